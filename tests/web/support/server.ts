@@ -74,8 +74,14 @@ export class DemoServer {
     return { email, password };
   }
 
+  /** Runs a command on this server's data folder, and returns what it printed. */
+  async command(...words: string[]): Promise<string> {
+    const { stdout } = await run(BINARY, [...words, "--data-dir", this.dataDir], { env });
+    return stdout;
+  }
+
   async installPlayground(): Promise<void> {
-    await run(BINARY, ["playground", "install", "--data-dir", this.dataDir], { env });
+    await this.command("playground", "install");
   }
 
   async send(query: string, variables: object = {}, token?: string): Promise<Response> {
