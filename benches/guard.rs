@@ -1,4 +1,4 @@
-//! What a guard costs for each field, and what a grant set costs once: `cargo bench --bench guard`.
+//! What a guard costs for each field, and what a grant set costs once: `cargo bench --features guard-benchmark`.
 
 use std::hint::black_box;
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use anyhow::ensure;
 use criterion::Criterion;
 use ttscm::domain::CompanyId;
 use ttscm::permission::action::{FetchAddress, Reveal};
-use ttscm::permission::{Access, Action, GrantSet, Issuer, Pattern, Scope, Source};
+use ttscm::permission::{Access, Action, GrantSet, GrantSource, Issuer, Pattern, Scope};
 
 const PATTERN_COUNTS: [usize; 2] = [10, 1000];
 const SCOPED_COMPANIES: usize = 200;
@@ -20,18 +20,30 @@ fn pattern_texts(count: usize) -> Vec<String> {
         2 => format!("admin.tab{index}.[view,edit]"),
         _ => format!("admin.?.<tab{index},hidden>"),
     });
-    others.chain(["company.fetch", "company.fetch.[many,address]"].map(String::from)).collect()
+    others
+        .chain(["company.fetch", "company.fetch.[many,address]"].map(String::from))
+        .collect()
 }
 
 /// What the server does on first seeing a stored grant set, its signature aside.
 fn compile(texts: &[String]) -> anyhow::Result<GrantSet> {
-    let patterns = texts.iter().map(|text| Pattern::parse(text)).collect::<Result<_, _>>();
+    let patterns = texts
+        .iter()
+        .map(|text| Pattern::parse(text))
+        .collect::<Result<_, _>>();
     patterns.map(GrantSet::compile).map_err(anyhow::Error::msg)
 }
 
 fn caller(grants: &Arc<GrantSet>, scope: &Scope) -> Access {
-    let (id, name) = (String::new(), String::new());
-    let role = Source { issuer: Issuer::Roles, id, name, grants: grants.clone(), scope: Scope::All };
+    let id = String::new();
+    let name = String::new();
+    let role = GrantSource {
+        issuer: Issuer::Roles,
+        id,
+        name,
+        grants: grants.clone(),
+        scope: Scope::All,
+    };
     Access::new(vec![role], scope, None)
 }
 
@@ -42,7 +54,10 @@ fn measure_guards<A: Action>(
     companies: &[CompanyId],
     granted: bool,
 ) -> anyhow::Result<()> {
-    ensure!(access.permit::<A>().is_ok() == granted, "{name} has the wrong outcome");
+    ensure!(
+        access.permit::<A>().is_ok() == granted,
+        "{name} has the wrong outcome"
+    );
     criterion.bench_function(&format!("permit/{name}"), |bencher| {
         bencher.iter(|| black_box(access).permit::<A>())
     });
@@ -56,11 +71,17 @@ fn measure_field_guard<A: Action>(
     companies: &[CompanyId],
     granted: bool,
 ) -> anyhow::Result<()> {
-    let is_as_named = companies.iter().all(|company| access.permit_in::<A>(*company).is_ok() == granted);
+    let is_as_named = companies
+        .iter()
+        .all(|company| access.permit_in::<A>(*company).is_ok() == granted);
     ensure!(is_as_named, "{name} has the wrong outcome");
     let mut companies = companies.iter().cycle();
     criterion.bench_function(&format!("permit_in/{name}"), |bencher| {
-        bencher.iter(|| companies.next().map(|company| black_box(access).permit_in::<A>(*company)))
+        bencher.iter(|| {
+            companies
+                .next()
+                .map(|company| black_box(access).permit_in::<A>(*company))
+        })
     });
     Ok(())
 }
@@ -70,14 +91,16 @@ fn main() -> anyhow::Result<()> {
         .warm_up_time(std::time::Duration::from_millis(500))
         .measurement_time(std::time::Duration::from_secs(2))
         .configure_from_args();
-    let (inside, outside): (Vec<_>, Vec<_>) =
-        (0..SCOPED_COMPANIES).map(|_| (CompanyId::generate(), CompanyId::generate())).unzip();
+    let (inside, outside): (Vec<_>, Vec<_>) = (0..SCOPED_COMPANIES)
+        .map(|_| (CompanyId::generate(), CompanyId::generate()))
+        .unzip();
     let scope = Scope::only(inside.clone())?;
 
     for count in PATTERN_COUNTS {
         let texts = pattern_texts(count);
         let grants = Arc::new(compile(&texts)?);
-        let (unscoped, scoped) = (caller(&grants, &Scope::All), caller(&grants, &scope));
+        let unscoped = caller(&grants, &Scope::All);
+        let scoped = caller(&grants, &scope);
         for (kind, access) in [("unscoped", &unscoped), ("scoped", &scoped)] {
             let name = |outcome: &str| format!("{kind}/{outcome}/{count}");
             measure_guards::<FetchAddress>(criterion, &name("granted"), access, &inside, true)?;

@@ -22,7 +22,10 @@ pub enum Error {
     #[error("{0}")]
     Conflict(String),
     #[error("{field}: {problem}")]
-    Duplicate { field: &'static str, problem: &'static str },
+    Duplicate {
+        field: &'static str,
+        problem: &'static str,
+    },
     #[error("too many failed attempts: try again in {retry_after} seconds")]
     RateLimited { retry_after: i64 },
     #[error("{0}")]
@@ -37,12 +40,19 @@ pub enum Error {
     #[error("{0}")]
     ValidationFailed(String),
     #[error("{what} is over the limit of {max} (`{limit}`)")]
-    LimitExceeded { what: &'static str, limit: &'static str, max: u64 },
+    LimitExceeded {
+        what: &'static str,
+        limit: &'static str,
+        max: u64,
+    },
 }
 
 impl Error {
     pub fn bad_input(field: impl Into<String>, problem: impl Into<String>) -> Self {
-        Self::BadInput { field: field.into(), problem: problem.into() }
+        Self::BadInput {
+            field: field.into(),
+            problem: problem.into(),
+        }
     }
 
     pub fn conflict(message: impl Into<String>) -> Self {

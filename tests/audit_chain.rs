@@ -10,7 +10,9 @@ async fn app_with_events() -> TestApp {
     for index in 0..5 {
         app.admin.company(&format!("Company {index}")).await;
     }
-    app.database.execute("CREATE TABLE original AS SELECT * FROM audit_events").await;
+    app.database
+        .execute("CREATE TABLE original AS SELECT * FROM audit_events")
+        .await;
     assert!(app.database.verified_head().await.starts_with("7:"));
     app
 }
@@ -19,7 +21,9 @@ async fn app_with_events() -> TestApp {
 async fn verdict_after(database: &Database, sql: &str, flags: &[&str]) -> Output {
     database.execute(sql).await;
     let output = database.run(&[&["audit", "verify"], flags].concat()).await;
-    database.execute("DELETE FROM audit_events; INSERT INTO audit_events SELECT * FROM original").await;
+    database
+        .execute("DELETE FROM audit_events; INSERT INTO audit_events SELECT * FROM original")
+        .await;
     output
 }
 
@@ -33,8 +37,9 @@ fn copy_of_event_as(seq: i64) -> String {
 #[tokio::test]
 async fn a_change_to_any_column_is_named() {
     let app = app_with_events().await;
-    let mut changes =
-        ["actor_id", "api_key_id", "company_id", "target_id"].map(|id| format!("{id} = '{ABSENT}'")).to_vec();
+    let mut changes = ["actor_id", "api_key_id", "company_id", "target_id"]
+        .map(|id| format!("{id} = '{ABSENT}'"))
+        .to_vec();
     changes.extend(
         [
             "at = at + 1",
@@ -68,34 +73,56 @@ async fn the_first_removed_inserted_or_unreadable_event_is_named() {
         )
     };
     for (sql, verdict) in [
-        ("DELETE FROM audit_events WHERE seq IN (4, 5)".to_owned(), "event 4 was removed: the next one is 6"),
-        ("DELETE FROM audit_events WHERE seq = 1".to_owned(), "event 1 was removed"),
+        (
+            "DELETE FROM audit_events WHERE seq IN (4, 5)".to_owned(),
+            "event 4 was removed: the next one is 6",
+        ),
+        (
+            "DELETE FROM audit_events WHERE seq = 1".to_owned(),
+            "event 1 was removed",
+        ),
         ("DELETE FROM audit_events".to_owned(), "event 1 was removed"),
         (
             format!("DELETE FROM audit_events WHERE seq = 4; {}", shift(5, -1)),
             "event 4 was changed or inserted",
         ),
-        (format!("{}; {}", shift(4, 1), copy_of_event_as(4)), "event 4 was changed or inserted"),
+        (
+            format!("{}; {}", shift(4, 1), copy_of_event_as(4)),
+            "event 4 was changed or inserted",
+        ),
         (copy_of_event_as(8), "event 8 was changed or inserted"),
         (copy_of_event_as(0), "event 0 was inserted"),
-        (copy_of_event_as(i64::MIN + 1), "event -9223372036854775807 was inserted"),
+        (
+            copy_of_event_as(i64::MIN + 1),
+            "event -9223372036854775807 was inserted",
+        ),
         (
             "UPDATE audit_events SET actor_id = 'no id' WHERE seq = 5".to_owned(),
             "event 5 was changed or inserted: it cannot be read",
         ),
     ] {
-        assert_contains(&verdict_after(&app.database, &sql, &[]).await.failure(), &[verdict]);
+        assert_contains(
+            &verdict_after(&app.database, &sql, &[]).await.failure(),
+            &[verdict],
+        );
     }
 }
 
 #[tokio::test]
 async fn an_earlier_head_shows_a_cut_tail_even_after_the_log_has_grown_again() {
     let app = app_with_events().await;
-    let (database, cut) = (&app.database, "DELETE FROM audit_events WHERE seq > 5");
+    let database = &app.database;
+    let cut = "DELETE FROM audit_events WHERE seq > 5";
     let head = database.verified_head().await;
     let with_head = ["audit", "verify", "--head", &head];
-    assert_contains(&verdict_after(database, cut, &[]).await.success(), &["up to event 5"]);
-    assert_contains(&verdict_after(database, cut, &with_head[2..]).await.failure(), &["event 6 was removed"]);
+    assert_contains(
+        &verdict_after(database, cut, &[]).await.success(),
+        &["up to event 5"],
+    );
+    assert_contains(
+        &verdict_after(database, cut, &with_head[2..]).await.failure(),
+        &["event 6 was removed"],
+    );
 
     app.admin.company("Later").await;
     assert_contains(&database.run(&with_head).await.success(), &["up to event 8"]);
@@ -103,11 +130,22 @@ async fn an_earlier_head_shows_a_cut_tail_even_after_the_log_has_grown_again() {
     for name in ["A", "B", "C"] {
         app.admin.company(name).await;
     }
-    assert_contains(&database.run(&with_head).await.failure(), &["event 7 is not the one that --head names"]);
+    assert_contains(
+        &database.run(&with_head).await.failure(),
+        &["event 7 is not the one that --head names"],
+    );
 
-    for malformed in ["7", "7:abcd", &head.replace("7:", "0:"), &head.replace("7:", "x:")] {
+    for malformed in [
+        "7",
+        "7:abcd",
+        &head.replace("7:", "0:"),
+        &head.replace("7:", "x:"),
+    ] {
         assert_contains(
-            &database.run(&["audit", "verify", "--head", malformed]).await.failure(),
+            &database
+                .run(&["audit", "verify", "--head", malformed])
+                .await
+                .failure(),
             &["64 hex digits"],
         );
     }
@@ -117,11 +155,14 @@ async fn an_earlier_head_shows_a_cut_tail_even_after_the_log_has_grown_again() {
 async fn concurrent_writers_on_two_instances_make_one_chain() {
     let first = TestApp::start().await;
     let second = first.another_instance().await;
-    let credential =
-        first.admin.credential(&first.admin.company("Acme").await, "Router", &[("password", "p")]).await;
+    let credential = first
+        .admin
+        .credential(&first.admin.company("Acme").await, "Router", &[("password", "p")])
+        .await;
     let before = first.database.count("audit_events").await;
     let writers = (0..12).map(|writer| {
-        let (admin, credential) = ([&first, &second][writer % 2].admin.clone(), credential.clone());
+        let admin = [&first, &second][writer % 2].admin.clone();
+        let credential = credential.clone();
         tokio::spawn(async move {
             for round in 0..8 {
                 admin.company(&format!("{writer}-{round}")).await;
@@ -135,7 +176,19 @@ async fn concurrent_writers_on_two_instances_make_one_chain() {
 
     // That is more than one batch of the scan.
     let last = before + 12 * 8 * 3;
-    assert!(first.database.verified_head().await.starts_with(&format!("{last}:")));
-    first.database.execute("DELETE FROM audit_events WHERE seq = 257").await;
-    assert_contains(&first.database.run(&["audit", "verify"]).await.failure(), &["event 257 was removed"]);
+    assert!(
+        first
+            .database
+            .verified_head()
+            .await
+            .starts_with(&format!("{last}:"))
+    );
+    first
+        .database
+        .execute("DELETE FROM audit_events WHERE seq = 257")
+        .await;
+    assert_contains(
+        &first.database.run(&["audit", "verify"]).await.failure(),
+        &["event 257 was removed"],
+    );
 }

@@ -31,16 +31,28 @@ async fn tables(database: &Database) -> Vec<String> {
 /// Every value of every table that SQLite itself lists, so that a table which backups miss is noticed.
 async fn contents(sqlite: &Database, last_event: usize) -> BTreeMap<String, Vec<String>> {
     let mut contents = BTreeMap::new();
-    for table in tables(sqlite).await.into_iter().filter(|table| table != "__diesel_schema_migrations") {
+    for table in tables(sqlite)
+        .await
+        .into_iter()
+        .filter(|table| table != "__diesel_schema_migrations")
+    {
         let columns = sqlite
             .column(
                 "'quote(' || name || ')'",
                 &format!("pragma_table_info('{table}') WHERE name <> 'search_row'"),
             )
             .await;
-        let filter =
-            if table == "audit_events" { format!("WHERE seq <= {last_event}") } else { String::new() };
-        let rows = sqlite.column(&columns.join(" || ',' || "), &format!("{table} {filter} ORDER BY 1")).await;
+        let filter = if table == "audit_events" {
+            format!("WHERE seq <= {last_event}")
+        } else {
+            String::new()
+        };
+        let rows = sqlite
+            .column(
+                &columns.join(" || ',' || "),
+                &format!("{table} {filter} ORDER BY 1"),
+            )
+            .await;
         assert!(!rows.is_empty(), "the test puts nothing in {table}");
         contents.insert(table, rows);
     }
@@ -49,8 +61,9 @@ async fn contents(sqlite: &Database, last_event: usize) -> BTreeMap<String, Vec<
 
 fn files_in(folder: &Path) -> Vec<String> {
     let entries = std::fs::read_dir(folder).unwrap();
-    let mut names: Vec<String> =
-        entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<String> = entries
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect();
     names.sort();
     names
 }
@@ -66,19 +79,29 @@ async fn assert_untouched(target: &Database) {
 #[tokio::test]
 async fn every_value_survives_the_way_to_the_other_database_and_back() {
     let app = TestApp::on(Arc::new(Database::sqlite()), &[], Clock::default()).await;
-    let (admin, source) = (&app.admin, &app.database);
+    let admin = &app.admin;
+    let source = &app.database;
     let company = admin.company("Acme \"Ünïcode\" \\ 株式会社 🔑").await;
     admin.configuration(&company, "Firewall").await;
     admin.many_credentials(&company, 90).await;
-    let credential = admin.credential(&company, "Large", &[("notes", &"é\n".repeat(80_000))]).await;
+    let credential = admin
+        .credential(&company, "Large", &[("notes", &"é\n".repeat(80_000))])
+        .await;
     admin.set_field(&credential, "notes", Some("short")).await.data();
-    let key = admin.api_key(json!({ "name": "Script", "permissions": ["*"] })).await;
-    app.anonymous().try_sign_in(ADMIN_EMAIL, "not the password", None).await.error();
+    let key = admin
+        .api_key(json!({ "name": "Script", "permissions": ["*"] }))
+        .await;
+    app.anonymous()
+        .try_sign_in(ADMIN_EMAIL, "not the password", None)
+        .await
+        .error();
     source.run(&["keys", "rotate"]).await.success();
     let secrets = admin.all_secrets().await;
-    let (head, events) = (source.verified_head().await, source.count("audit_events").await);
+    let head = source.verified_head().await;
+    let events = source.count("audit_events").await;
 
-    let (middle, last) = (Database::new().await, Database::sqlite());
+    let middle = Database::new().await;
+    let last = Database::sqlite();
     for (from, to) in [(&**source, &middle), (&middle, &last)] {
         let file = back_up(from).await;
         assert_eq!(file.metadata().unwrap().permissions().mode() & 0o777, 0o600);
@@ -89,10 +112,32 @@ async fn every_value_survives_the_way_to_the_other_database_and_back() {
         to.run(&["audit", "verify", "--head", &head]).await.success();
     }
 
-    assert_eq!(last.data_dir().join("ttscm.db").metadata().unwrap().permissions().mode() & 0o777, 0o600);
+    assert_eq!(
+        last.data_dir()
+            .join("ttscm.db")
+            .metadata()
+            .unwrap()
+            .permissions()
+            .mode()
+            & 0o777,
+        0o600
+    );
     assert!(contents(&last, events).await == contents(source, events).await);
-    let added = last.column("action", &format!("audit_events WHERE seq > {events} ORDER BY seq")).await;
-    assert_eq!(added, ["backup.create", "backup.restore", "backup.create", "backup.restore"]);
+    let added = last
+        .column(
+            "action",
+            &format!("audit_events WHERE seq > {events} ORDER BY seq"),
+        )
+        .await;
+    assert_eq!(
+        added,
+        [
+            "backup.create",
+            "backup.restore",
+            "backup.create",
+            "backup.restore"
+        ]
+    );
     for copy in [middle, last] {
         let served = TestApp::on(Arc::new(copy), &[], Clock::default()).await;
         assert_eq!(admin.via(&served.admin).all_secrets().await, secrets);
@@ -104,7 +149,8 @@ async fn every_value_survives_the_way_to_the_other_database_and_back() {
 #[tokio::test]
 async fn a_backup_taken_under_writes_is_of_one_instant() {
     let app = TestApp::start().await;
-    let (kind, running) = (app.admin.login_type().await, Cell::new(true));
+    let kind = app.admin.login_type().await;
+    let running = Cell::new(true);
     let write = async || {
         let company = app.admin.company("Acme").await;
         let fields = json!([{ "key": "password", "value": "p" }]);
@@ -121,7 +167,10 @@ async fn a_backup_taken_under_writes_is_of_one_instant() {
             write().await;
         }
     };
-    let (file, ()) = tokio::join!(async { (back_up(&app.database).await, running.set(false)).0 }, traffic);
+    let (file, ()) = tokio::join!(
+        async { (back_up(&app.database).await, running.set(false)).0 },
+        traffic
+    );
 
     let copy = Database::new().await;
     copy.use_key(app.database.key_file());
@@ -130,7 +179,9 @@ async fn a_backup_taken_under_writes_is_of_one_instant() {
         copy.count("companies").await,
         copy.count("audit_events WHERE action = 'company.create'").await
     );
-    let created = copy.count("audit_events WHERE action = 'credential.create'").await;
+    let created = copy
+        .count("audit_events WHERE action = 'credential.create'")
+        .await;
     for table in ["credentials", "credential_versions", "secure_values"] {
         assert_eq!(copy.count(table).await, created, "{table}");
     }
@@ -140,15 +191,25 @@ async fn a_backup_taken_under_writes_is_of_one_instant() {
 #[tokio::test]
 async fn a_bad_file_a_wrong_key_or_a_used_database_is_refused_with_nothing_changed() {
     let app = TestApp::start().await;
-    app.admin.credential(&app.admin.company("Acme").await, "Large", &[("notes", &"n".repeat(200_000))]).await;
+    app.admin
+        .credential(
+            &app.admin.company("Acme").await,
+            "Large",
+            &[("notes", &"n".repeat(200_000))],
+        )
+        .await;
     let file = back_up(&app.database).await;
-    let (good, target) = (std::fs::read(&file).unwrap(), Database::new().await);
+    let good = std::fs::read(&file).unwrap();
+    let target = Database::new().await;
     let flipped = |position: usize| {
         let mut bytes = good.clone();
         bytes[position] ^= 2;
         bytes
     };
-    assert_contains(&restore(&target, &file).await.failure(), &["master.key is missing"]);
+    assert_contains(
+        &restore(&target, &file).await.failure(),
+        &["master.key is missing"],
+    );
     target.use_key(fixture("backup/master.key"));
     assert_contains(
         &restore(&target, &file).await.failure(),
@@ -157,7 +218,10 @@ async fn a_bad_file_a_wrong_key_or_a_used_database_is_refused_with_nothing_chang
 
     target.use_key(app.database.key_file());
     let bad = target.folder().join("bad");
-    assert_contains(&restore(&target, &bad).await.failure(), &["cannot restore", "No such file"]);
+    assert_contains(
+        &restore(&target, &bad).await.failure(),
+        &["cannot restore", "No such file"],
+    );
     for (bytes, cause) in [
         (Vec::new(), "it is truncated"),
         (good[..good.len() / 2].to_vec(), "it is truncated"),
@@ -175,7 +239,10 @@ async fn a_bad_file_a_wrong_key_or_a_used_database_is_refused_with_nothing_chang
 
     restore(&target, &file).await.success();
     let head = target.verified_head().await;
-    assert_contains(&restore(&target, &file).await.failure(), &["the database is not empty"]);
+    assert_contains(
+        &restore(&target, &file).await.failure(),
+        &["the database is not empty"],
+    );
     assert_eq!(target.verified_head().await, head);
 }
 
@@ -183,29 +250,52 @@ async fn a_bad_file_a_wrong_key_or_a_used_database_is_refused_with_nothing_chang
 async fn a_backup_that_fails_leaves_no_file_and_none_is_overwritten() {
     let app = TestApp::start().await;
     let database = &app.database;
-    app.admin.credential(&app.admin.company("Acme").await, "Large", &[("notes", &"n".repeat(200_000))]).await;
+    app.admin
+        .credential(
+            &app.admin.company("Acme").await,
+            "Large",
+            &[("notes", &"n".repeat(200_000))],
+        )
+        .await;
     let file = back_up(database).await;
     let bytes = std::fs::read(&file).unwrap();
-    assert_contains(&database.run(&["backup", "backup"]).await.failure(), &["exists already"]);
+    assert_contains(
+        &database.run(&["backup", "backup"]).await.failure(),
+        &["exists already"],
+    );
     assert!(std::fs::read(&file).unwrap() == bytes);
     assert_contains(
         &database.run(&["backup", "absent/backup"]).await.failure(),
         &["cannot back up to absent/backup"],
     );
-    database.execute("UPDATE secure_values SET written_by = 'no id'").await;
+    database
+        .execute("UPDATE secure_values SET written_by = 'no id'")
+        .await;
     assert_contains(
         &database.run(&["backup", "other"]).await.failure(),
         &["/notes/1 of secure_values fails"],
     );
     assert_eq!(files_in(database.folder()), ["backup", "data"]);
-    assert_eq!(database.count("audit_events WHERE action = 'backup.create'").await, 2);
+    assert_eq!(
+        database
+            .count("audit_events WHERE action = 'backup.create'")
+            .await,
+        2
+    );
 }
 
 #[tokio::test]
 async fn a_restore_that_is_stopped_or_runs_out_of_room_leaves_no_sqlite_database() {
     let app = TestApp::start().await;
-    app.admin.credential(&app.admin.company("Acme").await, "Large", &[("notes", &"n".repeat(200_000))]).await;
-    let (file, target) = (back_up(&app.database).await, Database::sqlite());
+    app.admin
+        .credential(
+            &app.admin.company("Acme").await,
+            "Large",
+            &[("notes", &"n".repeat(200_000))],
+        )
+        .await;
+    let file = back_up(&app.database).await;
+    let target = Database::sqlite();
     target.use_key(app.database.key_file());
 
     let limited = with_file_size_limit(&target.command(&["restore", file.to_str().unwrap()]), 200);
@@ -213,12 +303,19 @@ async fn a_restore_that_is_stopped_or_runs_out_of_room_leaves_no_sqlite_database
     assert_untouched(&target).await;
 
     // From a pipe that never ends, it is still at work when it is killed.
-    let mut restoring = target.command(&["restore", "/dev/stdin"]).stdin(Stdio::piped()).spawn().unwrap();
+    let mut restoring = target
+        .command(&["restore", "/dev/stdin"])
+        .stdin(Stdio::piped())
+        .spawn()
+        .unwrap();
     std::io::Write::write_all(restoring.stdin.as_mut().unwrap(), &std::fs::read(&file).unwrap()).unwrap();
     restoring.kill().unwrap();
     restoring.wait().unwrap();
     let left = files_in(&target.data_dir());
-    assert!(left.len() == 2 && left[0].starts_with(".ttscm-unfinished-"), "{left:?}");
+    assert!(
+        left.len() == 2 && left[0].starts_with(".ttscm-unfinished-"),
+        "{left:?}"
+    );
 
     let log = target.data_dir().join("ttscm.db-wal");
     std::fs::write(&log, "of a database that was deleted").unwrap();
@@ -235,7 +332,9 @@ async fn a_restore_that_is_stopped_or_runs_out_of_room_leaves_no_sqlite_database
 async fn a_backup_of_the_first_release_still_restores_and_opens() {
     let database = Arc::new(Database::new().await);
     database.use_key(fixture("backup/master.key"));
-    restore(&database, fixture("backup/0.1.0.backup").as_ref()).await.success();
+    restore(&database, fixture("backup/0.1.0.backup").as_ref())
+        .await
+        .success();
     database.verified_head().await;
     let app = TestApp::on(database, &[], Clock::default()).await;
     let version = |value| json!({ "secureValues": [{ "key": "password", "value": value }] });
@@ -243,6 +342,12 @@ async fn a_backup_of_the_first_release_still_restores_and_opens() {
         json!([{ "name": "Router", "versions": { "nodes": [version(" zweites ü "), version("first")] } }]);
     assert_eq!(app.admin.all_secrets().await, secrets);
     let key = std::fs::read_to_string(fixture("backup/0.1.0.api-key")).unwrap();
-    assert_eq!(app.admin.with_authorization(&format!("Key {}", key.trim())).company_names().await, ["Acme"]);
+    assert_eq!(
+        app.admin
+            .with_authorization(&format!("Key {}", key.trim()))
+            .company_names()
+            .await,
+        ["Acme"]
+    );
     app.database.run(&["keys", "rotate"]).await.success();
 }

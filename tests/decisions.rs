@@ -5,17 +5,28 @@ use crate::support::*;
 #[tokio::test]
 async fn patterns_are_stored_in_canonical_form_and_a_removal_never_does_nothing() {
     let app = TestApp::start().await;
-    let role = app.admin.role(&[" Company.[ Fetch, create ] ", "credential.*"], None).await;
+    let role = app
+        .admin
+        .role(&[" Company.[ Fetch, create ] ", "credential.*"], None)
+        .await;
     let edit = async |field: &str, patterns: Value| {
         app.admin.query(&format!(r#"mutation {{ it: {field}(id: "{role}", permissions: {patterns}) {{ role {{ permissions }} }} }}"#)).await
     };
-    let added = edit("addRolePermissions", json!(["user.read", "USER.READ", "company.[create,fetch]"])).await;
+    let added = edit(
+        "addRolePermissions",
+        json!(["user.read", "USER.READ", "company.[create,fetch]"]),
+    )
+    .await;
     assert_eq!(
         added.data()["it"]["role"]["permissions"],
         json!(["company.[fetch,create]", "credential.*", "user.read"])
     );
 
-    let faults = edit("addRolePermissions", json!(["role.read", "credential.fetc", "a..b"])).await;
+    let faults = edit(
+        "addRolePermissions",
+        json!(["role.read", "credential.fetc", "a..b"]),
+    )
+    .await;
     assert_eq!(faults.fault(), ("BAD_USER_INPUT", "permissions"));
     assert!(
         faults.message().contains("did you mean `credential.fetch`") && faults.message().contains("`a..b`")
@@ -26,7 +37,11 @@ async fn patterns_are_stored_in_canonical_form_and_a_removal_never_does_nothing(
             .message()
             .contains("through `credential.*`")
     );
-    let removed = edit("removeRolePermissions", json!(["credential.*", "company.[create,fetch]"])).await;
+    let removed = edit(
+        "removeRolePermissions",
+        json!(["credential.*", "company.[create,fetch]"]),
+    )
+    .await;
     assert_eq!(removed.data()["it"]["role"]["permissions"], json!(["user.read"]));
 }
 
@@ -40,7 +55,10 @@ async fn a_preview_shows_what_a_pattern_would_grant() {
         data["good"],
         json!({ "pattern": "user.*", "problem": null, "matches": ["user.read", "user.write"] })
     );
-    assert_eq!((&data["bad"]["pattern"], &data["bad"]["matches"]), (&Value::Null, &json!([])));
+    assert_eq!(
+        (&data["bad"]["pattern"], &data["bad"]["matches"]),
+        (&Value::Null, &json!([]))
+    );
     assert_eq!(data["own"]["matches"], json!(["x.a"]));
     assert!(text(&data["own"]["problem"]).contains("matches no permission node"));
 }
@@ -48,18 +66,26 @@ async fn a_preview_shows_what_a_pattern_would_grant() {
 #[tokio::test]
 async fn a_decision_names_every_issuer_and_pattern() {
     let app = TestApp::start().await;
-    let (near, far) = (app.admin.company("A").await, app.admin.company("B").await);
-    let role = app.admin.role(&["company.*", "ui.navigation.*.view"], Some(&[&near])).await;
+    let near = app.admin.company("A").await;
+    let far = app.admin.company("B").await;
+    let role = app
+        .admin
+        .role(&["company.*", "ui.navigation.*.view"], Some(&[&near]))
+        .await;
     let user = app
         .admin
         .user_with(json!({ "roleIds": [role], "permissions": ["company.fetch", "api_key.*"] }))
         .await;
-    let key = user.api_key(json!({ "name": "k", "permissions": ["company.[fetch,create]"] })).await;
+    let key = user
+        .api_key(json!({ "name": "k", "permissions": ["company.[fetch,create]"] }))
+        .await;
     let selection = "{ granted grants { issuer sourceId pattern } }";
     let nodes = r#"nodes: ["company.fetch", "company.update", "ui.navigation.reports.view", "*"]"#;
     let check = async |caller: &Client, company: &str| {
         caller
-            .data(&format!(r#"{{ it: checkPermissions({nodes}, companyId: "{company}") {selection} }}"#))
+            .data(&format!(
+                r#"{{ it: checkPermissions({nodes}, companyId: "{company}") {selection} }}"#
+            ))
             .await["it"]
             .clone()
     };
@@ -70,7 +96,10 @@ async fn a_decision_names_every_issuer_and_pattern() {
         json!([direct, { "issuer": "ROLES", "sourceId": role, "pattern": "company.*" }])
     );
     assert_eq!(pluck(&own, "granted"), [true, true, true, false]);
-    assert_eq!(pluck(&check(&user, &far).await, "granted"), [true, false, true, false]);
+    assert_eq!(
+        pluck(&check(&user, &far).await, "granted"),
+        [true, false, true, false]
+    );
     let keys = check(&key, &near).await;
     assert_eq!(pluck(&keys, "granted"), [true, false, false, false]);
     assert_eq!(pluck(&keys[0]["grants"], "issuer"), ["USER", "ROLES", "API_KEY"]);
@@ -81,7 +110,9 @@ async fn a_decision_names_every_issuer_and_pattern() {
     );
     assert_eq!(app.admin.data(&explain).await["it"], own);
     assert_eq!(
-        user.query(r#"{ checkPermissions(nodes: ["company.*"]) { granted } }"#).await.fault(),
+        user.query(r#"{ checkPermissions(nodes: ["company.*"]) { granted } }"#)
+            .await
+            .fault(),
         ("BAD_USER_INPUT", "nodes")
     );
 }
@@ -89,7 +120,8 @@ async fn a_decision_names_every_issuer_and_pattern() {
 #[tokio::test]
 async fn those_listed_as_able_to_read_a_secret_are_those_who_can() {
     let app = TestApp::start().await;
-    let (company, other) = (app.admin.company("A").await, app.admin.company("B").await);
+    let company = app.admin.company("A").await;
+    let other = app.admin.company("B").await;
     let credential = app.admin.credential(&company, "A", &[("password", "x")]).await;
     let users = [
         app.admin.user(&["credential.*"], Some(&[&company])).await,
@@ -97,7 +129,10 @@ async fn those_listed_as_able_to_read_a_secret_are_those_who_can() {
         app.admin.user(&["credential.secure_values.read"], None).await,
         app.admin.user(&["credential.*"], None).await,
     ];
-    app.admin.update("User", &users[3].id, json!({ "active": false })).await.data();
+    app.admin
+        .update("User", &users[3].id, json!({ "active": false }))
+        .await
+        .data();
     let nodes = r#"["credential.fetch", "credential.secure_values.read"]"#;
     let query = format!(
         r#"{{ it: usersWithPermissions(nodes: {nodes}, companyId: "{company}") {{ nodes {{ email }} }} }}"#

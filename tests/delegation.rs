@@ -7,7 +7,11 @@ const MANAGER: [&str; 5] = ["role.*", "user_admin.*", "user.*", "api_key.*", "co
 #[track_caller]
 fn assert_breach(reply: Reply, pattern: &str) {
     assert_eq!(reply.code(), "FORBIDDEN");
-    assert!(reply.message().contains(&format!("`{pattern}`")), "{}", reply.message());
+    assert!(
+        reply.message().contains(&format!("`{pattern}`")),
+        "{}",
+        reply.message()
+    );
 }
 
 #[tokio::test]
@@ -15,29 +19,42 @@ async fn a_role_holds_no_more_than_its_editor_before_and_after() {
     let app = TestApp::start().await;
     let company = app.admin.company("A").await;
     let manager = app.admin.user(&MANAGER, Some(&[&company])).await;
-    let (own, wide) = (
-        manager.role(&["company.fetch"], Some(&[&company])).await,
-        app.admin.role(&["credential.*"], None).await,
-    );
+    let own = manager.role(&["company.fetch"], Some(&[&company])).await;
+    let wide = app.admin.role(&["credential.*"], None).await;
 
     assert_breach(
         manager
-            .try_create("Role", json!({ "moniker": "r", "title": "R", "permissions": ["company.fetch"] }))
+            .try_create(
+                "Role",
+                json!({ "moniker": "r", "title": "R", "permissions": ["company.fetch"] }),
+            )
             .await,
         "company.fetch",
     );
     assert_breach(
-        manager.update("Role", &own, json!({ "companyScope": { "mode": "ALL" } })).await,
+        manager
+            .update("Role", &own, json!({ "companyScope": { "mode": "ALL" } }))
+            .await,
         "company.fetch",
     );
-    assert_breach(manager.update("Role", &own, json!({ "permissions": ["company.?"] })).await, "company.?");
     assert_breach(
         manager
-            .query(&format!(r#"mutation {{ addRolePermissions(id: "{own}", permissions: ["*"]) {{ id }} }}"#))
+            .update("Role", &own, json!({ "permissions": ["company.?"] }))
+            .await,
+        "company.?",
+    );
+    assert_breach(
+        manager
+            .query(&format!(
+                r#"mutation {{ addRolePermissions(id: "{own}", permissions: ["*"]) {{ id }} }}"#
+            ))
             .await,
         "*",
     );
-    assert_breach(manager.update("Role", &wide, json!({ "permissions": [] })).await, "credential.*");
+    assert_breach(
+        manager.update("Role", &wide, json!({ "permissions": [] })).await,
+        "credential.*",
+    );
     assert_breach(manager.mutate("deleteRole", &wide).await, "credential.*");
     assert_eq!(app.database.count("roles").await, 3);
     manager.mutate("deleteRole", &own).await.data();
@@ -46,9 +63,17 @@ async fn a_role_holds_no_more_than_its_editor_before_and_after() {
 #[tokio::test]
 async fn holding_every_node_of_today_is_not_holding_the_wildcard() {
     let app = TestApp::start().await;
-    let manager = app.admin.user(&["role.create", "user.read", "user.write"], None).await;
+    let manager = app
+        .admin
+        .user(&["role.create", "user.read", "user.write"], None)
+        .await;
     assert_breach(
-        manager.try_create("Role", json!({ "moniker": "r", "title": "R", "permissions": ["user.*"] })).await,
+        manager
+            .try_create(
+                "Role",
+                json!({ "moniker": "r", "title": "R", "permissions": ["user.*"] }),
+            )
+            .await,
         "user.*",
     );
     manager.role(&["user.[read,write]"], None).await;
@@ -57,23 +82,41 @@ async fn holding_every_node_of_today_is_not_holding_the_wildcard() {
 #[tokio::test]
 async fn a_stronger_user_cannot_be_made_or_taken_over_even_while_disabled() {
     let app = TestApp::start().await;
-    let (manager, strong) =
-        (app.admin.user(&MANAGER, None).await, app.admin.role(&["credential.*"], None).await);
-    let (victim, weak) = (
-        app.admin.user_with(json!({ "roleIds": [strong] })).await,
-        manager.user(&["company.fetch"], None).await,
-    );
-    let key = app.admin.api_key(json!({ "name": "k", "permissions": ["credential.*"] })).await;
-    app.admin.update("User", &victim.id, json!({ "active": false })).await.data();
+    let manager = app.admin.user(&MANAGER, None).await;
+    let strong = app.admin.role(&["credential.*"], None).await;
+    let victim = app.admin.user_with(json!({ "roleIds": [strong] })).await;
+    let weak = manager.user(&["company.fetch"], None).await;
+    let key = app
+        .admin
+        .api_key(json!({ "name": "k", "permissions": ["credential.*"] }))
+        .await;
+    app.admin
+        .update("User", &victim.id, json!({ "active": false }))
+        .await
+        .data();
 
     let new = json!({ "email": "n@example.com", "name": "N", "password": PASSWORD, "roleIds": [strong] });
     for reply in [
         manager.try_create("User", new).await,
-        manager.change_membership("assignRole", &manager.id, &strong).await,
-        manager.change_membership("unassignRole", &victim.id, &strong).await,
-        manager.update("User", &weak.id, json!({ "permissions": ["credential.*"] })).await,
-        manager.update("User", &victim.id, json!({ "password": "another password", "active": true })).await,
-        manager.update("User", &victim.id, json!({ "companyScope": { "mode": "ONLY" } })).await,
+        manager
+            .change_membership("assignRole", &manager.id, &strong)
+            .await,
+        manager
+            .change_membership("unassignRole", &victim.id, &strong)
+            .await,
+        manager
+            .update("User", &weak.id, json!({ "permissions": ["credential.*"] }))
+            .await,
+        manager
+            .update(
+                "User",
+                &victim.id,
+                json!({ "password": "another password", "active": true }),
+            )
+            .await,
+        manager
+            .update("User", &victim.id, json!({ "companyScope": { "mode": "ONLY" } }))
+            .await,
         manager.mutate("deleteUser", &victim.id).await,
         manager.mutate("revokeApiKey", &key.id).await,
     ] {
@@ -81,15 +124,31 @@ async fn a_stronger_user_cannot_be_made_or_taken_over_even_while_disabled() {
     }
     let key = r#"mutation { createApiKey(input: { name: "k", permissions: ["credential.*"] }) { token } }"#;
     assert_breach(manager.query(key).await, "credential.*");
-    assert_eq!((app.database.count("users").await, app.database.count("memberships").await), (4, 2));
-    manager.update("User", &weak.id, json!({ "password": "another password" })).await.data();
+    assert_eq!(
+        (
+            app.database.count("users").await,
+            app.database.count("memberships").await
+        ),
+        (4, 2)
+    );
+    manager
+        .update("User", &weak.id, json!({ "password": "another password" }))
+        .await
+        .data();
 }
 
 #[tokio::test]
 async fn a_user_cannot_lift_their_own_ceiling_nor_use_what_they_gave_up_in_the_same_request() {
     let app = TestApp::start().await;
-    let user = app.admin.user(&["*"], Some(&[&app.admin.company("A").await])).await;
-    assert_breach(user.update("User", &user.id, json!({ "companyScope": { "mode": "ALL" } })).await, "*");
+    let user = app
+        .admin
+        .user(&["*"], Some(&[&app.admin.company("A").await]))
+        .await;
+    assert_breach(
+        user.update("User", &user.id, json!({ "companyScope": { "mode": "ALL" } }))
+            .await,
+        "*",
+    );
     let query = r#"mutation($id: ID!) { less: updateUser(id: $id, input: { permissions: ["user_admin.*"] }) { id }
         more: updateUser(id: $id, input: { permissions: ["*"] }) { id } }"#;
     assert_breach(user.call(query, json!({ "id": user.id })).await, "*");
@@ -98,14 +157,18 @@ async fn a_user_cannot_lift_their_own_ceiling_nor_use_what_they_gave_up_in_the_s
 #[tokio::test]
 async fn there_is_no_way_around_the_self_service_checks() {
     let app = TestApp::start().await;
-    let (user, other) = (app.admin.user(&["*"], None).await, app.admin.user(&[], None).await);
+    let user = app.admin.user(&["*"], None).await;
+    let other = app.admin.user(&[], None).await;
     let key = user.api_key(json!({ "name": "k", "permissions": ["*"] })).await;
     for input in [
         json!({ "email": "new@example.com" }),
         json!({ "password": "another password" }),
         json!({ "resetMfa": true }),
     ] {
-        assert_eq!(user.update("User", &user.id, input.clone()).await.code(), "FORBIDDEN");
+        assert_eq!(
+            user.update("User", &user.id, input.clone()).await.code(),
+            "FORBIDDEN"
+        );
         assert_eq!(key.update("User", &other.id, input).await.code(), "FORBIDDEN");
     }
     for mutation in [
@@ -119,7 +182,11 @@ async fn there_is_no_way_around_the_self_service_checks() {
         r#"confirmMfa(code: "123456")"#.to_owned(),
         "signOut".to_owned(),
     ] {
-        assert_eq!(key.query(&format!("mutation {{ {mutation} }}")).await.code(), "FORBIDDEN", "{mutation}");
+        assert_eq!(
+            key.query(&format!("mutation {{ {mutation} }}")).await.code(),
+            "FORBIDDEN",
+            "{mutation}"
+        );
     }
     let update_me = async |password: Option<&str>| {
         let input = json!({ "email": "new@example.com", "currentPassword": password });
@@ -129,16 +196,29 @@ async fn there_is_no_way_around_the_self_service_checks() {
         )
         .await
     };
-    assert_eq!(update_me(None).await.fault(), ("BAD_USER_INPUT", "currentPassword"));
-    assert_eq!(update_me(Some("wrong")).await.fault(), ("BAD_USER_INPUT", "currentPassword"));
-    assert_eq!(update_me(Some(PASSWORD)).await.data()["updateMe"]["user"]["email"], "new@example.com");
+    assert_eq!(
+        update_me(None).await.fault(),
+        ("BAD_USER_INPUT", "currentPassword")
+    );
+    assert_eq!(
+        update_me(Some("wrong")).await.fault(),
+        ("BAD_USER_INPUT", "currentPassword")
+    );
+    assert_eq!(
+        update_me(Some(PASSWORD)).await.data()["updateMe"]["user"]["email"],
+        "new@example.com"
+    );
 }
 
 #[tokio::test]
 async fn the_last_administrator_stays() {
     let app = TestApp::start().await;
     let me = app.admin.data("{ me { id roles { id } } }").await;
-    let (admin, id, role) = (&app.admin, text(&me["me"]["id"]), text(&me["me"]["roles"][0]["id"]));
+    let (admin, id, role) = (
+        &app.admin,
+        text(&me["me"]["id"]),
+        text(&me["me"]["roles"][0]["id"]),
+    );
     let narrow = json!({ "companyScope": { "mode": "EXCEPT", "companyIds": [admin.company("A").await] } });
     for reply in [
         admin.mutate("deleteUser", &id).await,
@@ -146,7 +226,9 @@ async fn the_last_administrator_stays() {
         admin.update("User", &id, json!({ "active": false })).await,
         admin.update("User", &id, narrow.clone()).await,
         admin.update("Role", &role, narrow).await,
-        admin.update("Role", &role, json!({ "permissions": ["role.*"] })).await,
+        admin
+            .update("Role", &role, json!({ "permissions": ["role.*"] }))
+            .await,
         admin.change_membership("unassignRole", &id, &role).await,
     ] {
         assert_eq!(reply.code(), "CONFLICT");
@@ -160,12 +242,21 @@ async fn the_last_administrator_survives_two_removals_at_once() {
     let mut survivor = app.admin.clone();
     survivor.id = text(&survivor.data("{ me { id } }").await["me"]["id"]);
     for _ in 0..5 {
-        let (first, second) =
-            (survivor.via(&app.admin), survivor.user(&["*"], None).await.via(&second_instance));
-        let (one, two) =
-            tokio::join!(first.mutate("deleteUser", &first.id), second.mutate("deleteUser", &second.id));
-        let (refused, kept) = if one.body.get("errors").is_some() { (one, first) } else { (two, second) };
-        assert_eq!((refused.code(), app.database.count("users").await), ("CONFLICT", 1));
+        let first = survivor.via(&app.admin);
+        let second = survivor.user(&["*"], None).await.via(&second_instance);
+        let (one, two) = tokio::join!(
+            first.mutate("deleteUser", &first.id),
+            second.mutate("deleteUser", &second.id)
+        );
+        let (refused, kept) = if one.body.get("errors").is_some() {
+            (one, first)
+        } else {
+            (two, second)
+        };
+        assert_eq!(
+            (refused.code(), app.database.count("users").await),
+            ("CONFLICT", 1)
+        );
         survivor = kept;
     }
 }
@@ -173,14 +264,26 @@ async fn the_last_administrator_survives_two_removals_at_once() {
 #[tokio::test]
 async fn admin_reset_is_the_way_back_in() {
     let app = TestApp::start().await;
-    let key = app.admin.api_key(json!({ "name": "k", "permissions": ["user.read"] })).await;
+    let key = app
+        .admin
+        .api_key(json!({ "name": "k", "permissions": ["user.read"] }))
+        .await;
     app.database
         .execute("UPDATE users SET password_hash = 'x', grants = 'x'; UPDATE roles SET grants = 'x'")
         .await;
-    app.database.execute("UPDATE api_keys SET id = 'x'; UPDATE audit_events SET actor_id = 'x'").await;
+    app.database
+        .execute("UPDATE api_keys SET id = 'x'; UPDATE audit_events SET actor_id = 'x'")
+        .await;
     for email in [ADMIN_EMAIL, "new@example.com"] {
-        let printed = app.database.run(&["admin", "reset", "--email", email]).await.success();
-        let admin = app.anonymous().sign_in(email, printed.split_whitespace().last().unwrap()).await;
+        let printed = app
+            .database
+            .run(&["admin", "reset", "--email", email])
+            .await
+            .success();
+        let admin = app
+            .anonymous()
+            .sign_in(email, printed.split_whitespace().last().unwrap())
+            .await;
         assert_eq!(admin.nodes_held().await[0], "*");
     }
     assert!(!app.admin.is_signed_in().await && !key.is_signed_in().await);

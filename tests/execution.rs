@@ -8,7 +8,10 @@ async fn a_repeated_mutation_field_runs_once_also_through_fragments() {
     let query = r#"mutation { createCompany(input: { name: "A", phone: "1" }) { id } ...again
             ... on Mutation { createCompany(input: { phone: "1", name: "A" }) { company { phone } } } }
         fragment again on Mutation { createCompany(input: { name: "A", phone: "1" }) { company { name } } }"#;
-    assert_eq!(app.admin.data(query).await["createCompany"]["company"], json!({ "name": "A", "phone": "1" }));
+    assert_eq!(
+        app.admin.data(query).await["createCompany"]["company"],
+        json!({ "name": "A", "phone": "1" })
+    );
     let clash = r#"mutation { createCompany(input: { name: "A" }) { id } ... on Mutation { createCompany(input: { name: "B" }) { id } } }"#;
     assert_eq!(app.admin.query(clash).await.code(), "GRAPHQL_VALIDATION_FAILED");
     assert_eq!(app.database.count("companies").await, 1);
@@ -17,13 +20,21 @@ async fn a_repeated_mutation_field_runs_once_also_through_fragments() {
 #[tokio::test]
 async fn a_repeated_secure_values_is_one_reveal() {
     let app = TestApp::start().await;
-    app.admin.credential(&app.admin.company("A").await, "A", &[("password", "x")]).await;
+    app.admin
+        .credential(&app.admin.company("A").await, "A", &[("password", "x")])
+        .await;
     let query = "{ credentials { nodes { secureValues { key } secureValues { value } alias: secureValues { key } } edges { node { secureValues { key } } } } }";
     assert_eq!(
         app.admin.data(query).await["credentials"]["nodes"][0]["secureValues"],
         json!([{ "key": "password", "value": "x" }])
     );
-    assert_eq!(app.admin.events(r#"action: "credential.secure_values.read""#).await.len(), 1);
+    assert_eq!(
+        app.admin
+            .events(r#"action: "credential.secure_values.read""#)
+            .await
+            .len(),
+        1
+    );
 }
 
 #[tokio::test]
@@ -35,11 +46,22 @@ async fn skip_and_include_honour_defaults_and_keys_keep_their_order() {
         app.admin.query(query).await.bytes,
         r#"{"data":{"z":{"name":"Administrator","active":true},"m":"Query","a":{"totalCount":0}}}"#
     );
-    assert_eq!(app.admin.call(query, json!({ "yes": false })).await.data()["gone"], "Query");
+    assert_eq!(
+        app.admin.call(query, json!({ "yes": false })).await.data()["gone"],
+        "Query"
+    );
     let only_there = "query($yes: Boolean = true) { __typename gone: __typename @skip(if: $yes) }";
     assert_eq!(app.admin.data(only_there).await, json!({ "__typename": "Query" }));
-    for invalid in ["{ __typename(x: 1) }", "{ __typename { a } }", "{ me { __typename @nope } }"] {
-        assert_eq!(app.admin.query(invalid).await.code(), "GRAPHQL_VALIDATION_FAILED", "{invalid}");
+    for invalid in [
+        "{ __typename(x: 1) }",
+        "{ __typename { a } }",
+        "{ me { __typename @nope } }",
+    ] {
+        assert_eq!(
+            app.admin.query(invalid).await.code(),
+            "GRAPHQL_VALIDATION_FAILED",
+            "{invalid}"
+        );
     }
 }
 
@@ -47,21 +69,34 @@ async fn skip_and_include_honour_defaults_and_keys_keep_their_order() {
 async fn an_invalid_request_is_refused_whole_and_repeats_no_secret() {
     let app = TestApp::start().await;
     let role = r#"mutation($input: CreateRoleInput!) { createRole(input: $input) { id } }"#;
-    let (invalid, bad) = ("GRAPHQL_VALIDATION_FAILED", "BAD_USER_INPUT");
+    let invalid = "GRAPHQL_VALIDATION_FAILED";
+    let bad = "BAD_USER_INPUT";
     for (query, variables, code) in [
         (
             r#"mutation { signIn(email: "a", password: "hunter2" { accessToken } }"#,
             json!({}),
             "GRAPHQL_PARSE_FAILED",
         ),
-        ("mutation { signIn(email: \"a\", password: \"hunter2\n= hunter2", json!({}), "GRAPHQL_PARSE_FAILED"),
-        (r#"mutation { signIn(email: "a", password: ["hunter2"]) { accessToken } }"#, json!({}), invalid),
+        (
+            "mutation { signIn(email: \"a\", password: \"hunter2\n= hunter2",
+            json!({}),
+            "GRAPHQL_PARSE_FAILED",
+        ),
+        (
+            r#"mutation { signIn(email: "a", password: ["hunter2"]) { accessToken } }"#,
+            json!({}),
+            invalid,
+        ),
         (
             r#"mutation { createRole(input: { moniker: "a", title: "a", companyScope: { mode: hunter2 } }) { id } }"#,
             json!({}),
             invalid,
         ),
-        (r#"mutation { createCompany(input: "hunter2") { id } }"#, json!({}), bad),
+        (
+            r#"mutation { createCompany(input: "hunter2") { id } }"#,
+            json!({}),
+            bad,
+        ),
         (
             role,
             json!({ "input": { "moniker": "a", "title": "a", "companyScope": { "mode": "hunter2" } } }),
@@ -74,16 +109,31 @@ async fn an_invalid_request_is_refused_whole_and_repeats_no_secret() {
         ),
         (role, json!({ "input": "hunter2" }), bad),
         (role, json!({}), bad),
-        ("query($id: String!) { company(id: $id) { id } }", json!({ "id": "hunter2" }), invalid),
+        (
+            "query($id: String!) { company(id: $id) { id } }",
+            json!({ "id": "hunter2" }),
+            invalid,
+        ),
         ("query($id: ID) { company(id: $id) { id } }", json!({}), invalid),
         ("query($x: [Unknown] = [1]) { __typename }", json!({}), invalid),
-        ("{ ...a } fragment a on Query { ...b } fragment b on Query { ...a }", json!({}), invalid),
-        ("query a { __typename } query b { __typename }", json!({}), invalid),
+        (
+            "{ ...a } fragment a on Query { ...b } fragment b on Query { ...a }",
+            json!({}),
+            invalid,
+        ),
+        (
+            "query a { __typename } query b { __typename }",
+            json!({}),
+            invalid,
+        ),
         ("subscription { me { id } }", json!({}), invalid),
     ] {
         let reply = app.admin.call(query, variables).await;
         assert_eq!(
-            (reply.body["errors"][0]["extensions"]["code"].as_str(), reply.body.get("data")),
+            (
+                reply.body["errors"][0]["extensions"]["code"].as_str(),
+                reply.body.get("data")
+            ),
             (Some(code), None),
             "{query}"
         );
@@ -96,7 +146,9 @@ async fn an_invalid_request_is_refused_whole_and_repeats_no_secret() {
 async fn each_limit_refuses_by_name_before_the_database_is_asked() {
     let app = TestApp::start().await;
     let repeat = |count: usize, part: &dyn Fn(usize) -> String| (0..count).map(part).collect::<String>();
-    let doubling = repeat(40, &|n| format!("fragment f{n} on Query {{ ...f{m} ...f{m} }} ", m = n + 1));
+    let doubling = repeat(40, &|n| {
+        format!("fragment f{n} on Query {{ ...f{m} ...f{m} }} ", m = n + 1)
+    });
     let chain = repeat(500, &|n| format!("fragment f{n} on Query {{ ...f{} }} ", n + 1));
     let sign_in = r#"signIn(email: "a", password: "b") { accessToken }"#;
     let keys =
@@ -135,7 +187,13 @@ async fn each_limit_refuses_by_name_before_the_database_is_asked() {
 #[tokio::test]
 async fn real_use_stays_within_the_limits_and_each_is_a_setting() {
     let app = TestApp::start().await;
-    app.admin.credential(&app.admin.company("A").await, "A", &[("password", "{{{{ # \" [[[[")]).await;
+    app.admin
+        .credential(
+            &app.admin.company("A").await,
+            "A",
+            &[("password", "{{{{ # \" [[[[")],
+        )
+        .await;
     let page = "{ companies(first: 100) { totalCount nodes { id name website phone address { line1 city country } credentials(first: 25) {
         nodes { id name description folder version type { name } fields { key label valueType secure isSet value } secureValues { key label value } } } } } }";
     app.admin.data(page).await;
@@ -155,16 +213,28 @@ async fn real_use_stays_within_the_limits_and_each_is_a_setting() {
         ))
         .await;
     app.admin
-        .data(&format!(r#"{{ companies(search: """\""" " {}""") {{ totalCount }} }}"#, &brackets[..200]))
+        .data(&format!(
+            r#"{{ companies(search: """\""" " {}""") {{ totalCount }} }}"#,
+            &brackets[..200]
+        ))
         .await;
 
-    let strict =
-        TestApp::on(app.database.clone(), &["--max-cost", "100", "--no-introspection"], app.clock.clone())
-            .await;
+    let strict = TestApp::on(
+        app.database.clone(),
+        &["--max-cost", "100", "--no-introspection"],
+        app.clock.clone(),
+    )
+    .await;
     assert_eq!(strict.admin.query(page).await.code(), "LIMIT_EXCEEDED");
-    for query in ["{ __schema { queryType { name } } }", r#"{ __type(name: "Query") { name } }"#] {
+    for query in [
+        "{ __schema { queryType { name } } }",
+        r#"{ __type(name: "Query") { name } }"#,
+    ] {
         app.anonymous().data(query).await;
-        assert_eq!(strict.admin.query(query).await.code(), "GRAPHQL_VALIDATION_FAILED");
+        assert_eq!(
+            strict.admin.query(query).await.code(),
+            "GRAPHQL_VALIDATION_FAILED"
+        );
     }
 }
 
@@ -176,19 +246,35 @@ async fn a_record_is_the_same_in_a_page_as_on_its_own_with_or_without_an_error_b
     let company = json!({ "name": "\"Q\" \\ é", "website": "w", "phone": "p", "address": address });
     let id = app.admin.create("Company", company.clone()).await;
     let credential = app.admin.credential(&id, "A", &[("username", "a\n\"b\"")]).await;
-    app.admin.update("Credential", &credential, json!({ "description": "d", "folder": "f" })).await.data();
+    app.admin
+        .update(
+            "Credential",
+            &credential,
+            json!({ "description": "d", "folder": "f" }),
+        )
+        .await
+        .data();
     let query = r#"query($company: ID!, $credential: ID!, $fail: Boolean!) { role @include(if: $fail) { id }
         company(id: $company) { ...company } companies { nodes { ...company } edges { node { ...company } } }
         credential(id: $credential) { ...credential } credentials { nodes { ...credential } } }
         fragment company on Company { name website phone address { line1 line2 city region postalCode country } }
         fragment credential on Credential { __typename id name description folder fields { label valueType value } }"#;
     for fail in [false, true] {
-        let reply =
-            app.admin.call(query, json!({ "company": id, "credential": credential, "fail": fail })).await;
+        let reply = app
+            .admin
+            .call(
+                query,
+                json!({ "company": id, "credential": credential, "fail": fail }),
+            )
+            .await;
         let data = &reply.body["data"];
         assert_eq!(reply.body.get("errors").is_some(), fail);
         assert_eq!(
-            [&data["company"], &data["companies"]["nodes"][0], &data["companies"]["edges"][0]["node"]],
+            [
+                &data["company"],
+                &data["companies"]["nodes"][0],
+                &data["companies"]["edges"][0]["node"]
+            ],
             [&company; 3]
         );
         assert_eq!(data["credentials"]["nodes"][0], data["credential"]);

@@ -21,10 +21,14 @@ struct Load {
 impl Load {
     async fn new(admin: &Client) -> Self {
         let fields = json!([{ "key": "password", "value": "old" }, { "key": "notes", "value": "n" }]);
-        let (company, kind) = (admin.company("Acme").await, admin.login_type().await);
+        let company = admin.company("Acme").await;
+        let kind = admin.login_type().await;
         let input =
             json!({ "input": { "companyId": company, "typeId": kind, "name": "Router", "fields": fields } });
-        Self { input, acknowledged: RefCell::default() }
+        Self {
+            input,
+            acknowledged: RefCell::default(),
+        }
     }
 
     /// The error is the reply that was no success, if there was a reply.
@@ -60,14 +64,19 @@ impl Load {
     ) -> Vec<Option<Reply>> {
         let goal = self.acknowledged.borrow().len() + count;
         let striking = async {
-            eventually("the load is under way", async || self.acknowledged.borrow().len() >= goal).await;
+            eventually("the load is under way", async || {
+                self.acknowledged.borrow().len() >= goal
+            })
+            .await;
             fault().await;
         };
         tokio::join!(join_all([(); 4].map(|()| self.until_failure(admin))), striking).0
     }
 
     async fn assert_all_kept_and_whole(&self, database: &Database) {
-        let events = database.column("action || ' ' || target_id", "audit_events").await;
+        let events = database
+            .column("action || ' ' || target_id", "audit_events")
+            .await;
         let events: HashSet<String> = events.into_iter().collect();
         for acknowledged in self.acknowledged.borrow().iter() {
             assert!(events.contains(acknowledged), "{acknowledged} is missing");
@@ -87,13 +96,16 @@ impl Load {
 
 #[tokio::test]
 async fn twenty_kills_under_load_lose_nothing_that_was_acknowledged() {
-    let (database, mut random) = (Database::new().await, fastrand::Rng::with_seed(7));
+    let database = Database::new().await;
+    let mut random = fastrand::Rng::with_seed(7);
     let mut server = database.serve(&[]).await;
     let admin = server.admin().await;
     let load = Load::new(&admin).await;
     for _ in 0..20 {
         let admin = admin.via(&server.anonymous());
-        let endings = load.strike_after(random.usize(4..16), &admin, async || drop(server)).await;
+        let endings = load
+            .strike_after(random.usize(4..16), &admin, async || drop(server))
+            .await;
         assert!(endings.iter().all(Option::is_none), "{endings:?}");
         server = database.serve(&[]).await;
     }
@@ -104,7 +116,11 @@ async fn twenty_kills_under_load_lose_nothing_that_was_acknowledged() {
 #[tokio::test]
 async fn a_full_disk_is_a_clear_error_and_nothing_is_half_written() {
     let database = Database::new().await;
-    let server = Server::start(&database, with_file_size_limit(&database.command(&["serve"]), 4000)).await;
+    let server = Server::start(
+        &database,
+        with_file_size_limit(&database.command(&["serve"]), 4000),
+    )
+    .await;
     let admin = server.admin().await;
     let load = Load::new(&admin).await;
     load.round(&admin).await.unwrap();
@@ -116,24 +132,33 @@ async fn a_full_disk_is_a_clear_error_and_nothing_is_half_written() {
     let refusal = load.until_failure(&admin).await.unwrap();
 
     assert_eq!(refusal.code(), "UNAVAILABLE");
-    assert_eq!(refusal.message(), "the database's disk is full or failing, so nothing was written");
+    assert_eq!(
+        refusal.message(),
+        "the database's disk is full or failing, so nothing was written"
+    );
     assert_contains(&server.log(), &["the database cannot write"]);
     assert_eq!(admin.company_names().await, ["Acme"]);
     assert!(!server.log().contains("cannot be reached"), "{}", server.log());
     drop(server);
-    database.execute(database.dialect("DROP FUNCTION no_room CASCADE", "")).await;
+    database
+        .execute(database.dialect("DROP FUNCTION no_room CASCADE", ""))
+        .await;
     let server = database.serve(&[]).await;
     load.round(&admin.via(&server.anonymous())).await.unwrap();
     load.assert_all_kept_and_whole(&database).await;
     assert_eq!(
-        database.count("audit_events WHERE action LIKE 'credential.%'").await,
+        database
+            .count("audit_events WHERE action LIKE 'credential.%'")
+            .await,
         load.acknowledged.borrow().len()
     );
 }
 
 #[tokio::test]
 async fn while_postgres_restarts_requests_are_unavailable_and_then_the_server_recovers() {
-    let Some(cluster) = Cluster::create().await else { return };
+    let Some(cluster) = Cluster::create().await else {
+        return;
+    };
     cluster.start("").await;
     let database = Database::on_server(cluster.url()).await;
     let server = database.serve(&[]).await;
@@ -141,17 +166,39 @@ async fn while_postgres_restarts_requests_are_unavailable_and_then_the_server_re
     let load = Load::new(&admin).await;
     for mode in ["fast", "immediate"] {
         // An answer that had waited for a timeout would have another code.
-        let mut replies = load.strike_after(10, &admin, async || cluster.stop(mode).await).await;
+        let mut replies = load
+            .strike_after(10, &admin, async || cluster.stop(mode).await)
+            .await;
         replies.push(Some(admin.query("{ companies { totalCount } }").await));
-        replies.push(Some(server.anonymous().try_sign_in(ADMIN_EMAIL, PASSWORD, None).await));
+        replies.push(Some(
+            server.anonymous().try_sign_in(ADMIN_EMAIL, PASSWORD, None).await,
+        ));
         for reply in replies.into_iter().map(Option::unwrap) {
-            assert_eq!(reply.code(), "UNAVAILABLE", "{mode}: {}\n{}", reply.body, server.log());
-            assert_eq!(reply.message(), "the database cannot be reached: try again shortly");
+            assert_eq!(
+                reply.code(),
+                "UNAVAILABLE",
+                "{mode}: {}\n{}",
+                reply.body,
+                server.log()
+            );
+            assert_eq!(
+                reply.message(),
+                "the database cannot be reached: try again shortly"
+            );
         }
-        assert_eq!((admin.get("/readyz").await.status, admin.get("/healthz").await.status), (503, 200));
+        assert_eq!(
+            (
+                admin.get("/readyz").await.status,
+                admin.get("/healthz").await.status
+            ),
+            (503, 200)
+        );
 
         cluster.start("").await;
-        eventually("it is ready again", async || admin.get("/readyz").await.status == 200).await;
+        eventually("it is ready again", async || {
+            admin.get("/readyz").await.status == 200
+        })
+        .await;
         load.round(&admin).await.unwrap();
     }
     load.assert_all_kept_and_whole(&database).await;

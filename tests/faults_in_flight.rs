@@ -14,12 +14,22 @@ struct Watched {
 
 impl Watched {
     async fn start(database: &Database, flags: &[&str]) -> Self {
-        let mut server = database.serve(&[flags, &["--metrics-listen", "127.0.0.1:0"]].concat()).await;
+        let mut server = database
+            .serve(&[flags, &["--metrics-listen", "127.0.0.1:0"]].concat())
+            .await;
         let mut line = String::new();
         server.stdout.read_line(&mut line).unwrap();
-        let address =
-            line.trim().strip_prefix("Metrics at http://").unwrap().strip_suffix("/metrics").unwrap();
-        Self { admin: server.admin().await, metrics: Client::of_socket(address.parse().unwrap()), server }
+        let address = line
+            .trim()
+            .strip_prefix("Metrics at http://")
+            .unwrap()
+            .strip_suffix("/metrics")
+            .unwrap();
+        Self {
+            admin: server.admin().await,
+            metrics: Client::of_socket(address.parse().unwrap()),
+            server,
+        }
     }
 
     async fn until_running(&self, count: usize) {
@@ -81,7 +91,10 @@ async fn requests_beyond_the_limit_are_shed_rather_than_queued() {
 
     let shed = watched.admin.try_company("Shed").await;
 
-    assert_eq!((shed.status, shed.code(), shed.header("retry-after")), (503, "UNAVAILABLE", "1"));
+    assert_eq!(
+        (shed.status, shed.code(), shed.header("retry-after")),
+        (503, "UNAVAILABLE", "1")
+    );
     assert_eq!(watched.admin.get("/readyz").await.status, 200);
     drop(held);
     for mutation in admitted {
@@ -102,11 +115,16 @@ async fn sigterm_takes_no_new_connection_and_finishes_what_is_under_way() {
 
     terminate(&watched.server.child).await;
 
-    eventually("the port is closed", async || std::net::TcpStream::connect(watched.server.address).is_err())
-        .await;
+    eventually("the port is closed", async || {
+        std::net::TcpStream::connect(watched.server.address).is_err()
+    })
+    .await;
     assert!(watched.server.child.try_wait().unwrap().is_none());
     drop(held);
     awaited.await.unwrap().data();
     assert!(watched.server.exit().await, "{}", watched.server.log());
-    assert_eq!(database.column("name", "companies ORDER BY sort_name").await, ["A", "Awaited", "B"]);
+    assert_eq!(
+        database.column("name", "companies ORDER BY sort_name").await,
+        ["A", "Awaited", "B"]
+    );
 }

@@ -6,12 +6,20 @@ use crate::support::*;
 async fn a_role_change_applies_to_the_next_request_and_everything_survives_a_restart() {
     let database = Database::new().await;
     let server = database.serve(&[]).await;
-    assert!(server.banner.contains("without it every secret and every backup is lost"), "{}", server.banner);
+    assert!(
+        server
+            .banner
+            .contains("without it every secret and every backup is lost"),
+        "{}",
+        server.banner
+    );
     let admin = server.admin().await;
     let company = admin.company("Acme").await;
     admin.configuration(&company, "Firewall").await;
     let fields = json!([{ "key": "pin", "label": "PIN", "valueType": "PASSWORD", "required": true }]);
-    let kind = admin.create("CredentialType", json!({ "name": "Door", "fields": fields })).await;
+    let kind = admin
+        .create("CredentialType", json!({ "name": "Door", "fields": fields }))
+        .await;
     let fields = json!([{ "key": "pin", "value": " 0042 " }]);
     let credential = admin
         .create(
@@ -33,8 +41,14 @@ async fn a_role_change_applies_to_the_next_request_and_everything_survives_a_res
     assert_eq!(errors.len(), 3);
     for (path, node) in [
         (json!(["company", "address"]), "company.fetch.address"),
-        (json!(["company", "configurations"]), "company.fetch.configurations"),
-        (json!(["credential", "secureValues"]), "credential.secure_values.read"),
+        (
+            json!(["company", "configurations"]),
+            "company.fetch.configurations",
+        ),
+        (
+            json!(["credential", "secureValues"]),
+            "credential.secure_values.read",
+        ),
     ] {
         let error = errors.iter().find(|error| error["path"] == path).unwrap();
         assert_eq!(error["message"], format!("missing permission: {node}"));
@@ -74,29 +88,52 @@ async fn a_first_start_makes_only_the_administrator_and_the_starter_types() {
         .await;
     let role = json!({ "moniker": "administrator", "permissions": ["*"], "users": { "nodes": [{ "email": ADMIN_EMAIL }] } });
     assert_eq!(data["roles"]["nodes"], json!([role]));
-    assert_eq!((&data["users"]["totalCount"], &data["companies"]["totalCount"]), (&json!(1), &json!(0)));
+    assert_eq!(
+        (&data["users"]["totalCount"], &data["companies"]["totalCount"]),
+        (&json!(1), &json!(0))
+    );
     let types = &data["credentialTypes"]["nodes"];
     assert_eq!(pluck(types, "name"), ["License key", "Login", "SSH key", "Wi-Fi"]);
-    assert_eq!(pluck(&types[1]["fields"], "key"), ["username", "url", "password", "totp", "notes", "extra"]);
-    assert_eq!(pluck(&types[1]["fields"], "secure"), [false, false, true, true, true, true]);
+    assert_eq!(
+        pluck(&types[1]["fields"], "key"),
+        ["username", "url", "password", "totp", "notes", "extra"]
+    );
+    assert_eq!(
+        pluck(&types[1]["fields"], "secure"),
+        [false, false, true, true, true, true]
+    );
 }
 
 #[tokio::test]
 async fn the_demo_prints_sign_ins_that_work_and_fills_only_an_empty_database() {
     let database = Database::new().await;
     let server = database.serve(&["--demo"]).await;
-    for (email, companies) in
-        [("technician@example.com", 2), ("helpdesk@example.com", 6), ("auditor@example.com", 6)]
-    {
+    for (email, companies) in [
+        ("technician@example.com", 2),
+        ("helpdesk@example.com", 6),
+        ("auditor@example.com", 6),
+    ] {
         let line = server.banner.lines().find(|line| line.contains(email)).unwrap();
-        let user = server.anonymous().sign_in(email, line.split_whitespace().nth(1).unwrap()).await;
+        let user = server
+            .anonymous()
+            .sign_in(email, line.split_whitespace().nth(1).unwrap())
+            .await;
         let query = "{ companies { nodes { credentials(first: 2) { totalCount nodes { name } } } } credentials(first: 100) { nodes { id } } }";
         let data = user.data(query).await;
         let credentials = json!({ "totalCount": 3, "nodes": [{ "name": "File server admin" }, { "name": "Firewall admin" }] });
-        assert_eq!(pluck(&data["companies"]["nodes"], "credentials"), vec![credentials; companies]);
+        assert_eq!(
+            pluck(&data["companies"]["nodes"], "credentials"),
+            vec![credentials; companies]
+        );
         assert_eq!(pluck(&data["credentials"]["nodes"], "id").len(), companies * 3);
     }
     drop(server);
-    assert!(database.serve(&["--demo"]).await.banner.contains("leaves it alone"));
+    assert!(
+        database
+            .serve(&["--demo"])
+            .await
+            .banner
+            .contains("leaves it alone")
+    );
     assert_eq!(database.count("companies").await, 6);
 }

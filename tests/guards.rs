@@ -1,7 +1,8 @@
 //! Calls every guarded field in the schema, with and without the right to.
 
 use ttscm::permission::Node;
-use ttscm::service::{Call, demo};
+use ttscm::service::context::Call;
+use ttscm::service::operator::demo;
 
 use crate::support::generated::assert_current;
 use crate::support::*;
@@ -15,10 +16,18 @@ struct Case {
 }
 
 fn cases() -> Vec<Case> {
-    let lines = include_str!("guard_cases.txt").lines().filter(|line| !line.starts_with('#'));
-    let lines: Vec<Vec<&str>> = lines.map(|line| line.splitn(3, '|').map(str::trim).collect()).collect();
+    let lines = include_str!("guard_cases.txt")
+        .lines()
+        .filter(|line| !line.starts_with('#'));
+    let lines: Vec<Vec<&str>> = lines
+        .map(|line| line.splitn(3, '|').map(str::trim).collect())
+        .collect();
     let guards = crate::schema::guards();
-    assert_eq!(lines.len(), guards.len(), "guard_cases.txt needs one line for each guarded field");
+    assert_eq!(
+        lines.len(),
+        guards.len(),
+        "guard_cases.txt needs one line for each guarded field"
+    );
     let case = |(coordinate, own): (String, Vec<String>)| {
         let line = lines
             .iter()
@@ -44,13 +53,21 @@ impl Case {
         name: &str,
     ) -> (String, Vec<String>) {
         let word = uuid::Uuid::now_v7().simple().to_string();
-        let (mut values, mut bound) =
-            (vec![("$company", company.to_owned()), ("$name", name.to_owned())], vec![company.to_owned()]);
+        let mut values = vec![("$company", company.to_owned()), ("$name", name.to_owned())];
+        let mut bound = vec![company.to_owned()];
         let needs = |placeholder: &str| self.template.contains(placeholder);
-        if ["$credential", "$trashed", "$device", "$admin"].into_iter().any(needs) {
+        if ["$credential", "$trashed", "$device", "$admin"]
+            .into_iter()
+            .any(needs)
+        {
             let device = admin.configuration(company, &word).await;
-            let credential = admin.credential(company, &word, &[("totp", "JBSWY3DPEHPK3PXP")]).await;
-            admin.update("Credential", &credential, json!({ "configurationId": device })).await.data();
+            let credential = admin
+                .credential(company, &word, &[("totp", "JBSWY3DPEHPK3PXP")])
+                .await;
+            admin
+                .update("Credential", &credential, json!({ "configurationId": device }))
+                .await
+                .data();
             if needs("$trashed") {
                 admin.mutate("deleteCredential", &credential).await.data();
             }
@@ -63,14 +80,24 @@ impl Case {
             ]);
         }
         let email = format!("{word}@example.com");
-        for placeholder in
-            ["$type", "$role", "$user", "$admin", "$key"].into_iter().filter(|placeholder| needs(placeholder))
+        for placeholder in ["$type", "$role", "$user", "$admin", "$key"]
+            .into_iter()
+            .filter(|placeholder| needs(placeholder))
         {
             let id = match placeholder {
-                "$type" => admin.create("CredentialType", json!({ "name": word, "fields": [] })).await,
+                "$type" => {
+                    admin
+                        .create("CredentialType", json!({ "name": word, "fields": [] }))
+                        .await
+                }
                 "$role" => admin.role(&[], None).await,
                 "$user" => {
-                    admin.create("User", json!({ "email": email, "name": word, "password": PASSWORD })).await
+                    admin
+                        .create(
+                            "User",
+                            json!({ "email": email, "name": word, "password": PASSWORD }),
+                        )
+                        .await
                 }
                 "$admin" => text(&admin.data("{ me { id } }").await["me"]["id"]),
                 _ => {
@@ -85,9 +112,11 @@ impl Case {
         }
         values.extend([("$email", email), ("$word", word)]);
         (
-            values.iter().fold(self.template.to_owned(), |query, (name, value)| {
-                query.replace(name, &format!("\"{value}\""))
-            }),
+            values
+                .iter()
+                .fold(self.template.to_owned(), |query, (name, value)| {
+                    query.replace(name, &format!("\"{value}\""))
+                }),
             bound,
         )
     }
@@ -98,32 +127,50 @@ impl Case {
 
     fn is_company_bound(&self) -> bool {
         let is_bound = |node: &String| {
-            ["company.", "credential.", "audit."].iter().any(|prefix| node.starts_with(prefix))
+            ["company.", "credential.", "audit."]
+                .iter()
+                .any(|prefix| node.starts_with(prefix))
         };
         self.own.iter().chain(&self.leading).any(is_bound)
     }
 }
 
 async fn grant(admin: &Client, user: &Client, nodes: &[&str], scope: Value) {
-    admin.update("User", &user.id, json!({ "permissions": nodes, "companyScope": scope })).await.data();
+    admin
+        .update(
+            "User",
+            &user.id,
+            json!({ "permissions": nodes, "companyScope": scope }),
+        )
+        .await
+        .data();
 }
 
 #[tokio::test]
 async fn every_guarded_field_needs_exactly_its_own_nodes_for_the_right_company() {
     let app = TestApp::start().await;
-    let (admin, all) = (&app.admin, json!({ "mode": "ALL" }));
-    let (user, elsewhere) = (
-        admin.user(&[], None).await,
-        json!({ "mode": "ONLY", "companyIds": [admin.company("Other").await] }),
-    );
+    let admin = &app.admin;
+    let all = json!({ "mode": "ALL" });
+    let user = admin.user(&[], None).await;
+    let elsewhere = json!({ "mode": "ONLY", "companyIds": [admin.company("Other").await] });
     for case in cases() {
-        let (coordinate, name) = (&case.coordinate, format!("<{}>", case.coordinate));
+        let coordinate = &case.coordinate;
+        let name = format!("<{}>", case.coordinate);
         grant(admin, &user, &["api_key.create"], all.clone()).await;
-        let (query, bound) = case.request(admin, &user, &admin.company(&name).await, &name).await;
+        let (query, bound) = case
+            .request(admin, &user, &admin.company(&name).await, &name)
+            .await;
 
         let anonymous = app.anonymous().query(&query).await;
         assert_eq!(anonymous.code(), "UNAUTHENTICATED", "{coordinate}");
-        assert!(anonymous.body["data"].as_object().unwrap().values().all(Value::is_null), "{coordinate}");
+        assert!(
+            anonymous.body["data"]
+                .as_object()
+                .unwrap()
+                .values()
+                .all(Value::is_null),
+            "{coordinate}"
+        );
 
         for lacking in &case.own {
             let others: Vec<&str> = Node::ALL
@@ -133,14 +180,27 @@ async fn every_guarded_field_needs_exactly_its_own_nodes_for_the_right_company()
                 .collect();
             grant(admin, &user, &others, all.clone()).await;
             let refused = user.query(&query).await;
-            assert_eq!(refused.error()["extensions"]["missing"], json!([lacking]), "{coordinate}");
+            assert_eq!(
+                refused.error()["extensions"]["missing"],
+                json!([lacking]),
+                "{coordinate}"
+            );
             let path = refused.error()["path"].as_array().unwrap();
-            let pointer: String =
-                path.iter().map(|step| format!("/{}", step.to_string().trim_matches('"'))).collect();
-            assert_eq!(refused.body["data"].pointer(&pointer), Some(&Value::Null), "{coordinate}");
+            let pointer: String = path
+                .iter()
+                .map(|step| format!("/{}", step.to_string().trim_matches('"')))
+                .collect();
+            assert_eq!(
+                refused.body["data"].pointer(&pointer),
+                Some(&Value::Null),
+                "{coordinate}"
+            );
             // These fields' parents need that node too.
             let falls_earlier = coordinate.starts_with("CredentialVersion.") || coordinate == "Role.users";
-            assert!(falls_earlier || path.last().unwrap() == case.field(), "{coordinate}: {path:?}");
+            assert!(
+                falls_earlier || path.last().unwrap() == case.field(),
+                "{coordinate}: {path:?}"
+            );
         }
 
         let exactly: Vec<&str> = case.own.iter().chain(&case.leading).map(String::as_str).collect();
@@ -166,7 +226,10 @@ async fn every_guarded_field_needs_exactly_its_own_nodes_for_the_right_company()
             "{coordinate}: {allowed}"
         );
         let shows_a_record = case.is_company_bound() && !coordinate.starts_with("Mutation.create");
-        assert!(!shows_a_record || bound.iter().any(|id| allowed.contains(id)), "{coordinate}: {allowed}");
+        assert!(
+            !shows_a_record || bound.iter().any(|id| allowed.contains(id)),
+            "{coordinate}: {allowed}"
+        );
     }
 }
 
@@ -175,7 +238,11 @@ async fn the_demo_roles_may_do_what_the_committed_table_says() {
     let app = TestApp::start().await;
     let mut callers = vec![app.admin.clone()];
     for sign_in in demo::fill(&Call::operator(app.app.clone())).await.unwrap() {
-        callers.push(app.anonymous().sign_in(&sign_in.email, sign_in.password.expose()).await);
+        callers.push(
+            app.anonymous()
+                .sign_in(&sign_in.email, sign_in.password.expose())
+                .await,
+        );
     }
     let company = &callers[1].data("{ companies { nodes { id name } } }").await["companies"]["nodes"][0];
     let mut table = "# What the demo roles may do\n\nGenerated by `guards.rs`, for a company that is in every role's scope.\n\n".to_owned();
@@ -183,8 +250,9 @@ async fn the_demo_roles_may_do_what_the_committed_table_says() {
     for case in cases() {
         table += &format!("| `{}` |", case.coordinate);
         for caller in &callers {
-            let (query, _) =
-                case.request(&app.admin, caller, &text(&company["id"]), &text(&company["name"])).await;
+            let (query, _) = case
+                .request(&app.admin, caller, &text(&company["id"]), &text(&company["name"]))
+                .await;
             let reply = caller.query(&query).await;
             // Only the company that cannot be deleted gives a conflict, after its guard has passed.
             table += match reply.body["errors"][0]["extensions"]["code"].as_str() {

@@ -5,12 +5,22 @@ use crate::support::*;
 #[tokio::test]
 async fn a_name_that_fits_two_companies_lists_both_and_an_id_settles_it() {
     let app = TestApp::start().await;
-    let (first, second) = (app.admin.company("Acme").await, app.admin.company("ACME").await);
-    let named = app.import("company,name,password\nacme,NAS,p\n", &[]).await.failure();
+    let first = app.admin.company("Acme").await;
+    let second = app.admin.company("ACME").await;
+    let named = app
+        .import("company,name,password\nacme,NAS,p\n", &[])
+        .await
+        .failure();
     assert_contains(&named, &["line 2, column `company`", &first, &second]);
     let file = "name,password\nNAS,p\n";
-    assert_contains(&app.import(file, &["--company", "Acme"]).await.failure(), &[&first, &second]);
-    assert_contains(&app.import(file, &["--company", ABSENT]).await.failure(), &["no company has this id"]);
+    assert_contains(
+        &app.import(file, &["--company", "Acme"]).await.failure(),
+        &[&first, &second],
+    );
+    assert_contains(
+        &app.import(file, &["--company", ABSENT]).await.failure(),
+        &["no company has this id"],
+    );
     app.import(file, &["--company", &second]).await.success();
     assert_eq!(app.database.column("company_id", "credentials").await, [second]);
 }
@@ -18,7 +28,12 @@ async fn a_name_that_fits_two_companies_lists_both_and_an_id_settles_it() {
 #[tokio::test]
 async fn spellings_of_one_name_are_one_company() {
     let app = TestApp::start().await;
-    app.import("company,name,password\nCafé Rot,a,p\n CAFE\u{301}\u{a0}ROT,b,p\n", &[]).await.success();
+    app.import(
+        "company,name,password\nCafé Rot,a,p\n CAFE\u{301}\u{a0}ROT,b,p\n",
+        &[],
+    )
+    .await
+    .success();
     assert_eq!(app.database.column("name", "companies").await, ["Café Rot"]);
 }
 
@@ -34,8 +49,14 @@ async fn namesakes_stay_apart_and_passwords_find_them_by_external_id() {
     }
     let organizations = "id,name,organization_type\n7,Acme,Customer\n8,Acme,Customer\n";
     let summary = app.import(organizations, &[]).await.success();
-    assert_contains(&summary, &["Companies: 2 new", "organization_type -> not imported"]);
-    assert_contains(&app.import(organizations, &[]).await.success(), &["Companies: 0 new, 2 already there"]);
+    assert_contains(
+        &summary,
+        &["Companies: 2 new", "organization_type -> not imported"],
+    );
+    assert_contains(
+        &app.import(organizations, &[]).await.success(),
+        &["Companies: 0 new, 2 already there"],
+    );
     app.import(passwords, &[]).await.success();
     let owners = pluck(&app.contents().await["credentials"], "company");
     assert_eq!(pluck(&json!(owners), "externalId"), ["7", "8"]);
@@ -49,9 +70,10 @@ async fn namesakes_stay_apart_and_passwords_find_them_by_external_id() {
 async fn two_companies_of_a_file_never_merge_into_a_stored_one() {
     let app = TestApp::start().await;
     let stored = app.admin.company("Acme").await;
-    for file in
-        ["id,name,phone\n7,Acme,1\n8,Acme,2\n", "company,company_id,name,password\nAcme,7,a,p\nAcme,8,b,p\n"]
-    {
+    for file in [
+        "id,name,phone\n7,Acme,1\n8,Acme,2\n",
+        "company,company_id,name,password\nAcme,7,a,p\nAcme,8,b,p\n",
+    ] {
         assert_contains(&app.import(file, &[]).await.failure(), &["line 3", &stored]);
     }
     assert_eq!(app.database.count("companies WHERE external_id IS NULL").await, 1);
@@ -64,12 +86,18 @@ async fn a_list_of_clients_fills_in_details_and_overwrites_none() {
     let clients = "Client Name,Location Phone,City,Postal Code\nacme,555,York,01234\nTwin,1,,\nTwin,2,,\n";
     let output = app.import(clients, &[]).await;
     assert_contains(&output.stderr, &["line 2", "other details"]);
-    assert_contains(&output.success(), &["Companies: 2 new, 1 already there (1 added to)"]);
+    assert_contains(
+        &output.success(),
+        &["Companies: 2 new, 1 already there (1 added to)"],
+    );
     assert_contains(&app.import(clients, &[]).await.success(), &["Nothing was new"]);
     let companies = &app.contents().await["companies"];
     assert_eq!(pluck(companies, "phone"), ["555", "1", "2"]);
     assert_eq!(
-        (&companies[0]["address"]["city"], &companies[0]["address"]["postalCode"]),
+        (
+            &companies[0]["address"]["city"],
+            &companies[0]["address"]["postalCode"]
+        ),
         (&json!("Leeds"), &json!("01234"))
     );
 }
@@ -86,7 +114,13 @@ async fn configurations_arrive_once_even_after_an_edit() {
     assert_eq!(configurations[0]["ipAddress"], "10.0.0.5");
 
     let id = &app.database.column("id", "configurations").await[0];
-    app.admin.update("Configuration", id, json!({ "hostname": "ap1" })).await.data();
+    app.admin
+        .update("Configuration", id, json!({ "hostname": "ap1" }))
+        .await
+        .data();
     let longer = format!("{file}3,Acme,AP,Wi-Fi,Active,,009,No\n");
-    assert_contains(&app.import(longer, &[]).await.success(), &["Configurations: 1 new, 2 already there"]);
+    assert_contains(
+        &app.import(longer, &[]).await.success(),
+        &["Configurations: 1 new, 2 already there"],
+    );
 }

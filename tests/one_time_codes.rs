@@ -27,16 +27,32 @@ struct Generator {
 impl Generator {
     async fn start() -> Self {
         let app = TestApp::start().await;
-        let credential = app.admin.credential(&app.admin.company("A").await, "A", &[]).await;
+        let credential = app
+            .admin
+            .credential(&app.admin.company("A").await, "A", &[])
+            .await;
         // Unlike a session, a key works in any year.
-        Self { key: app.admin.api_key(json!({ "name": "k", "permissions": ["*"] })).await, app, credential }
+        Self {
+            key: app
+                .admin
+                .api_key(json!({ "name": "k", "permissions": ["*"] }))
+                .await,
+            app,
+            credential,
+        }
     }
 
     async fn at(&self, seconds: i64, seed: &str) -> Value {
         self.app.clock.stop_at(Timestamp::from_seconds(seconds));
-        self.key.set_field(&self.credential, "totp", Some(seed)).await.data();
         self.key
-            .data(&format!(r#"{{ credential(id: "{}") {{ totp {{ code validUntil }} }} }}"#, self.credential))
+            .set_field(&self.credential, "totp", Some(seed))
+            .await
+            .data();
+        self.key
+            .data(&format!(
+                r#"{{ credential(id: "{}") {{ totp {{ code validUntil }} }} }}"#,
+                self.credential
+            ))
             .await["credential"]["totp"]
             .clone()
     }
@@ -46,14 +62,19 @@ impl Generator {
 async fn the_rfc_vectors_pass() {
     let generator = Generator::start().await;
     for (seconds, codes) in VECTORS {
-        for ((algorithm, length), code) in
-            [("SHA1", 20), ("sha256", 32), ("SHA512", 64)].into_iter().zip(codes)
+        for ((algorithm, length), code) in [("SHA1", 20), ("sha256", 32), ("SHA512", 64)]
+            .into_iter()
+            .zip(codes)
         {
             let uri = format!(
                 "otpauth://totp/A:b?secret={}&digits=8&algorithm={algorithm}",
                 BASE32.encode(&seed(length))
             );
-            assert_eq!(generator.at(seconds, &uri).await["code"], code, "{algorithm} at {seconds}");
+            assert_eq!(
+                generator.at(seconds, &uri).await["code"],
+                code,
+                "{algorithm} at {seconds}"
+            );
         }
     }
 }
@@ -88,17 +109,29 @@ async fn what_is_not_supported_is_refused_by_name() {
     for (seed, named) in [
         ("otpauth://hotp/x?secret=JBSWY3DPEHPK3PXP&counter=1", "HOTP"),
         ("steam://JBSWY3DPEHPK3PXP", "Steam"),
-        ("otpauth://totp/x?secret=JBSWY3DPEHPK3PXP&encoder=steam", "encoder"),
-        ("otpauth://totp/Steam:me?secret=JBSWY3DPEHPK3PXP&issuer=Steam", "Steam"),
+        (
+            "otpauth://totp/x?secret=JBSWY3DPEHPK3PXP&encoder=steam",
+            "encoder",
+        ),
+        (
+            "otpauth://totp/Steam:me?secret=JBSWY3DPEHPK3PXP&issuer=Steam",
+            "Steam",
+        ),
         ("otpauth://totp/x?secret=JBSWY3DPEHPK3PXP&algorithm=MD5", "MD5"),
-        ("otpauth://totp/x?secret=JBSWY3DPEHPK3PXP&amp;algorithm=MD5", "MD5"),
+        (
+            "otpauth://totp/x?secret=JBSWY3DPEHPK3PXP&amp;algorithm=MD5",
+            "MD5",
+        ),
         ("otpauth://totp/x?secret=JBSWY3DPEHPK3PXP&\n algorithm=MD5", "MD5"),
         ("otpauth://totp/x?secret=JBSWY3DPEHPK3PXP&digits=5", "digits"),
         ("otpauth://totp/x?secret=JBSWY3DPEHPK3PXP&period=0", "period"),
         ("JBSWY3DP", "80 bits"),
         ("JBSWY3DPEHPK3PX1", "base32"),
     ] {
-        let reply = generator.key.set_field(&generator.credential, "totp", Some(seed)).await;
+        let reply = generator
+            .key
+            .set_field(&generator.credential, "totp", Some(seed))
+            .await;
         assert!(
             reply.message().contains(named) && !reply.message().contains("JBSWY3DP"),
             "{}",
@@ -111,7 +144,10 @@ async fn what_is_not_supported_is_refused_by_name() {
 async fn several_seeds_need_a_key_and_none_gives_null() {
     let app = TestApp::start().await;
     let fields = ["a", "b", "c"].map(|key| json!({ "key": key, "label": key, "valueType": "TOTP" }));
-    let kind = app.admin.create("CredentialType", json!({ "name": "Seeds", "fields": fields })).await;
+    let kind = app
+        .admin
+        .create("CredentialType", json!({ "name": "Seeds", "fields": fields }))
+        .await;
     let fields = ["a", "b"].map(|key| json!({ "key": key, "value": "JBSWY3DPEHPK3PXP" }));
     app.admin.create("Credential", json!({ "companyId": app.admin.company("A").await, "typeId": kind, "name": "A", "fields": fields })).await;
     let reply = app.admin.query(r#"{ credentials { nodes { any: totp { code } b: totp(key: "b") { code } c: totp(key: "c") { code } } } }"#).await;
@@ -120,5 +156,11 @@ async fn several_seeds_need_a_key_and_none_gives_null() {
         (reply.fault(), text(&codes["b"]["code"]).len(), &codes["c"]),
         (("BAD_USER_INPUT", "key"), 6, &Value::Null)
     );
-    assert_eq!(pluck(&json!(app.admin.events(r#"action: "credential.totp.read""#).await), "detail"), ["b"]);
+    assert_eq!(
+        pluck(
+            &json!(app.admin.events(r#"action: "credential.totp.read""#).await),
+            "detail"
+        ),
+        ["b"]
+    );
 }

@@ -10,14 +10,18 @@ async fn pages_follow_one_order_without_gaps_even_when_a_cursors_row_is_gone() {
     }
     let query = "query($after: String) { companies(first: 2, after: $after) {
         edges { cursor node { id name } } pageInfo { hasNextPage hasPreviousPage endCursor } } }";
-    let (mut names, mut after) = (Vec::new(), Value::Null);
+    let mut names = Vec::new();
+    let mut after = Value::Null;
     loop {
         let page = app.admin.call(query, json!({ "after": after })).await.data()["companies"].clone();
         assert_eq!(page["pageInfo"]["hasPreviousPage"], !after.is_null());
         let last = page["edges"].as_array().unwrap().last().unwrap();
         assert_eq!(last["cursor"], page["pageInfo"]["endCursor"]);
         names.extend(pluck(&json!(pluck(&page["edges"], "node")), "name"));
-        app.admin.mutate("deleteCompany", &text(&last["node"]["id"])).await.data();
+        app.admin
+            .mutate("deleteCompany", &text(&last["node"]["id"]))
+            .await
+            .data();
         after = last["cursor"].clone();
         if page["pageInfo"]["hasNextPage"] == false {
             break;
@@ -26,7 +30,10 @@ async fn pages_follow_one_order_without_gaps_even_when_a_cursors_row_is_gone() {
     assert_eq!(names, ["10", "9", "A b", "ab", "b", "B", "b", "Zulu", "Élan"]);
     let other_list = app
         .admin
-        .call("query($after: String) { roles(after: $after) { totalCount } }", json!({ "after": after }))
+        .call(
+            "query($after: String) { roles(after: $after) { totalCount } }",
+            json!({ "after": after }),
+        )
         .await;
     assert_eq!(other_list.fault(), ("BAD_USER_INPUT", "after"));
 }
@@ -34,10 +41,20 @@ async fn pages_follow_one_order_without_gaps_even_when_a_cursors_row_is_gone() {
 #[tokio::test]
 async fn search_ignores_case_in_any_script_and_sees_no_guarded_field() {
     let app = TestApp::start().await;
-    for name in ["Straße", "ΟΔΟΣ", "Москва", "100% it", "a_b!", "axb", "[x]*?", r#"back\slash "q""#]
-    {
+    for name in [
+        "Straße",
+        "ΟΔΟΣ",
+        "Москва",
+        "100% it",
+        "a_b!",
+        "axb",
+        "[x]*?",
+        r#"back\slash "q""#,
+    ] {
         let company = app.admin.company(name).await;
-        app.admin.credential(&company, name, &[("username", "root"), ("password", "jewels")]).await;
+        app.admin
+            .credential(&company, name, &[("username", "root"), ("password", "jewels")])
+            .await;
     }
     for (search, expected) in [
         ("STRASSE", vec!["Straße"]),
@@ -76,7 +93,10 @@ async fn search_follows_edits_and_purges() {
     };
     let gone = app.admin.credential(&company, "Switch", &[]).await;
     let renamed = app.admin.credential(&company, "Router", &[]).await;
-    app.admin.update("Credential", &renamed, json!({ "name": "Gateway" })).await.data();
+    app.admin
+        .update("Credential", &renamed, json!({ "name": "Gateway" }))
+        .await
+        .data();
     app.admin.mutate("deleteCredential", &gone).await.data();
     app.admin.mutate("purgeCredential", &gone).await.data();
     app.database.execute("VACUUM").await;
@@ -101,12 +121,22 @@ async fn a_search_pages_and_counts_matches_far_down_the_list() {
         nodes { name } pageInfo { hasNextPage endCursor } totalCount @include(if: $counts) } }"#;
     for total in [json!(3), Value::Null] {
         let mut after = Value::Null;
-        for (names, has_next) in [(vec!["Zoo 1", "Zoo 2"], true), (vec!["Zoo 3"], false), (vec![], false)] {
-            let data =
-                app.admin.call(query, json!({ "after": after, "counts": !total.is_null() })).await.data();
+        for (names, has_next) in [
+            (vec!["Zoo 1", "Zoo 2"], true),
+            (vec!["Zoo 3"], false),
+            (vec![], false),
+        ] {
+            let data = app
+                .admin
+                .call(query, json!({ "after": after, "counts": !total.is_null() }))
+                .await
+                .data();
             let page = &data["companies"];
             assert_eq!(pluck(&page["nodes"], "name"), names);
-            assert_eq!((&page["totalCount"], &page["pageInfo"]["hasNextPage"]), (&total, &json!(has_next)));
+            assert_eq!(
+                (&page["totalCount"], &page["pageInfo"]["hasNextPage"]),
+                (&total, &json!(has_next))
+            );
             after = page["pageInfo"]["endCursor"].clone();
         }
     }
@@ -125,8 +155,14 @@ async fn each_parent_gets_its_own_page_and_aliases_do_not_mix() {
         counted: configurations(first: 2) { totalCount } found: configurations(search: "3") { totalCount } } } }"#;
     let companies = app.admin.data(query).await["companies"]["nodes"].clone();
     let page = |names: &[&str], more: bool| json!({ "nodes": names.iter().map(|name| json!({ "name": name })).collect::<Vec<_>>(), "pageInfo": { "hasNextPage": more } });
-    assert_eq!(pluck(&companies, "two"), [page(&["a1", "a2"], true), page(&[], false), page(&["c1"], false)]);
-    assert_eq!(pluck(&json!(pluck(&companies, "counted")), "totalCount"), [3, 0, 1]);
+    assert_eq!(
+        pluck(&companies, "two"),
+        [page(&["a1", "a2"], true), page(&[], false), page(&["c1"], false)]
+    );
+    assert_eq!(
+        pluck(&json!(pluck(&companies, "counted")), "totalCount"),
+        [3, 0, 1]
+    );
     assert_eq!(pluck(&json!(pluck(&companies, "found")), "totalCount"), [1, 0, 0]);
 }
 
@@ -139,9 +175,17 @@ async fn the_number_of_statements_does_not_grow_with_the_page() {
         let company = app.admin.company(&format!("Company {number}")).await;
         app.admin.configuration(&company, "NAS").await;
         for _ in 0..4 {
-            app.admin.credential(&company, "Login", &[("password", "x"), ("totp", "JBSWY3DPEHPK3PXP")]).await;
+            app.admin
+                .credential(
+                    &company,
+                    "Login",
+                    &[("password", "x"), ("totp", "JBSWY3DPEHPK3PXP")],
+                )
+                .await;
         }
-        app.admin.user_with(json!({ "roleIds": [app.admin.role(&[], None).await] })).await;
+        app.admin
+            .user_with(json!({ "roleIds": [app.admin.role(&[], None).await] }))
+            .await;
     }
     let mut counts = Vec::new();
     for selection in [

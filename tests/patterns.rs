@@ -39,16 +39,30 @@ fn random_pattern(random: &mut fastrand::Rng) -> String {
             _ => first.to_owned(),
         }
     };
-    (0..random.usize(1..=3)).map(|_| token(random)).collect::<Vec<_>>().join(".")
+    (0..random.usize(1..=3))
+        .map(|_| token(random))
+        .collect::<Vec<_>>()
+        .join(".")
 }
 
 /// One token longer than any pattern, with words that no pattern names: one company-bound and one not.
 fn all_nodes() -> Vec<Vec<&'static str>> {
-    let mut nodes: Vec<Vec<&str>> = WORDS.iter().chain(&["other", "audit"]).map(|word| vec![*word]).collect();
+    let mut nodes: Vec<Vec<&str>> = WORDS
+        .iter()
+        .chain(&["other", "audit"])
+        .map(|word| vec![*word])
+        .collect();
     for length in 1..4 {
-        let shorter: Vec<_> = nodes.iter().filter(|node| node.len() == length).cloned().collect();
+        let shorter: Vec<_> = nodes
+            .iter()
+            .filter(|node| node.len() == length)
+            .cloned()
+            .collect();
         nodes.extend(shorter.iter().flat_map(|node| {
-            WORDS.iter().chain(&["other"]).map(|word| [node.as_slice(), &[*word]].concat())
+            WORDS
+                .iter()
+                .chain(&["other"])
+                .map(|word| [node.as_slice(), &[*word]].concat())
         }));
     }
     nodes
@@ -64,44 +78,63 @@ fn random_scope(random: &mut fastrand::Rng, named: &[CompanyId]) -> Scope {
 }
 
 fn compile(patterns: &[String]) -> GrantSet {
-    GrantSet::compile(patterns.iter().map(|text| Pattern::parse(text).unwrap()).collect())
+    GrantSet::compile(
+        patterns
+            .iter()
+            .map(|text| Pattern::parse(text).unwrap())
+            .collect(),
+    )
 }
 
 #[test]
 fn every_worked_case_holds() {
     for line in include_str!("permission-cases.tsv").lines().skip(1) {
-        let [pattern, node, expected] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
-        let outcome = Pattern::parse(pattern)
-            .map_or("malformed", |pattern| if pattern.matches(node) { "yes" } else { "no" });
+        let [pattern, node, expected] = line.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
+        let outcome =
+            Pattern::parse(pattern).map_or(
+                "malformed",
+                |pattern| if pattern.matches(node) { "yes" } else { "no" },
+            );
         assert_eq!(outcome, expected, "{line}");
     }
 }
 
 #[test]
 fn matching_agrees_with_a_naive_matcher() {
-    let (mut random, nodes) = (fastrand::Rng::with_seed(1), all_nodes());
+    let mut random = fastrand::Rng::with_seed(1);
+    let nodes = all_nodes();
     for _ in 0..300 {
         let text = random_pattern(&mut random);
         let pattern = Pattern::parse(&text).unwrap();
         for node in &nodes {
-            assert_eq!(pattern.matches(&node.join(".")), matches(&text, node), "{text} on {node:?}");
+            assert_eq!(
+                pattern.matches(&node.join(".")),
+                matches(&text, node),
+                "{text} on {node:?}"
+            );
         }
     }
 }
 
 #[test]
 fn scopes_combine_as_sets_do() {
-    let (mut random, companies) = (fastrand::Rng::with_seed(2), [(); 4].map(|()| CompanyId::generate()));
+    let mut random = fastrand::Rng::with_seed(2);
+    let companies = [(); 4].map(|()| CompanyId::generate());
     for _ in 0..2000 {
         let [left, right] = [(); 2].map(|()| random_scope(&mut random, &companies[..3]));
         for company in companies {
-            let (in_left, in_right) = (left.contains(company), right.contains(company));
+            let in_left = left.contains(company);
+            let in_right = right.contains(company);
             assert_eq!(left.union(&right).contains(company), in_left || in_right);
             assert_eq!(left.intersection(&right).contains(company), in_left && in_right);
         }
         assert_eq!(
             left.includes(&right),
-            companies.iter().all(|id| left.contains(*id) || !right.contains(*id))
+            companies
+                .iter()
+                .all(|id| left.contains(*id) || !right.contains(*id))
         );
         assert_eq!(Scope::from_text(&left.to_text()), Some(left));
     }
@@ -109,9 +142,11 @@ fn scopes_combine_as_sets_do() {
 
 #[test]
 fn containment_never_says_yes_wrongly_and_says_yes_within_single_grants() {
-    let (mut random, nodes, companies) =
-        (fastrand::Rng::with_seed(3), all_nodes(), [(); 3].map(|()| CompanyId::generate()));
-    let (mut accepted, mut refused) = (0, 0);
+    let mut random = fastrand::Rng::with_seed(3);
+    let nodes = all_nodes();
+    let companies = [(); 3].map(|()| CompanyId::generate());
+    let mut accepted = 0;
+    let mut refused = 0;
     for _ in 0..1500 {
         let mut held = || {
             (
@@ -121,25 +156,45 @@ fn containment_never_says_yes_wrongly_and_says_yes_within_single_grants() {
         };
         let held = [held(), held(), held()];
         let source = |(patterns, scope): &(Vec<String>, Scope)| {
-            let (id, name, grants) = (String::new(), String::new(), Arc::new(compile(patterns)));
-            Source { issuer: Issuer::Roles, id, name, grants, scope: scope.clone() }
+            let id = String::new();
+            let name = String::new();
+            let grants = Arc::new(compile(patterns));
+            Source {
+                issuer: Issuer::Roles,
+                id,
+                name,
+                grants,
+                scope: scope.clone(),
+            }
         };
         let access = Access::new(held.iter().map(source).collect(), &Scope::All, None);
-        let (wanted, scope) = (random_pattern(&mut random), random_scope(&mut random, &companies[..2]));
-        let says_yes = access.first_not_held(&compile(std::slice::from_ref(&wanted)), &scope).is_none();
+        let wanted = random_pattern(&mut random);
+        let scope = random_scope(&mut random, &companies[..2]);
+        let says_yes = access
+            .first_not_held(&compile(std::slice::from_ref(&wanted)), &scope)
+            .is_none();
 
-        let matched = |pattern: &str| nodes.iter().filter(|node| matches(pattern, node)).collect::<Vec<_>>();
+        let matched = |pattern: &str| {
+            nodes
+                .iter()
+                .filter(|node| matches(pattern, node))
+                .collect::<Vec<_>>()
+        };
         if says_yes {
             accepted += 1;
-            for (node, company) in
-                matched(&wanted).into_iter().flat_map(|node| companies.map(|company| (node, company)))
+            for (node, company) in matched(&wanted)
+                .into_iter()
+                .flat_map(|node| companies.map(|company| (node, company)))
             {
                 let reaches =
                     |scope: &Scope| !["company", "audit"].contains(&node[0]) || scope.contains(company);
                 let holds = held.iter().any(|(patterns, scope)| {
                     reaches(scope) && patterns.iter().any(|held| matches(held, node))
                 });
-                assert!(holds || !reaches(&scope), "{held:?} does not hold {wanted} for {scope:?}");
+                assert!(
+                    holds || !reaches(&scope),
+                    "{held:?} does not hold {wanted} for {scope:?}"
+                );
             }
         } else {
             refused += 1;
@@ -150,7 +205,9 @@ fn containment_never_says_yes_wrongly_and_says_yes_within_single_grants() {
                 .collect();
             let lies_within_one = |alternative: &String| {
                 let nodes = matched(alternative);
-                grants.iter().any(|grant| nodes.iter().all(|node| matches(grant, node)))
+                grants
+                    .iter()
+                    .any(|grant| nodes.iter().all(|node| matches(grant, node)))
             };
             assert!(
                 !alternatives(&wanted).iter().all(lies_within_one),
@@ -162,9 +219,14 @@ fn containment_never_says_yes_wrongly_and_says_yes_within_single_grants() {
 }
 
 fn alternatives(pattern: &str) -> Vec<String> {
-    let Some((start, rest)) = pattern.split_once('[') else { return vec![pattern.to_owned()] };
+    let Some((start, rest)) = pattern.split_once('[') else {
+        return vec![pattern.to_owned()];
+    };
     let (words, end) = rest.split_once(']').unwrap();
-    words.split(',').flat_map(|word| alternatives(&format!("{start}{word}{end}"))).collect()
+    words
+        .split(',')
+        .flat_map(|word| alternatives(&format!("{start}{word}{end}")))
+        .collect()
 }
 
 #[test]
@@ -186,9 +248,13 @@ fn a_grant_is_refused_with_a_suggestion() {
             grant_problem(pattern)
         );
     }
-    for pattern in
-        ["*", "ui.navigation.*.view", "admin.*.view", "ui.reports.view", " Company.[ Fetch , create ] "]
-    {
+    for pattern in [
+        "*",
+        "ui.navigation.*.view",
+        "admin.*.view",
+        "ui.reports.view",
+        " Company.[ Fetch , create ] ",
+    ] {
         assert_eq!(grant_problem(pattern), None);
     }
 }

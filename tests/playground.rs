@@ -13,7 +13,14 @@ use flate2::write::GzEncoder;
 use crate::support::*;
 
 async fn get_with(client: &Client, path: &str, header: &str, value: &str) -> Reply {
-    client.send(Request::get(path).header(header, value).body(Body::empty()).unwrap()).await
+    client
+        .send(
+            Request::get(path)
+                .header(header, value)
+                .body(Body::empty())
+                .unwrap(),
+        )
+        .await
 }
 
 fn body_text(reply: &Reply) -> &str {
@@ -38,11 +45,22 @@ async fn the_page_allows_only_pinned_files_with_hashes() {
     let libraries = &settings(&page)["libraries"];
     let urls: Vec<_> = pluck(libraries, "url").iter().map(text).collect();
     assert_eq!(urls.len(), 4);
-    assert!(pluck(libraries, "integrity").iter().all(|hash| text(hash).starts_with("sha384-")));
+    assert!(
+        pluck(libraries, "integrity")
+            .iter()
+            .all(|hash| text(hash).starts_with("sha384-"))
+    );
     let policy = page.header("content-security-policy");
-    let outside: Vec<_> = policy.split([' ', ';']).filter(|source| source.contains("//")).collect();
+    let outside: Vec<_> = policy
+        .split([' ', ';'])
+        .filter(|source| source.contains("//"))
+        .collect();
     assert_eq!(outside, urls);
-    for directive in ["default-src 'none';", "connect-src 'self';", "frame-ancestors 'none'"] {
+    for directive in [
+        "default-src 'none';",
+        "connect-src 'self';",
+        "frame-ancestors 'none'",
+    ] {
         assert!(policy.contains(directive), "{policy}");
     }
     assert!(!policy.contains("unsafe"), "{policy}");
@@ -56,7 +74,10 @@ async fn no_playground_serves_neither_the_page_nor_its_files() {
     for path in ["/", "/playground/main.js", "/playground/graphiql.js"] {
         assert_eq!(client.get(path).await.status, 404, "{path}");
     }
-    assert_eq!(client.data("{ __typename }").await, json!({ "__typename": "Query" }));
+    assert_eq!(
+        client.data("{ __typename }").await,
+        json!({ "__typename": "Query" })
+    );
 }
 
 #[tokio::test]
@@ -87,18 +108,30 @@ async fn static_files_are_compressed_for_those_who_ask_and_api_responses_never()
         let plain = admin.get(path).await;
         for accepted in ["gzip", "br, GZIP ; q=0.5, zstd"] {
             let reply = get_with(&admin, path, "accept-encoding", accepted).await;
-            assert_eq!((reply.header("content-encoding"), reply.header("vary")), ("gzip", "accept-encoding"));
+            assert_eq!(
+                (reply.header("content-encoding"), reply.header("vary")),
+                ("gzip", "accept-encoding")
+            );
             let mut unpacked = Vec::new();
             GzDecoder::new(&*reply.bytes).read_to_end(&mut unpacked).unwrap();
-            assert!(unpacked == plain.bytes && reply.bytes.len() < unpacked.len(), "{path}");
+            assert!(
+                unpacked == plain.bytes && reply.bytes.len() < unpacked.len(),
+                "{path}"
+            );
         }
         for accepted in ["", "br", "gzip;q=0", "gzip;q=0.000, br", "gzip;", "notgzip"] {
             let reply = get_with(&admin, path, "accept-encoding", accepted).await;
-            assert_eq!((reply.header("content-encoding"), &reply.bytes), ("", &plain.bytes), "{accepted}");
+            assert_eq!(
+                (reply.header("content-encoding"), &reply.bytes),
+                ("", &plain.bytes),
+                "{accepted}"
+            );
         }
     }
     let mut request = Client::request("{ permissionNodes { node description } }", json!({}));
-    request.headers_mut().insert("accept-encoding", "gzip".parse().unwrap());
+    request
+        .headers_mut()
+        .insert("accept-encoding", "gzip".parse().unwrap());
     let reply = admin.send(request).await;
     assert!(reply.header("content-encoding").is_empty() && reply.data()["permissionNodes"].is_array());
 }
@@ -110,8 +143,20 @@ async fn an_unchanged_file_is_not_sent_again() {
     let first = client.get("/playground/main.js").await;
     assert_eq!(first.header("cache-control"), "no-cache");
 
-    let same = get_with(&client, "/playground/main.js", "if-none-match", first.header("etag")).await;
-    let other = get_with(&client, "/playground/dom.js", "if-none-match", first.header("etag")).await;
+    let same = get_with(
+        &client,
+        "/playground/main.js",
+        "if-none-match",
+        first.header("etag"),
+    )
+    .await;
+    let other = get_with(
+        &client,
+        "/playground/dom.js",
+        "if-none-match",
+        first.header("etag"),
+    )
+    .await;
 
     assert_eq!((same.status, same.bytes.len(), other.status), (304, 0, 200));
 }
@@ -119,7 +164,8 @@ async fn an_unchanged_file_is_not_sent_again() {
 #[tokio::test]
 async fn a_damaged_install_is_not_served_and_does_not_bring_back_the_cdn() {
     let app = TestApp::start().await;
-    let (client, folder) = (app.anonymous(), app.database.data_dir().join("playground"));
+    let client = app.anonymous();
+    let folder = app.database.data_dir().join("playground");
     fs::create_dir(&folder).unwrap();
     fs::write(folder.join("react.js"), "alert(1)").unwrap();
     symlink("../master.key", folder.join("graphiql.js")).unwrap();
@@ -132,7 +178,11 @@ async fn a_damaged_install_is_not_served_and_does_not_bring_back_the_cdn() {
         assert_eq!(reply.status, 404, "{url}");
         assert!(body_text(&reply).contains("ttscm playground install"), "{url}");
     }
-    for path in ["/playground/notes.txt", "/playground/../master.key", "/playground/..%2Fmaster.key"] {
+    for path in [
+        "/playground/notes.txt",
+        "/playground/../master.key",
+        "/playground/..%2Fmaster.key",
+    ] {
         assert_eq!(client.get(path).await.status, 404, "{path}");
     }
 }
@@ -145,7 +195,11 @@ async fn refused_install(database: &Database, script: Option<&str>) -> String {
         // `npm pack …` then runs the file `pack`. Executing a file that this process has just
         // written could fail with ETXTBSY, while another test is between fork and exec.
         symlink("/bin/sh", bin.join("npm")).unwrap();
-        fs::write(database.folder().join("pack"), format!("PATH=/usr/bin:/bin\n{script}")).unwrap();
+        fs::write(
+            database.folder().join("pack"),
+            format!("PATH=/usr/bin:/bin\n{script}"),
+        )
+        .unwrap();
     }
     let mut command = database.command(&["playground", "install"]);
     command.env("PATH", bin);
@@ -154,7 +208,10 @@ async fn refused_install(database: &Database, script: Option<&str>) -> String {
 
     assert_eq!(error.lines().count(), 1, "{error}");
     assert_eq!(fs::read_dir(database.data_dir()).unwrap().count(), 0);
-    assert_eq!(fs::metadata(database.data_dir()).unwrap().permissions().mode() & 0o777, 0o700);
+    assert_eq!(
+        fs::metadata(database.data_dir()).unwrap().permissions().mode() & 0o777,
+        0o700
+    );
     error
 }
 
@@ -165,14 +222,20 @@ async fn install_says_when_npm_is_missing_or_fails() {
 
     let script = "printf 'npm error code E404\\nnpm error Not Found\\n' >&2; exit 1";
     let failed = refused_install(&Database::sqlite(), Some(script)).await;
-    assert!(failed.contains("`npm pack` failed") && failed.contains("code E404, Not Found"), "{failed}");
+    assert!(
+        failed.contains("`npm pack` failed") && failed.contains("code E404, Not Found"),
+        "{failed}"
+    );
 }
 
 #[tokio::test]
 async fn install_refuses_packages_that_are_not_the_pinned_ones() {
     let deliver = r#"while [ "$1" != --pack-destination ]; do shift; done; cp react-18.3.1.tgz "$2""#;
     for (path, cause) in [
-        (Some("package/umd/react.production.min.js"), "of react@18.3.1 does not have the expected hash"),
+        (
+            Some("package/umd/react.production.min.js"),
+            "of react@18.3.1 does not have the expected hash",
+        ),
         (Some("package/index.js"), "holds no umd/react.production.min.js"),
         (None, "cannot read react-18.3.1.tgz"),
     ] {
@@ -183,7 +246,9 @@ async fn install_refuses_packages_that_are_not_the_pinned_ones() {
                 tar::Builder::new(GzEncoder::new(File::create(file).unwrap(), Compression::fast()));
             let mut header = tar::Header::new_gnu();
             header.set_size(8);
-            archive.append_data(&mut header, path, b"alert(1)".as_slice()).unwrap();
+            archive
+                .append_data(&mut header, path, b"alert(1)".as_slice())
+                .unwrap();
             archive.into_inner().unwrap().finish().unwrap();
         } else {
             fs::write(file, "<html>Sign in to the proxy</html>").unwrap();
@@ -191,6 +256,9 @@ async fn install_refuses_packages_that_are_not_the_pinned_ones() {
 
         let error = refused_install(&database, Some(deliver)).await;
 
-        assert!(error.contains(cause) && error.contains("nothing was installed"), "{error}");
+        assert!(
+            error.contains(cause) && error.contains("nothing was installed"),
+            "{error}"
+        );
     }
 }

@@ -5,7 +5,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::process::Stdio;
 use std::time::Duration;
 
-use ttscm::service::rotation;
+use ttscm::service::operator::rotation;
 
 use crate::support::*;
 
@@ -20,9 +20,14 @@ async fn sealing_keys(database: &Database) -> Vec<u32> {
     let all =
         "SELECT sealed FROM secure_values UNION ALL SELECT mfa_seed FROM users WHERE mfa_seed IS NOT NULL";
     let ids = database
-        .column("id", &format!("(SELECT DISTINCT {id} AS id FROM ({all}) AS a) AS b ORDER BY 1"))
+        .column(
+            "id",
+            &format!("(SELECT DISTINCT {id} AS id FROM ({all}) AS a) AS b ORDER BY 1"),
+        )
         .await;
-    ids.iter().map(|id| u32::from_str_radix(id, 16).unwrap()).collect()
+    ids.iter()
+        .map(|id| u32::from_str_radix(id, 16).unwrap())
+        .collect()
 }
 
 async fn published_keys(client: &Client) -> Vec<Value> {
@@ -40,37 +45,76 @@ async fn filled_app() -> (TestApp, String) {
 #[tokio::test]
 async fn everything_moves_to_the_new_keys_and_all_that_was_issued_keeps_working() {
     let app = TestApp::start().await;
-    let (admin, database) = (&app.admin, &app.database);
+    let admin = &app.admin;
+    let database = &app.database;
     let company = admin.company("Acme").await;
     let role = admin.role(&["company.fetch.many"], None).await;
-    let user = admin.user_with(json!({ "roleIds": [role], "permissions": ["api_key.*", "user.*"] })).await;
-    let key = user.api_key(json!({ "name": "Script", "permissions": ["company.fetch.many"] })).await;
-    let seed = user.data(&format!(r#"mutation {{ beginMfa(password: "{PASSWORD}") {{ secret }} }}"#)).await;
-    let authenticator =
-        admin.credential(&company, "App", &[("totp", &text(&seed["beginMfa"]["secret"]))]).await;
+    let user = admin
+        .user_with(json!({ "roleIds": [role], "permissions": ["api_key.*", "user.*"] }))
+        .await;
+    let key = user
+        .api_key(json!({ "name": "Script", "permissions": ["company.fetch.many"] }))
+        .await;
+    let seed = user
+        .data(&format!(
+            r#"mutation {{ beginMfa(password: "{PASSWORD}") {{ secret }} }}"#
+        ))
+        .await;
+    let authenticator = admin
+        .credential(&company, "App", &[("totp", &text(&seed["beginMfa"]["secret"]))])
+        .await;
     let code = async || {
-        let data =
-            admin.data(&format!(r#"{{ credential(id: "{authenticator}") {{ totp {{ code }} }} }}"#)).await;
+        let data = admin
+            .data(&format!(
+                r#"{{ credential(id: "{authenticator}") {{ totp {{ code }} }} }}"#
+            ))
+            .await;
         text(&data["credential"]["totp"]["code"])
     };
-    user.data(&format!(r#"mutation {{ confirmMfa(code: "{}") }}"#, code().await)).await;
-    let changed = admin.credential(&company, "Changed", &[("password", "first")]).await;
-    admin.set_field(&changed, "password", Some(" zweites ü\n")).await.data();
-    let trashed = admin.credential(&company, "Trashed", &[("password", "binned")]).await;
-    let (secrets, nodes) = (admin.all_secrets().await, user.nodes_held().await);
+    user.data(&format!(r#"mutation {{ confirmMfa(code: "{}") }}"#, code().await))
+        .await;
+    let changed = admin
+        .credential(&company, "Changed", &[("password", "first")])
+        .await;
+    admin
+        .set_field(&changed, "password", Some(" zweites ü\n"))
+        .await
+        .data();
+    let trashed = admin
+        .credential(&company, "Trashed", &[("password", "binned")])
+        .await;
+    let secrets = admin.all_secrets().await;
+    let nodes = user.nodes_held().await;
     admin.mutate("deleteCredential", &trashed).await.data();
 
-    assert_eq!(database.run(&ROTATE).await.success(), "9 records are now sealed or signed under key 2.\n");
+    assert_eq!(
+        database.run(&ROTATE).await.success(),
+        "9 records are now sealed or signed under key 2.\n"
+    );
 
     assert_eq!(sealing_keys(database).await, [2]);
     app.clock.advance(PAST_THE_GRACE);
     admin.mutate("restoreCredential", &trashed).await.data();
-    assert_eq!((admin.all_secrets().await, user.nodes_held().await), (secrets, nodes));
+    assert_eq!(
+        (admin.all_secrets().await, user.nodes_held().await),
+        (secrets, nodes)
+    );
     assert_eq!(key.company_names().await, ["Acme"]);
-    app.anonymous().try_sign_in(&user.email, PASSWORD, Some(&code().await)).await.data();
-    let events =
-        database.column("action || ': ' || detail", "audit_events WHERE action LIKE 'keys.%' ORDER BY seq");
-    assert_eq!(events.await, ["keys.rotate.begin: key 2", "keys.rotate: key 2: 9 moved, 0 skipped"]);
+    app.anonymous()
+        .try_sign_in(&user.email, PASSWORD, Some(&code().await))
+        .await
+        .data();
+    let events = database.column(
+        "action || ': ' || detail",
+        "audit_events WHERE action LIKE 'keys.%' ORDER BY seq",
+    );
+    assert_eq!(
+        events.await,
+        [
+            "keys.rotate.begin: key 2",
+            "keys.rotate: key 2: 9 moved, 0 skipped"
+        ]
+    );
     database.verified_head().await;
 
     assert_eq!(published_keys(admin).await, ["2", "1"]);
@@ -93,7 +137,10 @@ async fn a_server_reads_and_writes_throughout_two_rotations_at_once() {
     let traffic = async {
         for round in (0..).take_while(|_| running.get()) {
             let value = format!("password {round}");
-            app.admin.set_field(&credential, "password", Some(&value)).await.data();
+            app.admin
+                .set_field(&credential, "password", Some(&value))
+                .await
+                .data();
             assert_eq!(
                 app.admin.reveal(&credential).await.data()["credential"]["secureValues"][0]["value"],
                 value
@@ -114,7 +161,8 @@ async fn stopped_after_any_batch_it_has_lost_nothing() {
     let secrets = app.admin.all_secrets().await;
     // The role, the user, and two batches of values.
     for (stop_after, keys) in [(1, vec![1]), (2, vec![1]), (3, vec![1, 4]), (4, vec![5])] {
-        let (batches, stop) = (Cell::new(0), tokio::sync::Notify::new());
+        let batches = Cell::new(0);
+        let stop = tokio::sync::Notify::new();
         let count_batch = |_, _| {
             batches.set(batches.get() + 1);
             if batches.get() == stop_after {
@@ -135,17 +183,28 @@ async fn stopped_after_any_batch_it_has_lost_nothing() {
 #[tokio::test]
 async fn killed_while_changing_the_master_key_the_same_command_finishes_the_job() {
     let (app, _) = filled_app().await;
-    let (database, secrets) = (&app.database, app.admin.all_secrets().await);
+    let database = &app.database;
+    let secrets = app.admin.all_secrets().await;
     for delay in [0, 5, 15, 40, 100] {
         let generation = database.column("generation", "key_ring").await;
-        let mut rotation = database.command(&ROTATE_MASTER).stdout(Stdio::null()).spawn().unwrap();
-        eventually("it begins", async || database.column("generation", "key_ring").await != generation).await;
+        let mut rotation = database
+            .command(&ROTATE_MASTER)
+            .stdout(Stdio::null())
+            .spawn()
+            .unwrap();
+        eventually("it begins", async || {
+            database.column("generation", "key_ring").await != generation
+        })
+        .await;
         tokio::time::sleep(Duration::from_millis(delay)).await;
         rotation.kill().unwrap();
         rotation.wait().unwrap();
     }
     database.run(&ROTATE_MASTER).await.success();
-    assert_contains(&database.run(&ROTATE_MASTER).await.success(), &["was already the one in new.key"]);
+    assert_contains(
+        &database.run(&ROTATE_MASTER).await.success(),
+        &["was already the one in new.key"],
+    );
     assert_eq!(sealing_keys(database).await, [8]);
     database.use_key(database.folder().join("new.key"));
     assert_eq!(app.another_instance().await.admin.all_secrets().await, secrets);
@@ -155,31 +214,55 @@ async fn killed_while_changing_the_master_key_the_same_command_finishes_the_job(
 #[tokio::test]
 async fn a_new_master_key_needs_a_restart_and_earlier_backups_need_the_old_one() {
     let app = TestApp::start().await;
-    let (database, new_key) = (&app.database, app.database.folder().join("new.key"));
-    app.admin.credential(&app.admin.company("Acme").await, "Router", &[("password", "p")]).await;
+    let database = &app.database;
+    let new_key = app.database.folder().join("new.key");
+    app.admin
+        .credential(&app.admin.company("Acme").await, "Router", &[("password", "p")])
+        .await;
     let secrets = app.admin.all_secrets().await;
     database.run(&["backup", "earlier"]).await.success();
 
     std::fs::write(&new_key, "not a key").unwrap();
-    assert_contains(&database.run(&ROTATE_MASTER).await.failure(), &["new.key is not 32 bytes in base64"]);
+    assert_contains(
+        &database.run(&ROTATE_MASTER).await.failure(),
+        &["new.key is not 32 bytes in base64"],
+    );
     assert_eq!(database.column("generation", "key_ring").await, ["1"]);
     std::fs::remove_file(&new_key).unwrap();
 
     let said = database.run(&ROTATE_MASTER).await.success();
     assert_contains(
         &said,
-        &["is now the one in new.key", "Restart every server", "still need the old master key"],
+        &[
+            "is now the one in new.key",
+            "Restart every server",
+            "still need the old master key",
+        ],
     );
     assert_eq!(new_key.metadata().unwrap().permissions().mode() & 0o777, 0o600);
-    assert_contains(app.admin.try_company("Late").await.message(), &["the master key has changed"]);
+    assert_contains(
+        app.admin.try_company("Late").await.message(),
+        &["the master key has changed"],
+    );
     assert_eq!(app.admin.get("/readyz").await.status, 503);
-    assert_contains(&database.run(&ROTATE).await.failure(), &["not the one for this database"]);
+    assert_contains(
+        &database.run(&ROTATE).await.failure(),
+        &["not the one for this database"],
+    );
     // It still holds the old key, under which no backup would restore.
-    let late =
-        ttscm::service::backup::create(app.app.clone(), &database.folder().join("late"), &|_, _| {}).await;
-    assert_contains(&format!("{:#}", late.err().unwrap()), &["the master key has changed"]);
+    let late = ttscm::service::operator::backup::create(
+        app.app.clone(),
+        &database.folder().join("late"),
+        &|_, _| {},
+    )
+    .await;
+    assert_contains(
+        &format!("{:#}", late.err().unwrap()),
+        &["the master key has changed"],
+    );
 
-    let (copy, earlier) = (Database::new().await, database.folder().join("earlier"));
+    let copy = Database::new().await;
+    let earlier = database.folder().join("earlier");
     copy.use_key(&new_key);
     assert_contains(
         &copy.run(&["restore", earlier.to_str().unwrap()]).await.failure(),
@@ -196,15 +279,23 @@ async fn a_new_master_key_needs_a_restart_and_earlier_backups_need_the_old_one()
 #[tokio::test]
 async fn rows_that_fail_their_check_are_named_and_left_as_they_are() {
     let app = TestApp::start().await;
-    let (admin, database) = (&app.admin, &app.database);
+    let admin = &app.admin;
+    let database = &app.database;
     let company = admin.company("Acme").await;
-    let (role, widened_role) =
-        (admin.role(&["company.fetch"], None).await, admin.role(&["company.fetch"], Some(&[&company])).await);
-    let (raised, widened) =
-        (admin.user(&[], None).await, admin.user(&["company.fetch"], Some(&[&company])).await);
-    let key = admin.api_key(json!({ "name": "Script", "permissions": ["company.fetch"] })).await;
-    let credential =
-        admin.credential(&company, "Router", &[("password", "p"), ("notes", "n"), ("extra", "e")]).await;
+    let role = admin.role(&["company.fetch"], None).await;
+    let widened_role = admin.role(&["company.fetch"], Some(&[&company])).await;
+    let raised = admin.user(&[], None).await;
+    let widened = admin.user(&["company.fetch"], Some(&[&company])).await;
+    let key = admin
+        .api_key(json!({ "name": "Script", "permissions": ["company.fetch"] }))
+        .await;
+    let credential = admin
+        .credential(
+            &company,
+            "Router",
+            &[("password", "p"), ("notes", "n"), ("extra", "e")],
+        )
+        .await;
     let administrator = "FROM roles WHERE moniker = 'administrator'";
     database
         .execute(&format!(
@@ -225,8 +316,11 @@ async fn rows_that_fail_their_check_are_named_and_left_as_they_are() {
 
     let output = database.run(&ROTATE).await;
 
-    let mut skipped: Vec<&str> =
-        output.stdout.lines().filter_map(|line| line.strip_prefix("Skipped: ")).collect();
+    let mut skipped: Vec<&str> = output
+        .stdout
+        .lines()
+        .filter_map(|line| line.strip_prefix("Skipped: "))
+        .collect();
     let mut expected = [
         format!("role {role}"),
         format!("role {widened_role}"),

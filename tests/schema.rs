@@ -21,12 +21,27 @@ const UNGUARDED: [&str; 10] = [
 ];
 
 /// Types that are only a part of the record that holds them.
-const PARTS: [&str; 5] = ["PageInfo", "FieldDefinition", "CompanyScope", "PermissionNode", "PermissionGrant"];
+const PARTS: [&str; 5] = [
+    "PageInfo",
+    "FieldDefinition",
+    "CompanyScope",
+    "PermissionNode",
+    "PermissionGrant",
+];
 
 fn types() -> Vec<TypeDefinition> {
-    let definitions = parse_schema(ttscm::graphql::sdl()).unwrap().definitions.into_iter();
+    let definitions = parse_schema(ttscm::graphql::sdl())
+        .unwrap()
+        .definitions
+        .into_iter();
     definitions
-        .filter_map(|item| if let TypeSystemDefinition::Type(ty) = item { Some(ty.node) } else { None })
+        .filter_map(|item| {
+            if let TypeSystemDefinition::Type(ty) = item {
+                Some(ty.node)
+            } else {
+                None
+            }
+        })
         .collect()
 }
 
@@ -34,9 +49,14 @@ fn types() -> Vec<TypeDefinition> {
 fn fields() -> Vec<(String, FieldDefinition)> {
     let mut all = Vec::new();
     for ty in types() {
-        let TypeKind::Object(object) = ty.kind else { continue };
+        let TypeKind::Object(object) = ty.kind else {
+            continue;
+        };
         all.extend(
-            object.fields.into_iter().map(|field| (format!("{}.{}", ty.name, field.node.name), field.node)),
+            object
+                .fields
+                .into_iter()
+                .map(|field| (format!("{}.{}", ty.name, field.node.name), field.node)),
         );
     }
     all
@@ -45,11 +65,25 @@ fn fields() -> Vec<(String, FieldDefinition)> {
 /// Each guarded field with its nodes, as the SDL has them.
 pub fn guards() -> Vec<(String, Vec<String>)> {
     let nodes = |field: &FieldDefinition| {
-        let directive =
-            field.directives.iter().find(|directive| directive.node.name.node == "requiresPermission")?;
-        serde_json::from_value(directive.node.get_argument("nodes")?.node.clone().into_json().unwrap()).ok()
+        let directive = field
+            .directives
+            .iter()
+            .find(|directive| directive.node.name.node == "requiresPermission")?;
+        serde_json::from_value(
+            directive
+                .node
+                .get_argument("nodes")?
+                .node
+                .clone()
+                .into_json()
+                .unwrap(),
+        )
+        .ok()
     };
-    fields().into_iter().filter_map(|(coordinate, field)| Some((coordinate, nodes(&field)?))).collect()
+    fields()
+        .into_iter()
+        .filter_map(|(coordinate, field)| Some((coordinate, nodes(&field)?)))
+        .collect()
 }
 
 #[tokio::test]
@@ -69,7 +103,10 @@ fn everything_has_a_description() {
                     parts.push((field.name.to_string(), field.description.is_some()));
                     let arguments = field.arguments.iter().map(|argument| &argument.node);
                     parts.extend(arguments.map(|argument| {
-                        (format!("{}({})", field.name, argument.name), argument.description.is_some())
+                        (
+                            format!("{}({})", field.name, argument.name),
+                            argument.description.is_some(),
+                        )
                     }));
                 }
             }
@@ -110,9 +147,12 @@ fn every_root_field_and_every_way_to_an_entity_is_guarded_or_listed() {
         .collect();
     let guarded: Vec<String> = guards().into_iter().map(|(coordinate, _)| coordinate).collect();
     let mut open = Vec::new();
-    for (coordinate, field) in fields().into_iter().filter(|(coordinate, _)| !guarded.contains(coordinate)) {
-        let (owner, target) =
-            (coordinate.split('.').next().unwrap(), field.ty.to_string().replace(['[', ']', '!'], ""));
+    for (coordinate, field) in fields()
+        .into_iter()
+        .filter(|(coordinate, _)| !guarded.contains(coordinate))
+    {
+        let owner = coordinate.split('.').next().unwrap();
+        let target = field.ty.to_string().replace(['[', ']', '!'], "");
         // A page's rows are covered by the guard on the field that returns the page.
         let is_paging = owner.ends_with("Connection") || owner.ends_with("Edge");
         if ["Query", "Mutation"].contains(&owner)
@@ -150,16 +190,22 @@ async fn the_catalog_follows_the_guards_and_the_manual_follows_the_catalog() {
     let app = TestApp::start().await;
     let query = r#"{ permissionNodes { node usedIn dependencies } permissionCatalog { key nodes { node description dependencies } }
         one: permissionCategory(key: "user") { nodes { node } } none: permissionCategory(key: "nope") { key } }"#;
-    let (data, guards) = (app.admin.data(query).await, guards());
+    let data = app.admin.data(query).await;
+    let guards = guards();
     for entry in data["permissionNodes"].as_array().unwrap() {
-        let users: Vec<_> =
-            guards.iter().filter(|(_, nodes)| nodes.contains(&text(&entry["node"]))).collect();
+        let users: Vec<_> = guards
+            .iter()
+            .filter(|(_, nodes)| nodes.contains(&text(&entry["node"])))
+            .collect();
         assert_eq!(
             entry["usedIn"],
             json!(users.iter().map(|(coordinate, _)| coordinate).collect::<Vec<_>>())
         );
         for dependency in entry["dependencies"].as_array().unwrap() {
-            assert!(users.iter().all(|(_, nodes)| nodes.contains(&text(dependency))), "{entry}");
+            assert!(
+                users.iter().all(|(_, nodes)| nodes.contains(&text(dependency))),
+                "{entry}"
+            );
         }
     }
     assert_eq!(pluck(&data["one"]["nodes"], "node"), ["user.read", "user.write"]);
@@ -169,7 +215,11 @@ async fn the_catalog_follows_the_guards_and_the_manual_follows_the_catalog() {
         "| Category | Node | Lets the caller | Also needs |\n| --- | --- | --- | --- |\n".to_owned();
     for category in data["permissionCatalog"].as_array().unwrap() {
         for (index, node) in category["nodes"].as_array().unwrap().iter().enumerate() {
-            let key = if index == 0 { format!("`{}`", text(&category["key"])) } else { String::new() };
+            let key = if index == 0 {
+                format!("`{}`", text(&category["key"]))
+            } else {
+                String::new()
+            };
             let needs: Vec<String> = node["dependencies"]
                 .as_array()
                 .unwrap()
@@ -192,17 +242,18 @@ async fn the_catalog_follows_the_guards_and_the_manual_follows_the_catalog() {
 
 #[tokio::test]
 async fn the_manual_names_every_setting_of_the_server() {
-    let (help, manual) = (
-        Database::sqlite().run(&["serve", "--help"]).await.success(),
-        include_str!("../docs/configuration.md"),
-    );
+    let help = Database::sqlite().run(&["serve", "--help"]).await.success();
+    let manual = include_str!("../docs/configuration.md");
     let words = help.split(|c: char| !(c.is_ascii_alphanumeric() || "-_".contains(c)));
     let settings: Vec<&str> = words
         .filter(|word| (word.starts_with("--") && *word != "--help") || word.starts_with("TTSCM_"))
         .collect();
     assert!(settings.len() > 40, "{help}");
     assert_eq!(
-        settings.into_iter().filter(|setting| !manual.contains(&format!("`{setting}`"))).collect::<Vec<_>>(),
+        settings
+            .into_iter()
+            .filter(|setting| !manual.contains(&format!("`{setting}`")))
+            .collect::<Vec<_>>(),
         [""; 0]
     );
 }

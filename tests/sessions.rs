@@ -7,7 +7,8 @@ use crate::support::*;
 #[tokio::test]
 async fn each_kind_of_revocation_holds_on_another_instances_next_request() {
     let app = TestApp::start().await;
-    let (admin, elsewhere) = (&app.admin, app.another_instance().await.anonymous());
+    let admin = &app.admin;
+    let elsewhere = app.another_instance().await.anonymous();
     let change_password = format!(
         r#"mutation {{ changePassword(currentPassword: "{PASSWORD}", newPassword: "another password") }}"#
     );
@@ -23,8 +24,11 @@ async fn each_kind_of_revocation_holds_on_another_instances_next_request() {
     ] {
         let user = admin.user(&["api_key.*"], None).await;
         let key = user.api_key(json!({ "name": "k", "permissions": [] })).await;
-        let callers =
-            [user.via(&elsewhere), elsewhere.sign_in(&user.email, PASSWORD).await, key.via(&elsewhere)];
+        let callers = [
+            user.via(&elsewhere),
+            elsewhere.sign_in(&user.email, PASSWORD).await,
+            key.via(&elsewhere),
+        ];
         for caller in &callers {
             assert!(caller.is_signed_in().await);
         }
@@ -32,7 +36,11 @@ async fn each_kind_of_revocation_holds_on_another_instances_next_request() {
             "signOut" => user.query("mutation { signOut }").await,
             "everywhere" => user.query("mutation { signOut(everywhere: true) }").await,
             "changePassword" => user.query(&change_password).await,
-            "reset" => admin.update("User", &user.id, json!({ "password": "another password" })).await,
+            "reset" => {
+                admin
+                    .update("User", &user.id, json!({ "password": "another password" }))
+                    .await
+            }
             "disable" => admin.update("User", &user.id, json!({ "active": false })).await,
             "delete" => admin.mutate("deleteUser", &user.id).await,
             _ => user.mutate("revokeApiKey", &key.id).await,
@@ -41,19 +49,34 @@ async fn each_kind_of_revocation_holds_on_another_instances_next_request() {
         for (caller, works) in callers.iter().zip(expected) {
             assert_eq!(caller.is_signed_in().await, works, "{way}");
         }
-        assert_eq!(user.refresh().await.body.get("errors").is_none(), expected[0], "{way}");
+        assert_eq!(
+            user.refresh().await.body.get("errors").is_none(),
+            expected[0],
+            "{way}"
+        );
     }
 }
 
 #[tokio::test]
 async fn a_key_holds_what_both_it_and_its_owner_hold_now() {
     let app = TestApp::start().await;
-    let role = app.admin.role(&["company.fetch", "company.create", "user.read"], None).await;
-    let user = app.admin.user_with(json!({ "roleIds": [role], "permissions": ["api_key.*"] })).await;
-    let key = user.api_key(json!({ "name": "k", "permissions": ["company.fetch", "user.read"] })).await;
+    let role = app
+        .admin
+        .role(&["company.fetch", "company.create", "user.read"], None)
+        .await;
+    let user = app
+        .admin
+        .user_with(json!({ "roleIds": [role], "permissions": ["api_key.*"] }))
+        .await;
+    let key = user
+        .api_key(json!({ "name": "k", "permissions": ["company.fetch", "user.read"] }))
+        .await;
     assert_eq!(key.nodes_held().await, json!(["company.fetch", "user.read"]));
     assert_eq!(key.data("{ me { id } }").await["me"]["id"], user.id);
-    app.admin.update("Role", &role, json!({ "permissions": ["user.read"] })).await.data();
+    app.admin
+        .update("Role", &role, json!({ "permissions": ["user.read"] }))
+        .await
+        .data();
     assert_eq!(key.nodes_held().await, json!(["user.read"]));
     app.admin.mutate("deleteRole", &role).await.data();
     assert_eq!(key.nodes_held().await, json!([]));
@@ -63,8 +86,12 @@ async fn a_key_holds_what_both_it_and_its_owner_hold_now() {
 #[tokio::test]
 async fn a_token_works_only_for_its_own_purpose() {
     let app = TestApp::start().await;
-    let key = app.admin.api_key(json!({ "name": "k", "permissions": [] })).await.authorization.unwrap()
-        ["Key ".len()..]
+    let key = app
+        .admin
+        .api_key(json!({ "name": "k", "permissions": [] }))
+        .await
+        .authorization
+        .unwrap()["Key ".len()..]
         .to_owned();
     let token = &app.admin.authorization.as_ref().unwrap()["Bearer ".len()..];
     let grants = app.database.column("grants", "users").await.remove(0);
@@ -81,7 +108,11 @@ async fn a_token_works_only_for_its_own_purpose() {
         (format!("Bearer {}.", token.rsplit_once('.').unwrap().0), false),
         ("Bearer".to_owned(), false),
     ] {
-        assert_eq!(app.admin.with_authorization(&header).is_signed_in().await, works, "{header}");
+        assert_eq!(
+            app.admin.with_authorization(&header).is_signed_in().await,
+            works,
+            "{header}"
+        );
     }
     let mut confused = app.anonymous();
     confused.refresh_token = token.to_owned();
@@ -92,19 +123,27 @@ async fn a_token_works_only_for_its_own_purpose() {
 async fn grant_sets_are_jwts_that_the_published_key_verifies() {
     let app = TestApp::start().await;
     let user = app.admin.user(&["user.*", "api_key.*"], None).await;
-    let (role, key) = (
-        app.admin.role(&["user.*"], None).await,
-        user.api_key(json!({ "name": "k", "permissions": ["user.*"] })).await,
-    );
+    let role = app.admin.role(&["user.*"], None).await;
+    let key = user
+        .api_key(json!({ "name": "k", "permissions": ["user.*"] }))
+        .await;
     let published = app.anonymous().get("/.well-known/jwks.json").await.body;
     let public = jsonwebtoken::DecodingKey::from_ed_components(&text(&published["keys"][0]["x"])).unwrap();
     let mut validation = jsonwebtoken::Validation::new(jsonwebtoken::Algorithm::EdDSA);
     validation.set_required_spec_claims(&["iss", "sub"]);
-    for (table, issuer, id) in
-        [("roles", "roles", &role), ("users", "user", &user.id), ("api_keys", "api_key", &key.id)]
-    {
-        let token = app.database.column("grants", &format!("{table} WHERE id = '{id}'")).await.remove(0);
-        let claims = jsonwebtoken::decode::<Value>(&token, &public, &validation).unwrap().claims;
+    for (table, issuer, id) in [
+        ("roles", "roles", &role),
+        ("users", "user", &user.id),
+        ("api_keys", "api_key", &key.id),
+    ] {
+        let token = app
+            .database
+            .column("grants", &format!("{table} WHERE id = '{id}'"))
+            .await
+            .remove(0);
+        let claims = jsonwebtoken::decode::<Value>(&token, &public, &validation)
+            .unwrap()
+            .claims;
         assert_eq!(
             (&claims["iss"], &claims["sub"], &claims["permissions"][0]),
             (&json!(issuer), &json!(id), &json!("user.*"))
@@ -134,8 +173,12 @@ async fn reuse_of_a_rotated_refresh_token_ends_the_session_after_a_grace() {
 async fn tokens_sessions_and_keys_expire() {
     let app = TestApp::start().await;
     let expiry = (app.clock.now() + Duration::from_hours(1)).to_string();
-    let key = app.admin.api_key(json!({ "name": "k", "permissions": [], "expiresAt": expiry })).await;
-    let (mut busy, idle) = (app.admin.clone(), app.anonymous().sign_in(ADMIN_EMAIL, PASSWORD).await);
+    let key = app
+        .admin
+        .api_key(json!({ "name": "k", "permissions": [], "expiresAt": expiry }))
+        .await;
+    let mut busy = app.admin.clone();
+    let idle = app.anonymous().sign_in(ADMIN_EMAIL, PASSWORD).await;
     app.clock.advance(Duration::from_mins(16));
     assert!(!busy.is_signed_in().await && key.is_signed_in().await);
     for round in 0..23 {
@@ -148,7 +191,11 @@ async fn tokens_sessions_and_keys_expire() {
         }
     }
     app.clock.advance(Duration::from_hours(7));
-    assert_eq!(busy.refresh().await.code(), "UNAUTHENTICATED", "a week has passed");
+    assert_eq!(
+        busy.refresh().await.code(),
+        "UNAUTHENTICATED",
+        "a week has passed"
+    );
     app.app.sweep().await.unwrap();
     assert_eq!(app.database.count("sessions").await, 0);
 }

@@ -12,19 +12,30 @@ const WRONG: &str = "not the password";
 async fn an_unknown_email_a_wrong_password_and_a_disabled_user_get_one_answer_for_the_same_work() {
     let app = TestApp::start().await;
     let disabled = app.admin.user(&[], None).await;
-    app.admin.update("User", &disabled.id, json!({ "active": false })).await.data();
+    app.admin
+        .update("User", &disabled.id, json!({ "active": false }))
+        .await
+        .data();
     let mut outcomes = Vec::new();
-    for (email, password) in
-        [(ADMIN_EMAIL, WRONG), ("hunter2@typed.here", WRONG), (&disabled.email, PASSWORD)]
-    {
+    for (email, password) in [
+        (ADMIN_EMAIL, WRONG),
+        ("hunter2@typed.here", WRONG),
+        (&disabled.email, PASSWORD),
+    ] {
         let before = app.app.statements();
         outcomes.push((
             app.anonymous().try_sign_in(email, password, None).await.body,
             app.app.statements() - before,
         ));
     }
-    assert_eq!(outcomes[0].0["errors"][0]["extensions"]["code"], "UNAUTHENTICATED");
-    assert!(outcomes.iter().all(|outcome| *outcome == outcomes[0]), "{outcomes:?}");
+    assert_eq!(
+        outcomes[0].0["errors"][0]["extensions"]["code"],
+        "UNAUTHENTICATED"
+    );
+    assert!(
+        outcomes.iter().all(|outcome| *outcome == outcomes[0]),
+        "{outcomes:?}"
+    );
     let events = json!(app.admin.events(r#"action: "session.sign_in""#).await);
     assert_eq!(pluck(&events, "allowed")[..3], [false; 3]);
     assert!(!events.to_string().contains("hunter2"));
@@ -35,11 +46,24 @@ async fn guesses_sent_at_once_to_two_instances_in_any_letter_case_are_throttled_
     let app = TestApp::start().await;
     let instances = [app.anonymous(), app.another_instance().await.anonymous()];
     let guess = async |number: usize| {
-        let email = if number.is_multiple_of(3) { "ADMIN@Example.com" } else { ADMIN_EMAIL };
-        instances[number % 2].seen_from(&format!("192.0.2.{number}")).try_sign_in(email, WRONG, None).await
+        let email = if number.is_multiple_of(3) {
+            "ADMIN@Example.com"
+        } else {
+            ADMIN_EMAIL
+        };
+        instances[number % 2]
+            .seen_from(&format!("192.0.2.{number}"))
+            .try_sign_in(email, WRONG, None)
+            .await
     };
     let replies = join_all((0..24).map(guess)).await;
-    assert_eq!(replies.iter().filter(|reply| reply.code() == "UNAUTHENTICATED").count(), 10);
+    assert_eq!(
+        replies
+            .iter()
+            .filter(|reply| reply.code() == "UNAUTHENTICATED")
+            .count(),
+        10
+    );
 
     let stranger = app.anonymous().seen_from("192.0.2.200");
     let locked = stranger.try_sign_in(ADMIN_EMAIL, PASSWORD, None).await;
@@ -55,15 +79,29 @@ async fn one_network_is_throttled_across_accounts_and_its_flood_is_one_counted_e
     let app = TestApp::start().await;
     let guess = async |number: usize| {
         let stranger = app.anonymous().seen_from(&format!("2001:db8::{number}"));
-        stranger.try_sign_in(&format!("user{number}@example.com"), WRONG, None).await.code().to_owned()
+        stranger
+            .try_sign_in(&format!("user{number}@example.com"), WRONG, None)
+            .await
+            .code()
+            .to_owned()
     };
     for number in 0..80 {
-        assert_eq!(guess(number).await, if number < 30 { "UNAUTHENTICATED" } else { "RATE_LIMITED" });
+        assert_eq!(
+            guess(number).await,
+            if number < 30 {
+                "UNAUTHENTICATED"
+            } else {
+                "RATE_LIMITED"
+            }
+        );
     }
     app.clock.advance(Duration::from_mins(5));
     app.app.flush_counted_events(false).await.unwrap();
     let events = app.admin.events(r#"action: "session.sign_in""#).await;
-    let throttled: Vec<&Value> = events.iter().filter(|event| event["detail"] == "throttled").collect();
+    let throttled: Vec<&Value> = events
+        .iter()
+        .filter(|event| event["detail"] == "throttled")
+        .collect();
     assert_eq!(pluck(&json!(throttled), "count"), [49, 1]);
 }
 
@@ -76,9 +114,13 @@ async fn x_forwarded_for_counts_only_behind_a_trusted_proxy() {
         ("10.0.0.1", "203.0.113.9:4711", "203.0.113.9"),
         ("10.0.0.1", "198.51.100.1, nonsense", "10.0.0.1"),
     ] {
-        let mut request =
-            Client::request(r#"mutation { createCompany(input: { name: "A" }) { id } }"#, json!({}));
-        request.headers_mut().insert("x-forwarded-for", header.parse().unwrap());
+        let mut request = Client::request(
+            r#"mutation { createCompany(input: { name: "A" }) { id } }"#,
+            json!({}),
+        );
+        request
+            .headers_mut()
+            .insert("x-forwarded-for", header.parse().unwrap());
         app.admin.seen_from(peer).send(request).await.data();
         assert_eq!(app.admin.events("").await[0]["ipAddress"], expected);
     }
@@ -93,7 +135,11 @@ async fn a_stolen_session_cannot_guess_the_password_without_limit() {
     for attempt in 0..11 {
         assert_eq!(
             app.admin.query(&change).await.code(),
-            if attempt < 10 { "BAD_USER_INPUT" } else { "RATE_LIMITED" }
+            if attempt < 10 {
+                "BAD_USER_INPUT"
+            } else {
+                "RATE_LIMITED"
+            }
         );
     }
 }
@@ -101,24 +147,40 @@ async fn a_stolen_session_cannot_guess_the_password_without_limit() {
 /// Enrols `user`, and returns a credential that gives their codes, and their recovery codes.
 pub async fn enrol(admin: &Client, user: &Client) -> (String, Value) {
     let enrolment = &user
-        .data(&format!(r#"mutation {{ beginMfa(password: "{PASSWORD}") {{ secret uri }} }}"#))
+        .data(&format!(
+            r#"mutation {{ beginMfa(password: "{PASSWORD}") {{ secret uri }} }}"#
+        ))
         .await["beginMfa"];
     assert!(text(&enrolment["uri"]).contains(&text(&enrolment["secret"])));
-    let phone =
-        admin.credential(&admin.company("Phones").await, "App", &[("totp", &text(&enrolment["uri"]))]).await;
+    let phone = admin
+        .credential(
+            &admin.company("Phones").await,
+            "App",
+            &[("totp", &text(&enrolment["uri"]))],
+        )
+        .await;
     assert_eq!(
-        user.query(r#"mutation { confirmMfa(code: "abc") }"#).await.fault(),
+        user.query(r#"mutation { confirmMfa(code: "abc") }"#)
+            .await
+            .fault(),
         ("BAD_USER_INPUT", "code")
     );
-    let confirmed =
-        user.data(&format!(r#"mutation {{ confirmMfa(code: "{}") }}"#, code_of(admin, &phone).await)).await;
+    let confirmed = user
+        .data(&format!(
+            r#"mutation {{ confirmMfa(code: "{}") }}"#,
+            code_of(admin, &phone).await
+        ))
+        .await;
     (phone, confirmed["confirmMfa"].clone())
 }
 
 async fn code_of(admin: &Client, phone: &str) -> String {
     text(
-        &admin.data(&format!(r#"{{ credential(id: "{phone}") {{ totp {{ code }} }} }}"#)).await["credential"]
-            ["totp"]["code"],
+        &admin
+            .data(&format!(
+                r#"{{ credential(id: "{phone}") {{ totp {{ code }} }} }}"#
+            ))
+            .await["credential"]["totp"]["code"],
     )
 }
 
@@ -128,17 +190,35 @@ async fn no_code_works_twice_even_at_once() {
     let user = app.admin.user(&["user.read"], None).await;
     let (phone, recovery) = enrol(&app.admin, &user).await;
     assert_eq!(user.data("{ me { mfaEnabled } }").await["me"]["mfaEnabled"], true);
-    assert_eq!(user.try_sign_in(&user.email, PASSWORD, None).await.code(), "MFA_REQUIRED");
-    assert_eq!(user.try_sign_in(&user.email, WRONG, None).await.code(), "UNAUTHENTICATED");
+    assert_eq!(
+        user.try_sign_in(&user.email, PASSWORD, None).await.code(),
+        "MFA_REQUIRED"
+    );
+    assert_eq!(
+        user.try_sign_in(&user.email, WRONG, None).await.code(),
+        "UNAUTHENTICATED"
+    );
 
     app.clock.advance(Duration::from_secs(60));
-    for code in [code_of(&app.admin, &phone).await, text(&recovery[0]).to_uppercase()] {
+    for code in [
+        code_of(&app.admin, &phone).await,
+        text(&recovery[0]).to_uppercase(),
+    ] {
         let replies = join_all([(); 3].map(|()| user.try_sign_in(&user.email, PASSWORD, Some(&code)))).await;
-        assert_eq!(replies.iter().filter(|reply| reply.body.get("errors").is_none()).count(), 1);
+        assert_eq!(
+            replies
+                .iter()
+                .filter(|reply| reply.body.get("errors").is_none())
+                .count(),
+            1
+        );
     }
     let disable =
         |code: &Value| format!(r#"mutation {{ disableMfa(password: "{PASSWORD}", code: {code}) }}"#);
-    assert_eq!(user.query(&disable(&recovery[0])).await.fault(), ("BAD_USER_INPUT", "code"));
+    assert_eq!(
+        user.query(&disable(&recovery[0])).await.fault(),
+        ("BAD_USER_INPUT", "code")
+    );
     user.data(&disable(&recovery[1])).await;
     user.sign_in(&user.email, PASSWORD).await;
 }
@@ -152,10 +232,21 @@ async fn wrong_codes_are_throttled_and_an_administrator_can_reset_the_factor() {
     for _ in 0..11 {
         // Asking without a code must not wipe the count.
         user.try_sign_in(&user.email, PASSWORD, None).await;
-        codes.push(user.try_sign_in(&user.email, PASSWORD, Some("abcdef")).await.code().to_owned());
+        codes.push(
+            user.try_sign_in(&user.email, PASSWORD, Some("abcdef"))
+                .await
+                .code()
+                .to_owned(),
+        );
     }
-    assert_eq!((codes[0].as_str(), codes[10].as_str()), ("UNAUTHENTICATED", "RATE_LIMITED"));
-    app.admin.update("User", &user.id, json!({ "resetMfa": true })).await.data();
+    assert_eq!(
+        (codes[0].as_str(), codes[10].as_str()),
+        ("UNAUTHENTICATED", "RATE_LIMITED")
+    );
+    app.admin
+        .update("User", &user.id, json!({ "resetMfa": true }))
+        .await
+        .data();
     app.clock.advance(Duration::from_mins(5));
     user.sign_in(&user.email, PASSWORD).await;
 }

@@ -25,7 +25,11 @@ async fn a_wrong_setting_stops_the_start_with_one_line() {
         ("TTSCM_LISTEN", port.as_str(), "in use"),
         ("TTSCM_LISTEN", "nonsense", "cannot listen on nonsense"),
         ("DATABASE_URL", "mysql://user:hunter2@host/db", "unknown scheme"),
-        ("DATABASE_URL", "postgres://user:hunter2@host/db?sslmode=maybe", "sslmode"),
+        (
+            "DATABASE_URL",
+            "postgres://user:hunter2@host/db?sslmode=maybe",
+            "sslmode",
+        ),
         ("DATABASE_URL", &silent, "cannot open the database"),
         ("TTSCM_MASTER_KEY", "hunter2", "32 bytes"),
         ("TTSCM_ADMIN_PASSWORD", "hunter2", "12 to"),
@@ -68,14 +72,18 @@ async fn the_master_key_is_private_and_never_replaced() {
 #[tokio::test]
 async fn a_database_newer_than_the_binary_is_refused() {
     let app = TestApp::start().await;
-    app.database.execute("INSERT INTO __diesel_schema_migrations (version) VALUES ('9999')").await;
+    app.database
+        .execute("INSERT INTO __diesel_schema_migrations (version) VALUES ('9999')")
+        .await;
     assert_one_line(app.database.run(&["serve"]).await, "newer ttscm");
 }
 
 #[tokio::test]
 async fn logs_can_be_json_and_metrics_have_an_address_of_their_own() {
     let database = Database::new().await;
-    let mut server = database.serve(&["--log-format", "json", "--metrics-listen", "127.0.0.1:0"]).await;
+    let mut server = database
+        .serve(&["--log-format", "json", "--metrics-listen", "127.0.0.1:0"])
+        .await;
     let line = (&mut server.stdout).lines().next().unwrap().unwrap();
     let metrics = Client::of_socket(line.split('/').nth(2).unwrap().parse().unwrap());
     let refused = server.anonymous().query("{ me { id } }").await;

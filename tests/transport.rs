@@ -21,11 +21,17 @@ async fn get_runs_queries_and_never_mutations() {
     let app = TestApp::start().await;
     let document = r#"query A($n: Int!) { companies(first: $n) { totalCount } } mutation B { createCompany(input: { name: "A" }) { id } }"#;
     let get = async |operation: &str| {
-        let pairs = [("query", document), ("operationName", operation), ("variables", r#"{"n":1}"#)];
+        let pairs = [
+            ("query", document),
+            ("operationName", operation),
+            ("variables", r#"{"n":1}"#),
+        ];
         app.admin
             .get(&format!(
                 "/graphql?{}",
-                url::form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish()
+                url::form_urlencoded::Serializer::new(String::new())
+                    .extend_pairs(pairs)
+                    .finish()
             ))
             .await
     };
@@ -37,11 +43,19 @@ async fn get_runs_queries_and_never_mutations() {
 #[tokio::test]
 async fn the_status_follows_the_media_type() {
     let app = TestApp::start().await;
-    let (json, good, broken) = ("application/json", r#"{"query":"{ __typename }"}"#, r#"{"query":"{"}"#);
+    let json = "application/json";
+    let good = r#"{"query":"{ __typename }"}"#;
+    let broken = r#"{"query":"{"}"#;
     for (content_type, accept, body, status, answered_as) in [
         (json, "*/*", good, 200, json),
         (json, json, broken, 200, json),
-        (json, "application/json;q=0.9, application/graphql-response+json", broken, 400, MODERN),
+        (
+            json,
+            "application/json;q=0.9, application/graphql-response+json",
+            broken,
+            400,
+            MODERN,
+        ),
         (json, "text/html", good, 406, json),
         (json, json, &format!("[{good}]"), 400, json),
         (json, json, r#"{"query":7}"#, 400, json),
@@ -62,15 +76,31 @@ async fn the_status_follows_the_media_type() {
 async fn an_answer_is_never_cached_framed_or_compressed_and_has_an_id_that_the_log_has_too() {
     let app = TestApp::start().await;
     let mut request = Client::request("{ permissionNodes { node description } }", json!({}));
-    request.headers_mut().insert("accept-encoding", "gzip, br".parse().unwrap());
-    request.headers_mut().insert("x-request-id", "not an id".parse().unwrap());
+    request
+        .headers_mut()
+        .insert("accept-encoding", "gzip, br".parse().unwrap());
+    request
+        .headers_mut()
+        .insert("x-request-id", "not an id".parse().unwrap());
     let reply = app.admin.send(request).await;
-    let headers =
-        ["cache-control", "x-content-type-options", "x-frame-options", "referrer-policy", "content-encoding"];
-    assert_eq!(headers.map(|name| reply.header(name)), ["no-store", "nosniff", "DENY", "no-referrer", ""]);
+    let headers = [
+        "cache-control",
+        "x-content-type-options",
+        "x-frame-options",
+        "referrer-policy",
+        "content-encoding",
+    ];
+    assert_eq!(
+        headers.map(|name| reply.header(name)),
+        ["no-store", "nosniff", "DENY", "no-referrer", ""]
+    );
     assert_eq!(log::lines_with(reply.header("x-request-id")).len(), 1);
     assert_ne!(reply.header("x-request-id"), "not an id");
-    for (path, status) in [("/healthz", 200), ("/readyz", 200), ("/typed-a-secret-here?and=here", 404)] {
+    for (path, status) in [
+        ("/healthz", 200),
+        ("/readyz", 200),
+        ("/typed-a-secret-here?and=here", 404),
+    ] {
         assert_eq!(app.anonymous().get(path).await.status, status);
     }
     assert_eq!(log::lines_with("typed-a-secret"), [""; 0]);
@@ -91,8 +121,18 @@ async fn only_listed_origins_get_cors_headers() {
         assert_eq!(reply.header("access-control-allow-origin") == origin, allowed);
         let mut request = Client::request("{ me { id } }", json!({}));
         request.headers_mut().insert("origin", origin.parse().unwrap());
-        let expired = app.anonymous().with_authorization("Bearer old").send(request).await;
-        assert_eq!((expired.status, expired.header("access-control-allow-origin") == origin), (401, allowed));
+        let expired = app
+            .anonymous()
+            .with_authorization("Bearer old")
+            .send(request)
+            .await;
+        assert_eq!(
+            (
+                expired.status,
+                expired.header("access-control-allow-origin") == origin
+            ),
+            (401, allowed)
+        );
     }
 }
 
@@ -119,12 +159,14 @@ async fn a_client_that_stalls_is_cut_off() {
         (&format!("{head}\r\n{{"), "client-timeout"),
         ("GET /healthz HTTP/1.1\r\nHost: x\r\n\r\n", "alive"),
     ] {
-        let (mut socket, mut answer) =
-            (tokio::net::TcpStream::connect(server.address).await.unwrap(), String::new());
+        let mut socket = tokio::net::TcpStream::connect(server.address).await.unwrap();
+        let mut answer = String::new();
         socket.write_all(sent.as_bytes()).await.unwrap();
-        let closed =
-            tokio::time::timeout(std::time::Duration::from_secs(20), socket.read_to_string(&mut answer))
-                .await;
+        let closed = tokio::time::timeout(
+            std::time::Duration::from_secs(20),
+            socket.read_to_string(&mut answer),
+        )
+        .await;
         assert!(closed.is_ok() && answer.contains(expected), "{sent}: {answer}");
     }
 }

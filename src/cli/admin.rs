@@ -1,7 +1,8 @@
 //! `ttscm admin reset`.
 
 use super::{Storage, print};
-use crate::service::{Call, setup};
+use crate::service::context::Call;
+use crate::service::operator::setup;
 
 #[derive(clap::Subcommand)]
 pub enum Command {

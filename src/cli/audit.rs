@@ -2,8 +2,9 @@
 
 use super::progress::Progress;
 use super::{Storage, print};
-use crate::service::Call;
-use crate::service::audit::{self, Head};
+use crate::service::context::Call;
+use crate::service::context::audit::Head;
+use crate::service::operator::audit_check;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -16,9 +17,15 @@ pub enum Command {
 }
 
 pub async fn run(Command::Verify { head: earlier }: Command, storage: &Storage) -> anyhow::Result<()> {
-    let (call, bar) = (Call::operator(storage.open().await?), Progress::new("Verifying"));
-    let head =
-        audit::verify(&call, call.permit()?, earlier.as_ref(), &|done, total| bar.show(done, total)).await?;
+    let call = Call::operator(storage.open().await?);
+    let bar = Progress::new("Verifying");
+    let head = audit_check::verify(&call, call.permit()?, earlier.as_ref(), &|done, total| {
+        bar.show(done, total)
+    })
+    .await?;
     drop(bar);
-    print(format_args!("The audit log is intact up to event {}. Keep its head for --head:\n{head}", head.seq))
+    print(format_args!(
+        "The audit log is intact up to event {}. Keep its head for --head:\n{head}",
+        head.seq
+    ))
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::progress::Progress;
 use super::{Storage, interrupt, print};
-use crate::service::backup;
+use crate::service::operator::backup;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -13,7 +13,8 @@ pub struct Arguments {
 }
 
 pub async fn run(Arguments { file }: Arguments, storage: &Storage) -> anyhow::Result<()> {
-    let (app, bar) = (storage.open().await?, Progress::new("Backing up"));
+    let app = storage.open().await?;
+    let bar = Progress::new("Backing up");
     let manifest =
         interrupt::cleanly(backup::create(app, &file, &|done, total| bar.show(done, total))).await?;
     drop(bar);

@@ -8,7 +8,8 @@ use anyhow::{Context, ensure};
 
 use super::progress::Progress;
 use super::{Storage, print};
-use crate::service::{Call, NewFile, export};
+use crate::service::context::{Call, NewFile};
+use crate::service::operator::export;
 use crate::transfer::{MAX_FILE_BYTES, MAX_RECORDS, Records, own_csv, own_json};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -38,8 +39,16 @@ pub struct Arguments {
 }
 
 pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> {
-    let Arguments { file, company, with_secrets, format, force } = arguments;
-    let is_named_csv = file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
+    let Arguments {
+        file,
+        company,
+        with_secrets,
+        format,
+        force,
+    } = arguments;
+    let is_named_csv = file
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
     let format = format.unwrap_or(if is_named_csv { Format::Csv } else { Format::Json });
     let cannot_write = || format!("cannot write {}", file.display());
     if let Ok(existing) = file.symlink_metadata() {
@@ -49,16 +58,27 @@ pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> 
             "{}: it is the master key or the database",
             cannot_write()
         );
-        ensure!(force, "{} exists already: pass --force to replace it", file.display());
+        ensure!(
+            force,
+            "{} exists already: pass --force to replace it",
+            file.display()
+        );
     }
     // Made first, so that a wrong path is not audited as an export. Its mode is 0600 from the start.
-    let draft =
-        if force { NewFile::replacing(&file) } else { NewFile::begin(&file) }.with_context(cannot_write)?;
+    let draft = if force {
+        NewFile::replacing(&file)
+    } else {
+        NewFile::begin(&file)
+    }
+    .with_context(cannot_write)?;
 
     let call = Call::operator(storage.open().await?);
     let records = {
         let bar = Progress::new("Exporting");
-        export::gather(&call, company.as_deref(), with_secrets, &|done, total| bar.show(done, total)).await?
+        export::gather(&call, company.as_deref(), with_secrets, &|done, total| {
+            bar.show(done, total)
+        })
+        .await?
     };
     let size = write(&records, format, draft.file()).with_context(cannot_write)?;
     draft.finish().with_context(cannot_write)?;
@@ -89,10 +109,24 @@ fn summary(records: &Records, format: Format, file: &Path, size: u64) -> String 
             format == Format::Csv,
             "Configurations, companies' details and past versions are only in a JSON export.",
         ),
-        (records.lacks_secrets, "Secure values were left out: --with-secrets includes them."),
-        (!records.lacks_secrets, "It holds secrets, unencrypted: hand it over safely, then delete it."),
-        (is_too_large, "It is larger than `ttscm import` reads: export by --company to get files that fit."),
+        (
+            records.lacks_secrets,
+            "Secure values were left out: --with-secrets includes them.",
+        ),
+        (
+            !records.lacks_secrets,
+            "It holds secrets, unencrypted: hand it over safely, then delete it.",
+        ),
+        (
+            is_too_large,
+            "It is larger than `ttscm import` reads: export by --company to get files that fit.",
+        ),
     ];
-    lines.extend(remarks.into_iter().filter(|(applies, _)| *applies).map(|(_, remark)| remark.to_owned()));
+    lines.extend(
+        remarks
+            .into_iter()
+            .filter(|(applies, _)| *applies)
+            .map(|(_, remark)| remark.to_owned()),
+    );
     lines.join("\n")
 }

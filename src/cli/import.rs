@@ -9,10 +9,10 @@ use encoding_rs::Encoding;
 
 use super::progress::Progress;
 use super::{Storage, print};
-use crate::service::Call;
-use crate::service::import::{self, Count, ImportOptions, Report};
+use crate::service::context::Call;
+use crate::service::operator::import::{self, Count, ImportOptions, Report};
 use crate::transfer::{
-    self, ColumnChoice, Finding, Findings, Kind, MAX_FILE_BYTES, ReadOptions, Separator, Source,
+    self, ColumnChoice, Finding, Findings, Kind, MAX_FILE_BYTES, Product, ReadOptions, Separator,
 };
 
 #[derive(clap::Args)]
@@ -27,7 +27,7 @@ pub struct Arguments {
     dry_run: bool,
     /// The product that wrote the file. Only Keeper's cannot be told from its content
     #[arg(long, ignore_case = true)]
-    format: Option<Source>,
+    format: Option<Product>,
     /// What the rows are, where the header leaves it open
     #[arg(long, ignore_case = true)]
     kind: Option<Kind>,
@@ -43,15 +43,39 @@ pub struct Arguments {
 }
 
 pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> {
-    let Arguments { file, company, dry_run, format, kind, map, encoding, separator } = arguments;
+    let Arguments {
+        file,
+        company,
+        dry_run,
+        format,
+        kind,
+        map,
+        encoding,
+        separator,
+    } = arguments;
     let bytes = read(&file).with_context(|| format!("cannot import {}", file.display()))?;
-    let options = ReadOptions { source: format, kind, choices: map, encoding, separator };
+    let options = ReadOptions {
+        source: format,
+        kind,
+        choices: map,
+        encoding,
+        separator,
+    };
     let parsed = transfer::read(bytes, &options).context("nothing was imported")?;
     let call = Call::operator(storage.open().await?);
     let report = {
         let bar = Progress::new("Importing");
         let progress = &|done, total| bar.show(done, total);
-        import::run(&call, parsed, &ImportOptions { company: company.as_deref(), dry_run, progress }).await?
+        import::run(
+            &call,
+            parsed,
+            &ImportOptions {
+                company: company.as_deref(),
+                dry_run,
+                progress,
+            },
+        )
+        .await?
     };
     let Findings { warnings, faults, .. } = &report.findings;
     list("warning", warnings);
@@ -84,31 +108,68 @@ fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
 /// With nobody reading standard error, the exit status still tells.
 fn list(heading: &str, findings: &[Finding]) {
     let mut out = BufWriter::new(std::io::stderr().lock());
-    drop(findings.iter().try_for_each(|finding| writeln!(out, "{heading}: {finding}")));
+    drop(
+        findings
+            .iter()
+            .try_for_each(|finding| writeln!(out, "{heading}: {finding}")),
+    );
 }
 
 fn summary(report: &Report, dry_run: bool) -> String {
     let mut lines = vec![format!("Format: {}", report.source)];
-    let width = report.columns.iter().map(|(column, _)| column.chars().count()).max().unwrap_or_default();
-    lines.extend(report.columns.iter().map(|(column, field)| format!("  {column:width$} -> {field}")));
+    let width = report
+        .columns
+        .iter()
+        .map(|(column, _)| column.chars().count())
+        .max()
+        .unwrap_or_default();
+    lines.extend(
+        report
+            .columns
+            .iter()
+            .map(|(column, field)| format!("  {column:width$} -> {field}")),
+    );
     let counts = [
         ("Companies", report.companies, 0),
         ("Credential types", report.types, 0),
         ("Configurations", report.configurations, 0),
         ("Credentials", report.credentials, report.trashed),
     ];
-    let aside =
-        |count: usize, what: &str| if count == 0 { String::new() } else { format!(" ({count} {what})") };
-    for (what, Count { new, existing, completed }, trashed) in counts {
+    let aside = |count: usize, what: &str| {
+        if count == 0 {
+            String::new()
+        } else {
+            format!(" ({count} {what})")
+        }
+    };
+    for (
+        what,
+        Count {
+            new,
+            existing,
+            completed,
+        },
+        trashed,
+    ) in counts
+    {
         if new + existing > 0 {
-            let (trashed, completed) = (aside(trashed, "to the trash"), aside(completed, "added to"));
-            lines.push(format!("{what}: {new} new{trashed}, {existing} already there{completed}"));
+            let trashed = aside(trashed, "to the trash");
+            let completed = aside(completed, "added to");
+            lines.push(format!(
+                "{what}: {new} new{trashed}, {existing} already there{completed}"
+            ));
         }
     }
     lines.push(String::from(match dry_run {
         _ if counts.iter().all(|(_, count, _)| count.new + count.existing == 0) => "The file has no entries.",
         true => "Dry run: nothing was written.",
-        false if counts.iter().all(|(_, count, _)| count.new + count.completed == 0) => "Nothing was new.",
+        false
+            if counts
+                .iter()
+                .all(|(_, count, _)| count.new + count.completed == 0) =>
+        {
+            "Nothing was new."
+        }
         false => "Imported.",
     }));
     lines.join("\n")

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::progress::Progress;
 use super::{Storage, print};
-use crate::service::{App, KeySource, Settings, WrongMasterKey, rotation};
+use crate::service::context::{App, KeySource, Settings, WrongMasterKey};
+use crate::service::operator::rotation;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -21,20 +22,31 @@ pub enum Command {
 
 pub async fn run(Command::Rotate { new_master_key_file }: Command, storage: &Storage) -> anyhow::Result<()> {
     let new_master = new_master_key_file.clone().map(KeySource::File);
-    let (app, bar) = (open(storage, new_master.as_ref()).await?, Progress::new("Rotating"));
+    let app = open(storage, new_master.as_ref()).await?;
+    let bar = Progress::new("Rotating");
     let report = rotation::rotate(app, new_master.as_ref(), &|done, total| bar.show(done, total)).await?;
     drop(bar);
-    print(format_args!("{} records are now sealed or signed under key {}.", report.moved, report.key_id))?;
+    print(format_args!(
+        "{} records are now sealed or signed under key {}.",
+        report.moved, report.key_id
+    ))?;
     if let Some(file) = new_master_key_file {
         print(format_args!(
             "The master key {} the one in {file}. Keep a copy somewhere safe.\n\
              Restart every server with --master-key-file {file}: with the old key it cannot serve.\n\
              Backups taken earlier still need the old master key, so keep that too.",
-            if report.master_key_changed { "is now" } else { "was already" },
+            if report.master_key_changed {
+                "is now"
+            } else {
+                "was already"
+            },
             file = file.display()
         ))?;
     }
-    report.skipped.iter().try_for_each(|record| print(format_args!("Skipped: {record}")))?;
+    report
+        .skipped
+        .iter()
+        .try_for_each(|record| print(format_args!("Skipped: {record}")))?;
     anyhow::ensure!(
         report.skipped.is_empty(),
         "the rotation is done, but it skipped records that were changed outside ttscm: {}",
@@ -46,9 +58,12 @@ pub async fn run(Command::Rotate { new_master_key_file }: Command, storage: &Sto
 /// A run that died just after it changed the master key has left the ring under the new one.
 async fn open(storage: &Storage, new_master: Option<&KeySource>) -> anyhow::Result<Arc<App>> {
     match (storage.open().await, new_master) {
-        (Err(error), Some(key)) if error.is::<WrongMasterKey>() => {
-            App::open(Settings { master_key: key.clone(), ..storage.settings()? }).await.map_err(|_| error)
-        }
+        (Err(error), Some(key)) if error.is::<WrongMasterKey>() => App::open(Settings {
+            master_key: key.clone(),
+            ..storage.settings()?
+        })
+        .await
+        .map_err(|_| error),
         (opened, _) => opened,
     }
 }

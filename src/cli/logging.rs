@@ -36,8 +36,10 @@ impl Options {
             Level::Warn => LevelFilter::WARN,
             Level::Info => LevelFilter::INFO,
         };
-        let builder =
-            tracing_subscriber::fmt().with_writer(std::io::stderr).with_max_level(level).with_target(false);
+        let builder = tracing_subscriber::fmt()
+            .with_writer(std::io::stderr)
+            .with_max_level(level)
+            .with_target(false);
         // A log that cannot be written, as on a full disk, must not fail a request.
         let builder = builder.log_internal_errors(false);
         match self.log_format {

@@ -87,8 +87,10 @@ pub fn run() -> ExitCode {
         }
     };
     cli.logging.start();
-    let runtime =
-        tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(STACK_BYTES).build();
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .enable_all()
+        .thread_stack_size(STACK_BYTES)
+        .build();
     let outcome = runtime
         .map_err(anyhow::Error::from)
         .and_then(|runtime| runtime.block_on(dispatch(cli.command, &cli.storage)));
@@ -114,10 +116,13 @@ fn with_default_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
     let cli = Cli::command();
     let names_a_command = |argument: &OsString| {
         cli.find_subcommand(argument).is_some()
-            || ["help", "-h", "--help", "-V", "--version"].iter().any(|word| argument == word)
+            || ["help", "-h", "--help", "-V", "--version"]
+                .iter()
+                .any(|word| argument == word)
     };
-    let starts_with_a_word =
-        arguments.get(1).is_some_and(|first| !first.as_encoded_bytes().starts_with(b"-"));
+    let starts_with_a_word = arguments
+        .get(1)
+        .is_some_and(|first| !first.as_encoded_bytes().starts_with(b"-"));
     if !starts_with_a_word && !arguments.iter().skip(1).any(names_a_command) {
         arguments.insert(arguments.len().min(1), "serve".into());
     }
@@ -136,7 +141,12 @@ fn print(text: impl std::fmt::Display) -> anyhow::Result<()> {
 fn fail(message: &str, code: u8) -> ExitCode {
     eprintln!(
         "error: {}",
-        message.lines().map(str::trim).filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
+        message
+            .lines()
+            .map(str::trim)
+            .filter(|line| !line.is_empty())
+            .collect::<Vec<_>>()
+            .join(" ")
     );
     ExitCode::from(code)
 }

@@ -15,5 +15,8 @@ pub fn run(Command::Install: Command, storage: &Storage) -> anyhow::Result<()> {
     storage.make_data_dir()?;
     print("Fetching GraphiQL and React with npm…")?;
     let folder = playground::install(&storage.data_dir)?;
-    print(format_args!("Installed in {}. Reload the playground to use these files.", folder.display()))
+    print(format_args!(
+        "Installed in {}. Reload the playground to use these files.",
+        folder.display()
+    ))
 }

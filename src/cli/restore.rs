@@ -6,7 +6,7 @@ use anyhow::Context;
 
 use super::progress::Progress;
 use super::{Storage, interrupt, print};
-use crate::service::backup::Backup;
+use crate::service::operator::backup::Backup;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,10 +17,16 @@ pub struct Arguments {
 pub async fn run(Arguments { file }: Arguments, storage: &Storage) -> anyhow::Result<()> {
     let settings = storage.settings()?;
     let restoring = async {
-        let (backup, bar) = (Backup::open(&file, &settings)?, Progress::new("Restoring"));
+        let backup = Backup::open(&file, &settings)?;
+        let bar = Progress::new("Restoring");
         storage.create_data_dir(&settings)?;
         interrupt::cleanly(backup.restore(settings, &|done, total| bar.show(done, total))).await
     };
-    let manifest = restoring.await.with_context(|| format!("cannot restore {}", file.display()))?;
-    print(format_args!("Restored {} rows, as they were at {}.", manifest.rows, manifest.taken_at))
+    let manifest = restoring
+        .await
+        .with_context(|| format!("cannot restore {}", file.display()))?;
+    print(format_args!(
+        "Restored {} rows, as they were at {}.",
+        manifest.rows, manifest.taken_at
+    ))
 }

@@ -12,8 +12,9 @@ use super::{Storage, print};
 use crate::domain::{parse_duration, text};
 use crate::http::server::Server;
 use crate::http::{self, Site};
-use crate::service::setup::{FirstAdministrator, random_password};
-use crate::service::{App, Call, KeySource, Lifetimes, Settings, demo};
+use crate::service::context::{App, Call, KeySource, Lifetimes, Settings};
+use crate::service::operator::demo;
+use crate::service::operator::setup::{FirstAdministrator, random_password};
 
 const FLUSH_INTERVAL: Duration = Duration::from_secs(10);
 const FLUSHES_PER_SWEEP: u32 = 60;
@@ -21,7 +22,12 @@ const FLUSHES_PER_SWEEP: u32 = 60;
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The address and port to serve on
-    #[arg(long, env = "TTSCM_LISTEN", value_name = "ADDRESS", default_value = "127.0.0.1:8080")]
+    #[arg(
+        long,
+        env = "TTSCM_LISTEN",
+        value_name = "ADDRESS",
+        default_value = "127.0.0.1:8080"
+    )]
     listen: String,
     /// Serve Prometheus metrics at /metrics on this address
     #[arg(long, env = "TTSCM_METRICS_LISTEN", value_name = "ADDRESS")]
@@ -30,7 +36,12 @@ pub struct Arguments {
     #[arg(long, env = "TTSCM_DEMO", value_parser = BoolishValueParser::new())]
     demo: bool,
     /// The first administrator, whose password is TTSCM_ADMIN_PASSWORD or else random. First start only
-    #[arg(long, env = "TTSCM_ADMIN_EMAIL", value_name = "EMAIL", default_value = "admin@example.com")]
+    #[arg(
+        long,
+        env = "TTSCM_ADMIN_EMAIL",
+        value_name = "EMAIL",
+        default_value = "admin@example.com"
+    )]
     admin_email: String,
     /// How long an access token lasts [default: 15m]
     #[arg(long, env = "TTSCM_ACCESS_TOKEN_LIFETIME", value_name = "TIME", value_parser = parse_duration)]
@@ -46,14 +57,21 @@ pub struct Arguments {
 }
 
 pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> {
-    let (mut settings, options) = (storage.settings()?, &arguments.http);
+    let mut settings = storage.settings()?;
+    let options = &arguments.http;
     settings.lifetimes = Lifetimes {
-        access_token: arguments.access_token_lifetime.unwrap_or(settings.lifetimes.access_token),
-        session_idle: arguments.session_idle_timeout.unwrap_or(settings.lifetimes.session_idle),
+        access_token: arguments
+            .access_token_lifetime
+            .unwrap_or(settings.lifetimes.access_token),
+        session_idle: arguments
+            .session_idle_timeout
+            .unwrap_or(settings.lifetimes.session_idle),
         session: arguments.session_lifetime.unwrap_or(settings.lifetimes.session),
     };
     // The ports come first, so that a start which fails on them has set nothing up.
-    let server = Server::bind(&arguments.listen, options).await?.with_tls(options)?;
+    let server = Server::bind(&arguments.listen, options)
+        .await?
+        .with_tls(options)?;
     let metrics_server = match &arguments.metrics_listen {
         Some(address) => Some(Server::bind(address, options).await?),
         None => None,
@@ -61,7 +79,8 @@ pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> 
     storage.create_data_dir(&settings)?;
     let (app, sample_request) = open(&arguments, settings).await?;
     let site = Site::new(app.clone(), options.clone())?;
-    let (router, stop) = (site.router(&storage.data_dir)?, stop_on_signal()?);
+    let router = site.router(&storage.data_dir)?;
+    let stop = stop_on_signal()?;
 
     if !server.address()?.ip().is_loopback() && options.tls_cert.is_none() && options.trusted_proxy.is_empty()
     {
@@ -72,7 +91,11 @@ pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> 
     let url = server.url()?;
     print(format_args!(
         "Serving {url}/graphql{}",
-        if options.no_playground { String::new() } else { format!(" and the playground at {url}/") }
+        if options.no_playground {
+            String::new()
+        } else {
+            format!(" and the playground at {url}/")
+        }
     ))?;
     if let Some(metrics_server) = metrics_server {
         print(format_args!("Metrics at {}/metrics", metrics_server.url()?))?;
@@ -99,10 +122,14 @@ pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> 
 /// Prints what only the first start can tell. For a demo, also returns a first request to try.
 async fn open(arguments: &Arguments, settings: Settings) -> anyhow::Result<(Arc<App>, Option<String>)> {
     let given = secret_variable("TTSCM_ADMIN_PASSWORD")?;
-    given.iter().try_for_each(|password| text::check_password("TTSCM_ADMIN_PASSWORD", password.expose()))?;
+    given
+        .iter()
+        .try_for_each(|password| text::check_password("TTSCM_ADMIN_PASSWORD", password.expose()))?;
     let email = text::email("--admin-email", &arguments.admin_email)?;
-    let administrator =
-        FirstAdministrator { email, password: given.clone().map_or_else(random_password, Ok)? };
+    let administrator = FirstAdministrator {
+        email,
+        password: given.clone().map_or_else(random_password, Ok)?,
+    };
     let key = match &settings.master_key {
         KeySource::File(file) => file.display().to_string(),
         KeySource::Given(_) => "in TTSCM_MASTER_KEY".to_owned(),
@@ -121,11 +148,24 @@ async fn open(arguments: &Arguments, settings: Settings) -> anyhow::Result<(Arc<
          without it every secret and every backup is lost, and nobody can recover them.\n\n\
          Sign in with (passwords are shown only once):"
     ))?;
-    let shown = if given.is_some() { "(TTSCM_ADMIN_PASSWORD)" } else { administrator.password.expose() };
+    let shown = if given.is_some() {
+        "(TTSCM_ADMIN_PASSWORD)"
+    } else {
+        administrator.password.expose()
+    };
     print(format_args!("  {:22}  {shown}  everything", administrator.email))?;
-    let sign_ins = if arguments.demo { demo::fill(&Call::operator(app.clone())).await? } else { Vec::new() };
+    let sign_ins = if arguments.demo {
+        demo::fill(&Call::operator(app.clone())).await?
+    } else {
+        Vec::new()
+    };
     for sign_in in &sign_ins {
-        print(format_args!("  {:22}  {}  {}", sign_in.email, sign_in.password.expose(), sign_in.summary))?;
+        print(format_args!(
+            "  {:22}  {}  {}",
+            sign_in.email,
+            sign_in.password.expose(),
+            sign_in.summary
+        ))?;
     }
     print("")?;
     Ok((app, sign_ins.get(1).map(sample_request)))
@@ -148,7 +188,8 @@ curl -s {{url}}/graphql -H 'Content-Type: application/json' -H "Authorization: B
 fn stop_on_signal() -> anyhow::Result<CancellationToken> {
     let stop = CancellationToken::new();
     for kind in [SignalKind::terminate(), SignalKind::interrupt()] {
-        let (mut signal, stop) = (signal(kind)?, stop.clone());
+        let mut signal = signal(kind)?;
+        let stop = stop.clone();
         tokio::spawn(async move {
             signal.recv().await;
             tracing::info!("stopping once the requests under way are answered");

@@ -9,16 +9,28 @@ use std::sync::Arc;
 use anyhow::{Context, bail, ensure};
 
 use crate::domain::{Clock, Secret};
-use crate::service::{App, DatabaseLocation, KeySource, Lifetimes, Settings};
+use crate::service::context::{App, DatabaseLocation, KeySource, Lifetimes, Settings};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Storage")]
 pub struct Storage {
     /// The folder for the SQLite database, the master key and the playground's files
-    #[arg(long, global = true, env = "TTSCM_DATA_DIR", value_name = "FOLDER", default_value = "./data")]
+    #[arg(
+        long,
+        global = true,
+        env = "TTSCM_DATA_DIR",
+        value_name = "FOLDER",
+        default_value = "./data"
+    )]
     pub data_dir: PathBuf,
     /// postgres://… or sqlite://… [default: ttscm.db in the data folder]
-    #[arg(long, global = true, env = "DATABASE_URL", value_name = "URL", hide_env_values = true)]
+    #[arg(
+        long,
+        global = true,
+        env = "DATABASE_URL",
+        value_name = "URL",
+        hide_env_values = true
+    )]
     database_url: Option<String>,
     /// How many connections to keep to the database
     #[arg(
@@ -65,18 +77,26 @@ impl Storage {
             matches!(&settings.database, DatabaseLocation::Sqlite(file) if file.starts_with(&self.data_dir));
         let holds_key =
             matches!(&settings.master_key, KeySource::File(file) if file.starts_with(&self.data_dir));
-        if holds_database || holds_key { self.make_data_dir() } else { Ok(()) }
+        if holds_database || holds_key {
+            self.make_data_dir()
+        } else {
+            Ok(())
+        }
     }
 
     /// Makes the data folder, for its owner alone.
     pub fn make_data_dir(&self) -> anyhow::Result<()> {
-        let created = DirBuilder::new().recursive(true).mode(0o700).create(&self.data_dir);
+        let created = DirBuilder::new()
+            .recursive(true)
+            .mode(0o700)
+            .create(&self.data_dir);
         created.with_context(|| format!("cannot create the data folder {}", self.data_dir.display()))
     }
 
     /// Whether `file` is the master key or a part of the SQLite database, under whatever name.
     pub fn keeps_data_in(&self, file: &Metadata) -> anyhow::Result<bool> {
-        let (settings, mut own) = (self.settings()?, Vec::new());
+        let settings = self.settings()?;
+        let mut own = Vec::new();
         if let KeySource::File(key) = settings.master_key {
             own.push(key);
         }

@@ -40,14 +40,25 @@ pub struct RotatingKeys {
 
 impl RotatingKeys {
     pub fn generate(id: u32) -> Result<Self> {
-        Ok(Self { id, data: new_key()?, signing: new_key()?, retired_at: None })
+        Ok(Self {
+            id,
+            data: new_key()?,
+            signing: new_key()?,
+            retired_at: None,
+        })
     }
 }
 
 impl RingSecrets {
     pub fn generate() -> Result<Self> {
         let keys = vec![RotatingKeys::generate(1)?];
-        Ok(Self { generation: 1, keys, row_mac: new_key()?, token_mac: new_key()?, audit_mac: new_key()? })
+        Ok(Self {
+            generation: 1,
+            keys,
+            row_mac: new_key()?,
+            token_mac: new_key()?,
+            audit_mac: new_key()?,
+        })
     }
 
     /// Returns the id of the new keys, which seal and sign from now on.
@@ -66,7 +77,9 @@ impl RingSecrets {
 }
 
 fn new_key() -> Result<Secret> {
-    Ok(BASE64.encode(Zeroizing::new(super::random::<32>()?).as_slice()).into())
+    Ok(BASE64
+        .encode(Zeroizing::new(super::random::<32>()?).as_slice())
+        .into())
 }
 
 fn key_bytes(key: &Secret) -> Result<Zeroizing<Vec<u8>>> {
@@ -113,10 +126,16 @@ pub struct KeyRing {
 impl KeyRing {
     pub fn new(secrets: &RingSecrets) -> Result<Self> {
         let mac_key = |key: &Secret| Ok::<_, Error>(hmac::Key::new(hmac::HMAC_SHA256, &key_bytes(key)?));
-        let mut older = secrets.keys.iter().map(ReadyKeys::new).collect::<Result<Vec<_>>>()?;
+        let mut older = secrets
+            .keys
+            .iter()
+            .map(ReadyKeys::new)
+            .collect::<Result<Vec<_>>>()?;
         Ok(Self {
             generation: secrets.generation,
-            current: older.pop().ok_or_else(|| Error::internal("the key ring is empty"))?,
+            current: older
+                .pop()
+                .ok_or_else(|| Error::internal("the key ring is empty"))?,
             older,
             row_mac: mac_key(&secrets.row_mac)?,
             token_mac: mac_key(&secrets.token_mac)?,
@@ -139,7 +158,9 @@ impl KeyRing {
 
     pub fn seal(&self, binding: Binding<'_>, value: &Secret) -> Result<Vec<u8>> {
         let header = [[SEALED_FORMAT].as_slice(), &self.current.id.to_be_bytes()].concat();
-        self.current.cipher.seal(&header, &binding.to_bytes(), value.expose().as_bytes())
+        self.current
+            .cipher
+            .seal(&header, &binding.to_bytes(), value.expose().as_bytes())
     }
 
     /// `None` if the value was altered or moved, or its key is not in this ring.
@@ -164,7 +185,9 @@ impl KeyRing {
 
     /// The public signing keys as a JSON Web Key Set, less those retired before `retired_since`.
     pub fn public_keys(&self, retired_since: Timestamp) -> serde_json::Value {
-        let in_use = self.all_keys().filter(|keys| keys.retired_at.is_none_or(|at| at >= retired_since));
+        let in_use = self
+            .all_keys()
+            .filter(|keys| keys.retired_at.is_none_or(|at| at >= retired_since));
         let keys = in_use.map(|keys| {
             serde_json::json!({
                 "kty": "OKP", "crv": "Ed25519", "alg": "EdDSA", "use": "sig", "kid": keys.id.to_string(), "x": keys.public,

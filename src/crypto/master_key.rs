@@ -41,14 +41,17 @@ impl MasterKey {
         Ok(key)
     }
 
-    pub fn wrap(&self, ring: &RingSecrets) -> Result<Vec<u8>> {
+    pub fn seal_ring(&self, ring: &RingSecrets) -> Result<Vec<u8>> {
         let json = Zeroizing::new(serde_json::to_vec(ring).map_err(Error::internal)?);
         self.ring_cipher()?.seal(&[FORMAT], &[FORMAT], &json)
     }
 
     /// `None` if the ring was wrapped under another key, or altered.
-    pub fn unwrap(&self, wrapped: &[u8]) -> Option<RingSecrets> {
-        let json = self.ring_cipher().ok()?.open(&[FORMAT], wrapped.strip_prefix(&[FORMAT])?)?;
+    pub fn open_ring(&self, wrapped: &[u8]) -> Option<RingSecrets> {
+        let json = self
+            .ring_cipher()
+            .ok()?
+            .open(&[FORMAT], wrapped.strip_prefix(&[FORMAT])?)?;
         serde_json::from_slice(&json).ok()
     }
 

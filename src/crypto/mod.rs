@@ -24,5 +24,8 @@ pub fn random<const N: usize>() -> Result<[u8; N]> {
 
 /// Lower-case base32 of `N` random bytes: easy to read out, and one word to a double click.
 pub fn random_word<const N: usize>() -> Result<crate::domain::Secret> {
-    Ok(data_encoding::BASE32_NOPAD.encode(&random::<N>()?).to_ascii_lowercase().into())
+    Ok(data_encoding::BASE32_NOPAD
+        .encode(&random::<N>()?)
+        .to_ascii_lowercase()
+        .into())
 }

@@ -24,7 +24,10 @@ impl Default for Hasher {
         // Half the cores stay free for other requests.
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let running = Semaphore::new((cores / 2).clamp(1, MAX_AT_ONCE));
-        Self { admitted: Arc::new(Semaphore::new(MAX_WAITING)), running: Arc::new(running) }
+        Self {
+            admitted: Arc::new(Semaphore::new(MAX_WAITING)),
+            running: Arc::new(running),
+        }
     }
 }
 
@@ -32,9 +35,15 @@ impl Hasher {
     /// Waits for a turn, or refuses when too many are waiting already.
     pub async fn turn(&self) -> Result<Turn> {
         let busy = Error::Unavailable("too many sign-ins at once: try again shortly");
-        let admitted = self.admitted.clone().try_acquire_owned().map_err(|_| busy.clone())?;
+        let admitted = self
+            .admitted
+            .clone()
+            .try_acquire_owned()
+            .map_err(|_| busy.clone())?;
         let running = self.running.clone().acquire_owned().await.map_err(|_| busy)?;
-        Ok(Turn { _permits: [admitted, running] })
+        Ok(Turn {
+            _permits: [admitted, running],
+        })
     }
 
     pub async fn hash(&self, password: &Secret) -> Result<String> {
@@ -51,9 +60,12 @@ pub struct Turn {
 impl Turn {
     /// With no stored hash it does the same work, so that timing tells nobody which accounts exist.
     pub async fn verify(self, password: &Secret, stored: Option<&str>) -> Result<bool> {
-        let (password, stored) = (password.clone(), stored.and_then(|text| PasswordHash::new(text).ok()));
+        let password = password.clone();
+        let stored = stored.and_then(|text| PasswordHash::new(text).ok());
         self.run(move || match stored {
-            Some(stored) => Ok(argon2()?.verify_password(password.expose().as_bytes(), &stored).is_ok()),
+            Some(stored) => Ok(argon2()?
+                .verify_password(password.expose().as_bytes(), &stored)
+                .is_ok()),
             None => hash(&password).map(|_| false),
         })
         .await?
@@ -64,7 +76,9 @@ impl Turn {
             let _turn = self;
             work()
         };
-        tokio::task::spawn_blocking(holding_the_turn).await.map_err(Error::internal)
+        tokio::task::spawn_blocking(holding_the_turn)
+            .await
+            .map_err(Error::internal)
     }
 }
 

@@ -9,16 +9,22 @@ use crate::{Error, Result};
 /// Where a sealed value belongs. It opens nowhere else.
 #[derive(Clone, Copy, Debug)]
 pub enum Binding<'a> {
-    SecureValue { company: CompanyId, credential: CredentialId, field: &'a str },
+    SecureValue {
+        company: CompanyId,
+        credential: CredentialId,
+        field: &'a str,
+    },
     SecondFactor(UserId),
 }
 
 impl Binding<'_> {
     pub(super) fn to_bytes(self) -> Vec<u8> {
         match self {
-            Self::SecureValue { company, credential, field } => {
-                [b"value:", company.as_ref(), credential.as_ref(), field.as_bytes()].concat()
-            }
+            Self::SecureValue {
+                company,
+                credential,
+                field,
+            } => [b"value:", company.as_ref(), credential.as_ref(), field.as_bytes()].concat(),
             Self::SecondFactor(user) => [b"second-factor:", user.as_ref()].concat(),
         }
     }
@@ -42,7 +48,8 @@ impl Cipher {
         sealed.extend_from_slice(plain);
         let body = &mut sealed[header.len() + NONCE_LEN..];
         let tag =
-            self.0.seal_in_place_separate_tag(Nonce::assume_unique_for_key(nonce), Aad::from(context), body);
+            self.0
+                .seal_in_place_separate_tag(Nonce::assume_unique_for_key(nonce), Aad::from(context), body);
         sealed.extend_from_slice(tag.map_err(|_| Error::internal("sealing failed"))?.as_ref());
         Ok(sealed)
     }
@@ -53,7 +60,11 @@ impl Cipher {
         let mut plain = Zeroizing::new(body.to_vec());
         let length = self
             .0
-            .open_in_place(Nonce::assume_unique_for_key(*nonce), Aad::from(context), &mut plain)
+            .open_in_place(
+                Nonce::assume_unique_for_key(*nonce),
+                Aad::from(context),
+                &mut plain,
+            )
             .ok()?
             .len();
         plain.truncate(length);

@@ -33,7 +33,9 @@ struct Chain {
 
 impl Chain {
     fn new(master: &MasterKey, salt: &[u8]) -> io::Result<Self> {
-        let cipher = master.derive("ttscm backup", salt).and_then(|key| Cipher::new(key.as_slice()));
+        let cipher = master
+            .derive("ttscm backup", salt)
+            .and_then(|key| Cipher::new(key.as_slice()));
         Ok(Self {
             cipher: cipher.map_err(io::Error::other)?,
             header: [MAGIC, &[FORMAT], salt].concat(),
@@ -58,7 +60,11 @@ impl<W: Write> Encryptor<W> {
     pub fn new(master: &MasterKey, mut output: W) -> io::Result<Self> {
         let chain = Chain::new(master, &super::random::<SALT_BYTES>().map_err(io::Error::other)?)?;
         output.write_all(&chain.header)?;
-        let mut encryptor = Self { output, chain, pending: Zeroizing::new(Vec::with_capacity(CHUNK_BYTES)) };
+        let mut encryptor = Self {
+            output,
+            chain,
+            pending: Zeroizing::new(Vec::with_capacity(CHUNK_BYTES)),
+        };
         encryptor.write_chunk(false).map(|()| encryptor)
     }
 
@@ -69,10 +75,20 @@ impl<W: Write> Encryptor<W> {
 
     fn write_chunk(&mut self, is_last: bool) -> io::Result<()> {
         let context = self.chain.next_context(is_last.into());
-        let sealed = self.chain.cipher.seal(&[], &context, &self.pending).map_err(io::Error::other)?;
+        let sealed = self
+            .chain
+            .cipher
+            .seal(&[], &context, &self.pending)
+            .map_err(io::Error::other)?;
         self.pending.clear();
-        self.output
-            .write_all(&[&[is_last.into()], &(sealed.len() as u32).to_be_bytes()[..], &sealed].concat())
+        self.output.write_all(
+            &[
+                &[is_last.into()],
+                &(sealed.len() as u32).to_be_bytes()[..],
+                &sealed,
+            ]
+            .concat(),
+        )
     }
 }
 
@@ -111,7 +127,13 @@ impl<R: Read> Decryptor<R> {
             return Err(invalid("its format is that of a newer ttscm: upgrade this one"));
         }
         let chain = Chain::new(master, &read_bytes(&mut input, SALT_BYTES)?)?;
-        let mut decryptor = Self { input, chain, chunk: Zeroizing::default(), position: 0, has_ended: false };
+        let mut decryptor = Self {
+            input,
+            chain,
+            chunk: Zeroizing::default(),
+            position: 0,
+            has_ended: false,
+        };
         decryptor
             .read_chunk("the master key is not the one that it was made with, or its start is damaged")?;
         Ok(decryptor)
@@ -119,13 +141,19 @@ impl<R: Read> Decryptor<R> {
 
     fn read_chunk(&mut self, if_it_does_not_open: &'static str) -> io::Result<()> {
         let mark = read_bytes(&mut self.input, 1)?[0];
-        let length =
-            read_bytes(&mut self.input, 4)?.iter().fold(0, |sum, byte| sum << 8 | usize::from(*byte));
+        let length = read_bytes(&mut self.input, 4)?
+            .iter()
+            .fold(0, |sum, byte| sum << 8 | usize::from(*byte));
         if length > MAX_SEALED_BYTES {
             return Err(invalid(ALTERED));
         }
-        let (sealed, context) = (read_bytes(&mut self.input, length)?, self.chain.next_context(mark));
-        let chunk = self.chain.cipher.open(&context, &sealed).ok_or_else(|| invalid(if_it_does_not_open))?;
+        let sealed = read_bytes(&mut self.input, length)?;
+        let context = self.chain.next_context(mark);
+        let chunk = self
+            .chain
+            .cipher
+            .open(&context, &sealed)
+            .ok_or_else(|| invalid(if_it_does_not_open))?;
         if mark != 0 && self.input.by_ref().take(1).read_to_end(&mut Vec::new())? > 0 {
             return Err(invalid(ALTERED));
         }
@@ -183,8 +211,16 @@ mod tests {
 
     #[test]
     fn lengths_around_a_chunk_come_back() {
-        let (master, mut random) = (MasterKey::generate().unwrap(), fastrand::Rng::with_seed(1));
-        for length in [0, 1, CHUNK_BYTES - 1, CHUNK_BYTES, CHUNK_BYTES + 1, 3 * CHUNK_BYTES] {
+        let master = MasterKey::generate().unwrap();
+        let mut random = fastrand::Rng::with_seed(1);
+        for length in [
+            0,
+            1,
+            CHUNK_BYTES - 1,
+            CHUNK_BYTES,
+            CHUNK_BYTES + 1,
+            3 * CHUNK_BYTES,
+        ] {
             let plain: Vec<u8> = (0..length).map(|_| random.u8(..)).collect();
             assert_eq!(decrypt(&master, &encrypt(&master, &plain)), Ok(plain));
         }
@@ -195,30 +231,44 @@ mod tests {
         let master = MasterKey::generate().unwrap();
         let file = encrypt(&master, b"rows");
         for position in 0..file.len() {
-            assert_eq!(decrypt(&master, &file[..position]).unwrap_err(), "it is truncated");
+            assert_eq!(
+                decrypt(&master, &file[..position]).unwrap_err(),
+                "it is truncated"
+            );
             for bit in 0..8 {
                 let mut altered = file.clone();
                 altered[position] ^= 1 << bit;
-                assert!(decrypt(&master, &altered).is_err(), "bit {bit} of byte {position}");
+                assert!(
+                    decrypt(&master, &altered).is_err(),
+                    "bit {bit} of byte {position}"
+                );
             }
         }
     }
 
     #[test]
     fn chunks_cannot_be_moved_dropped_repeated_or_taken_from_another_file() {
-        let (master, plain) = (MasterKey::generate().unwrap(), vec![7; 3 * CHUNK_BYTES]);
-        let (file, other) = (encrypt(&master, &plain), encrypt(&master, &plain));
+        let master = MasterKey::generate().unwrap();
+        let plain = vec![7; 3 * CHUNK_BYTES];
+        let file = encrypt(&master, &plain);
+        let other = encrypt(&master, &plain);
         let framing = 1 + 4 + 12 + 16;
-        let (start, size) = (MAGIC.len() + 1 + SALT_BYTES + framing, framing + CHUNK_BYTES);
+        let start = MAGIC.len() + 1 + SALT_BYTES + framing;
+        let size = framing + CHUNK_BYTES;
         let [a, b, c] = [0, 1, 2].map(|index| &file[start + index * size..][..size]);
         let with = |chunks: &[&[u8]]| decrypt(&master, &[&file[..start], &chunks.concat()].concat());
         assert_eq!(with(&[a, b, c]), Ok(plain));
         assert_eq!(with(&[a, b]).unwrap_err(), "it is truncated");
         let marked_last = [&[1], &b[1..]].concat();
         let foreign = &other[start..][..size];
-        for chunks in
-            [&[b, a, c][..], &[a, c], &[a, a, b, c], &[foreign, b, c], &[a, &marked_last], &[a, b, c, b"x"]]
-        {
+        for chunks in [
+            &[b, a, c][..],
+            &[a, c],
+            &[a, a, b, c],
+            &[foreign, b, c],
+            &[a, &marked_last],
+            &[a, b, c, b"x"],
+        ] {
             assert_eq!(with(chunks).unwrap_err(), ALTERED);
         }
     }

@@ -61,8 +61,13 @@ pub fn verify<C: Claims>(ring: &KeyRing, token: &str) -> Option<Verified<C>> {
     let mut validation = Validation::new(Algorithm::EdDSA);
     validation.validate_exp = false;
     validation.set_required_spec_claims(&["sub"]);
-    let claims = jsonwebtoken::decode(token, &keys.verifier, &validation).ok()?.claims;
-    Some(Verified { claims, key_retired_at: keys.retired_at })
+    let claims = jsonwebtoken::decode(token, &keys.verifier, &validation)
+        .ok()?
+        .claims;
+    Some(Verified {
+        claims,
+        key_retired_at: keys.retired_at,
+    })
 }
 
 /// Whether `token` names a key that was made after `ring` was read.
@@ -72,19 +77,32 @@ pub fn is_newer_than<C: Claims>(ring: &KeyRing, token: &str) -> bool {
 
 fn key_id<C: Claims>(token: &str) -> Option<u32> {
     let header = jsonwebtoken::decode_header(token).ok()?;
-    header.kid.filter(|_| header.typ.as_deref() == Some(C::TYPE))?.parse().ok()
+    header
+        .kid
+        .filter(|_| header.typ.as_deref() == Some(C::TYPE))?
+        .parse()
+        .ok()
 }
 
 /// The token for the `generation`th refresh of a session. Since any past one can be
 /// recognised from its MAC, reuse is detected however old the token is.
 pub fn refresh_token(ring: &KeyRing, session: SessionId, generation: i64) -> Secret {
-    let mac = ring.mac(Purpose::RefreshToken).bytes(session).number(generation).finish();
-    format!("{REFRESH_PREFIX}{session}.{generation}.{}", BASE64URL_NOPAD.encode(&mac)).into()
+    let mac = ring
+        .mac(Purpose::RefreshToken)
+        .bytes(session)
+        .number(generation)
+        .finish();
+    format!(
+        "{REFRESH_PREFIX}{session}.{generation}.{}",
+        BASE64URL_NOPAD.encode(&mac)
+    )
+    .into()
 }
 
 pub fn read_refresh_token(ring: &KeyRing, token: &str) -> Option<(SessionId, i64)> {
     let mut parts = token.strip_prefix(REFRESH_PREFIX)?.split('.');
-    let (session, generation) = (SessionId::from_text(parts.next()?)?, parts.next()?.parse().ok()?);
+    let session = SessionId::from_text(parts.next()?)?;
+    let generation = parts.next()?.parse().ok()?;
     let genuine = refresh_token(ring, session, generation);
     super::same_bytes(genuine.expose().as_bytes(), token.as_bytes()).then_some((session, generation))
 }

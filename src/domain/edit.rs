@@ -60,7 +60,7 @@ impl Edit {
         field: &str,
         slot: &mut Option<String>,
         change: Change<String>,
-        check: fn(&str, Option<&str>) -> Result<Option<String>>,
+        check: text::Check,
     ) -> Result<()> {
         change
             .map(|value| check(field, value.as_deref()))

@@ -54,12 +54,22 @@ impl FieldDefinition {
             if !text::is_identifier(&field.key) {
                 return Err(Error::bad_input("fields.key", text::IDENTIFIER_RULE));
             }
-            if checked.iter().any(|earlier| earlier.key.eq_ignore_ascii_case(&field.key)) {
-                return Err(Error::bad_input("fields.key", format!("`{}` is used twice", field.key)));
+            if checked
+                .iter()
+                .any(|earlier| earlier.key.eq_ignore_ascii_case(&field.key))
+            {
+                return Err(Error::bad_input(
+                    "fields.key",
+                    format!("`{}` is used twice", field.key),
+                ));
             }
             let label = text::name("fields.label", &field.label)?;
             let secure = field.secure || matches!(field.value_type, ValueType::Password | ValueType::Totp);
-            checked.push(Self { label, secure, ..field });
+            checked.push(Self {
+                label,
+                secure,
+                ..field
+            });
         }
         Ok(checked)
     }
@@ -72,7 +82,11 @@ impl FieldDefinition {
     /// Checks size and form. A one-time code's seed is left to its own parser.
     pub fn check_value(&self, value: &str) -> Result<()> {
         let refuse = |problem: &str| Err(Error::bad_input(self.input_name(), problem));
-        let max_bytes = if self.secure { MAX_VALUE_BYTES } else { MAX_PLAIN_BYTES };
+        let max_bytes = if self.secure {
+            MAX_VALUE_BYTES
+        } else {
+            MAX_PLAIN_BYTES
+        };
         if value.len() > max_bytes {
             return refuse(&format!("is longer than {} KiB", max_bytes / 1024));
         }
@@ -97,5 +111,7 @@ fn is_address(value: &str) -> bool {
 }
 
 fn is_date(value: &str) -> bool {
-    value.parse::<chrono::NaiveDate>().is_ok_and(|date| value.len() == 10 && date.to_string() == value)
+    value
+        .parse::<chrono::NaiveDate>()
+        .is_ok_and(|date| value.len() == 10 && date.to_string() == value)
 }

@@ -65,4 +65,13 @@ macro_rules! ids {
     )*};
 }
 
-ids!(ApiKeyId, CompanyId, ConfigurationId, CredentialId, CredentialTypeId, RoleId, SessionId, UserId);
+ids!(
+    ApiKeyId,
+    CompanyId,
+    ConfigurationId,
+    CredentialId,
+    CredentialTypeId,
+    RoleId,
+    SessionId,
+    UserId
+);

@@ -1,5 +1,6 @@
 //! Ids and validated values. No I/O.
 
+mod configuration;
 mod edit;
 mod field;
 mod id;
@@ -8,6 +9,7 @@ mod secret;
 pub mod text;
 mod time;
 
+pub use configuration::{Detail, Details};
 pub use edit::{Change, Edit, required, set};
 pub use field::{FieldDefinition, StoredValues, ValueType};
 pub use id::{

@@ -27,7 +27,11 @@ pub trait Paged {
     fn cursor(&self) -> Cursor;
 
     fn encoded_cursor(&self) -> String {
-        BASE64URL_NOPAD.encode(serde_json::json!([Self::KIND, self.cursor()]).to_string().as_bytes())
+        BASE64URL_NOPAD.encode(
+            serde_json::json!([Self::KIND, self.cursor()])
+                .to_string()
+                .as_bytes(),
+        )
     }
 }
 
@@ -46,8 +50,14 @@ impl PageRequest {
             .filter(|_| (1..=MAX_PAGE_SIZE).contains(&first))
             .ok_or_else(|| Error::bad_input("first", format!("must be 1 to {MAX_PAGE_SIZE}")))?;
         let malformed = || Error::bad_input("after", "is not a cursor of this list");
-        let after = after.map(|text| decode::<T>(text).ok_or_else(malformed)).transpose()?;
-        Ok(Self { first, after, with_total })
+        let after = after
+            .map(|text| decode::<T>(text).ok_or_else(malformed))
+            .transpose()?;
+        Ok(Self {
+            first,
+            after,
+            with_total,
+        })
     }
 }
 
@@ -74,7 +84,12 @@ impl<T> Page<T> {
     pub fn cut(mut rows: Vec<T>, request: &PageRequest, total: Option<i64>) -> Self {
         let has_next = rows.len() > request.first;
         rows.truncate(request.first);
-        Self { rows, has_next, has_previous: request.after.is_some(), total }
+        Self {
+            rows,
+            has_next,
+            has_previous: request.after.is_some(),
+            total,
+        }
     }
 
     /// The same page, with its rows in another form.
@@ -94,7 +109,12 @@ impl<T> Page<T> {
     /// Pages, by name, items that had to be judged in memory.
     pub fn of_all<Row: Paged>(mut items: Vec<T>, request: &PageRequest, row: fn(&T) -> &Row) -> Self {
         let total = items.len() as i64;
-        items.retain(|item| request.after.as_ref().is_none_or(|after| row(item).cursor() > *after));
+        items.retain(|item| {
+            request
+                .after
+                .as_ref()
+                .is_none_or(|after| row(item).cursor() > *after)
+        });
         items.sort_by_cached_key(|item| row(item).cursor());
         Self::cut(items, request, Some(total))
     }

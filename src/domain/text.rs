@@ -9,22 +9,32 @@ pub const MAX_LINE_CHARS: usize = 2048;
 pub const MAX_PROSE_CHARS: usize = 10_000;
 const PASSWORD_CHARS: std::ops::RangeInclusive<usize> = 12..=1024;
 
+/// Takes a field's name and its value, and returns the value as it is to be stored.
+pub type Check = fn(&str, Option<&str>) -> Result<Option<String>>;
+
 /// The form in which text is sorted, searched and compared: the same for any letter case in any script.
 pub fn fold(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
     }
-    caseless::default_case_fold_str(&text.nfd().collect::<String>()).nfc().collect()
+    caseless::default_case_fold_str(&text.nfd().collect::<String>())
+        .nfc()
+        .collect()
 }
 
 /// What a search looks at. A search holds no line break, so no match spans two parts.
 pub fn searchable<'a>(name: &str, others: impl IntoIterator<Item = &'a Option<String>>) -> String {
-    others.into_iter().flatten().fold(fold(name), |text, part| text + "\n" + &fold(part))
+    others
+        .into_iter()
+        .flatten()
+        .fold(fold(name), |text, part| text + "\n" + &fold(part))
 }
 
 /// A folded search term; an empty one means no search.
 pub fn search(term: Option<&str>) -> Result<Option<String>> {
-    let Some(term) = term.filter(|term| !term.is_empty()) else { return Ok(None) };
+    let Some(term) = term.filter(|term| !term.is_empty()) else {
+        return Ok(None);
+    };
     check_line("search", term, MAX_NAME_CHARS)?;
     Ok(Some(fold(term)))
 }
@@ -45,7 +55,9 @@ pub fn short_line(field: &str, value: Option<&str>) -> Result<Option<String>> {
 }
 
 fn line_up_to(field: &str, value: Option<&str>, max_chars: usize) -> Result<Option<String>> {
-    let Some(value) = value.map(str::trim).filter(|value| !value.is_empty()) else { return Ok(None) };
+    let Some(value) = value.map(str::trim).filter(|value| !value.is_empty()) else {
+        return Ok(None);
+    };
     check_line(field, value, max_chars)?;
     Ok(Some(value.to_owned()))
 }
@@ -61,7 +73,10 @@ pub fn prose(field: &str, value: Option<&str>) -> Result<Option<String>> {
 pub fn email(field: &str, value: &str) -> Result<String> {
     let email = name(field, value)?;
     if !is_email(&email) {
-        return Err(Error::bad_input(field, "is not an email address such as name@example.com"));
+        return Err(Error::bad_input(
+            field,
+            "is not an email address such as name@example.com",
+        ));
     }
     Ok(email)
 }
@@ -85,7 +100,9 @@ pub(super) const IDENTIFIER_RULE: &str = "must be 1 to 64 of the letters a-z, di
 
 pub fn is_identifier(text: &str) -> bool {
     (1..=64).contains(&text.len())
-        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-')
+        && text
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-')
 }
 
 pub fn check_password(field: &str, password: &str) -> Result<()> {
@@ -106,14 +123,20 @@ fn check_line(field: &str, value: &str, max_chars: usize) -> Result<()> {
     check_length(field, value, max_chars)?;
     check_no_nul(field, value)?;
     if value.contains(char::is_control) {
-        return Err(Error::bad_input(field, "must be one line, without control characters"));
+        return Err(Error::bad_input(
+            field,
+            "must be one line, without control characters",
+        ));
     }
     Ok(())
 }
 
 fn check_length(field: &str, value: &str, max_chars: usize) -> Result<()> {
     if value.chars().nth(max_chars).is_some() {
-        return Err(Error::bad_input(field, format!("is longer than {max_chars} characters")));
+        return Err(Error::bad_input(
+            field,
+            format!("is longer than {max_chars} characters"),
+        ));
     }
     Ok(())
 }

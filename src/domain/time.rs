@@ -41,7 +41,9 @@ impl Timestamp {
     /// RFC 3339 with any offset, if its UTC form is RFC 3339 too.
     pub fn parse(text: &str) -> Option<Self> {
         let instant = DateTime::parse_from_rfc3339(text).ok()?.to_utc();
-        (0..=9999).contains(&instant.year()).then(|| Self(instant.timestamp_micros()))
+        (0..=9999)
+            .contains(&instant.year())
+            .then(|| Self(instant.timestamp_micros()))
     }
 }
 
@@ -55,7 +57,9 @@ impl fmt::Display for Timestamp {
 /// Reads a setting such as `90s`, `15m` or `7d`.
 pub fn parse_duration(text: &str) -> Result<Duration, &'static str> {
     let sensible = Duration::from_millis(1)..=Duration::from_hours(24 * 3650);
-    let duration = humantime::parse_duration(text).ok().filter(|duration| sensible.contains(duration));
+    let duration = humantime::parse_duration(text)
+        .ok()
+        .filter(|duration| sensible.contains(duration));
     duration.ok_or("give a time from 1ms to 3650d with its unit, such as 30s, 15m or 7d")
 }
 

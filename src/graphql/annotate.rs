@@ -21,7 +21,10 @@ const NODES_DESCRIPTION: &str = "The nodes.";
 const ARGUMENTS: [(&str, &str); 6] = [
     ("first", "How many to return: 1 to 100."),
     ("after", "The `endCursor` of the page before."),
-    ("search", "Text to look for, in any letter case, in the fields that need no further permission."),
+    (
+        "search",
+        "Text to look for, in any letter case, in the fields that need no further permission.",
+    ),
     ("id", "The record's id."),
     ("input", "The values to store."),
     ("filter", "Conditions that must all hold."),
@@ -82,11 +85,17 @@ fn annotate(registry: &mut Registry) {
     });
     let mut descriptions = HashMap::new();
     for (type_name, meta) in &mut registry.types {
-        let MetaType::Object { fields, .. } = meta else { continue };
+        let MetaType::Object { fields, .. } = meta else {
+            continue;
+        };
         for field in fields.values_mut() {
             descriptions.insert((type_name.clone(), field.name.clone()), field.description.clone());
             declare_guard(field);
-            for argument in field.args.values_mut().filter(|argument| argument.description.is_none()) {
+            for argument in field
+                .args
+                .values_mut()
+                .filter(|argument| argument.description.is_none())
+            {
                 argument.description = ARGUMENTS
                     .iter()
                     .find(|(name, _)| *name == argument.name)
@@ -96,38 +105,65 @@ fn annotate(registry: &mut Registry) {
     }
     // `UpdateCompanyInput.name` means what `Company.name` means, unless it says otherwise.
     for (type_name, meta) in &mut registry.types {
-        let MetaType::InputObject { input_fields, .. } = meta else { continue };
-        let entity =
-            type_name.trim_start_matches("Create").trim_start_matches("Update").trim_end_matches("Input");
-        for field in input_fields.values_mut().filter(|field| field.description.is_none()) {
-            field.description = descriptions.get(&(entity.to_owned(), field.name.clone())).cloned().flatten();
+        let MetaType::InputObject { input_fields, .. } = meta else {
+            continue;
+        };
+        let entity = type_name
+            .trim_start_matches("Create")
+            .trim_start_matches("Update")
+            .trim_end_matches("Input");
+        for field in input_fields
+            .values_mut()
+            .filter(|field| field.description.is_none())
+        {
+            field.description = descriptions
+                .get(&(entity.to_owned(), field.name.clone()))
+                .cloned()
+                .flatten();
         }
     }
 }
 
 fn declare_guard(field: &mut MetaField) {
-    let Some((type_name, index)) = field.ty.split_once('@') else { return };
-    let Some(nodes) = index.parse().ok().and_then(|index: usize| action::ALL.get(index)) else { return };
+    let Some((type_name, index)) = field.ty.split_once('@') else {
+        return;
+    };
+    let Some(nodes) = index.parse().ok().and_then(|index: usize| action::ALL.get(index)) else {
+        return;
+    };
     let names: Vec<&str> = nodes.iter().map(|node| node.name()).collect();
     field.ty = type_name.to_owned();
-    field.description =
-        field.description.take().map(|text| format!("{text}\n\nRequires `{}`.", names.join("` and `")));
+    field.description = field
+        .description
+        .take()
+        .map(|text| format!("{text}\n\nRequires `{}`.", names.join("` and `")));
     let args = [("nodes".to_owned(), Value::from(names))].into();
-    field.directive_invocations.push(MetaDirectiveInvocation { name: DIRECTIVE.to_owned(), args });
+    field.directive_invocations.push(MetaDirectiveInvocation {
+        name: DIRECTIVE.to_owned(),
+        args,
+    });
 }
 
 /// The schema coordinates of the fields that `node` guards.
 pub fn fields_guarded_by(registry: &Registry, node: Node) -> Vec<String> {
     let name = Value::from(node.name());
     let needs_node = |field: &&MetaField| {
-        let mut lists =
-            field.directive_invocations.iter().filter_map(|directive| directive.args.get("nodes"));
+        let mut lists = field
+            .directive_invocations
+            .iter()
+            .filter_map(|directive| directive.args.get("nodes"));
         lists.any(|nodes| matches!(nodes, Value::List(nodes) if nodes.contains(&name)))
     };
-    let types = registry.types.iter().filter_map(|(type_name, meta)| Some((type_name, meta.fields()?)));
+    let types = registry
+        .types
+        .iter()
+        .filter_map(|(type_name, meta)| Some((type_name, meta.fields()?)));
     types
         .flat_map(|(type_name, fields)| {
-            fields.values().filter(needs_node).map(move |field| format!("{type_name}.{}", field.name))
+            fields
+                .values()
+                .filter(needs_node)
+                .map(move |field| format!("{type_name}.{}", field.name))
         })
         .collect()
 }

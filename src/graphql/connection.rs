@@ -5,12 +5,12 @@ use std::borrow::Cow;
 use async_graphql::parser::types::{Field, Selection};
 use async_graphql::{Context, Object, SimpleObject, TypeName};
 
-use super::inline::{Inline, InlineList, Leaves};
+use super::json_writer::{Json, JsonList, Leaves};
 use crate::Result;
 use crate::domain::{Page, PageRequest, Paged};
 
 /// A type that is listed in pages.
-pub trait Listed: Leaves {
+pub trait PageNode: Leaves {
     type Row: Paged;
 
     fn row(&self) -> &Self::Row;
@@ -18,7 +18,7 @@ pub trait Listed: Leaves {
 
 pub struct Connection<Node>(pub Page<Node>);
 
-impl<Node: Listed> Connection<Node> {
+impl<Node: PageNode> Connection<Node> {
     pub fn request(ctx: &Context<'_>, first: i32, after: Option<String>) -> Result<PageRequest> {
         PageRequest::parse::<Node::Row>(first, after.as_deref(), wants_total(&ctx.item.node))
     }
@@ -30,7 +30,7 @@ pub fn wants_total(field: &Field) -> bool {
     selections.any(|selection| matches!(&selection.node, Selection::Field(field) if field.node.name.node == "totalCount"))
 }
 
-impl<Node: Listed> TypeName for Connection<Node> {
+impl<Node: PageNode> TypeName for Connection<Node> {
     fn type_name() -> Cow<'static, str> {
         format!("{}Connection", Node::type_name()).into()
     }
@@ -38,15 +38,15 @@ impl<Node: Listed> TypeName for Connection<Node> {
 
 /// One page of a list.
 #[Object(name_type)]
-impl<Node: Listed> Connection<Node> {
+impl<Node: PageNode> Connection<Node> {
     /// The records of this page.
-    fn nodes(&self) -> InlineList<&Node> {
-        InlineList(self.0.rows.iter().collect())
+    fn nodes(&self) -> JsonList<&Node> {
+        JsonList(self.0.rows.iter().collect())
     }
 
     /// The records of this page, each with its cursor.
-    fn edges(&self) -> InlineList<Edge<'_, Node>> {
-        InlineList(self.0.rows.iter().map(Edge).collect())
+    fn edges(&self) -> JsonList<Edge<'_, Node>> {
+        JsonList(self.0.rows.iter().map(Edge).collect())
     }
 
     /// Where this page lies in the list.
@@ -68,20 +68,20 @@ impl<Node: Listed> Connection<Node> {
 
 pub struct Edge<'a, Node>(&'a Node);
 
-impl<Node: Listed> TypeName for Edge<'_, Node> {
+impl<Node: PageNode> TypeName for Edge<'_, Node> {
     fn type_name() -> Cow<'static, str> {
         format!("{}Edge", Node::type_name()).into()
     }
 }
 
-impl<Node: Listed> Leaves for Edge<'_, Node> {}
+impl<Node: PageNode> Leaves for Edge<'_, Node> {}
 
 /// A record and its place in a list.
 #[Object(name_type)]
-impl<Node: Listed> Edge<'_, Node> {
+impl<Node: PageNode> Edge<'_, Node> {
     /// The record.
-    fn node(&self) -> Inline<&Node> {
-        Inline(self.0)
+    fn node(&self) -> Json<&Node> {
+        Json(self.0)
     }
 
     /// Pass it as `after` to get what follows this record.

@@ -5,7 +5,8 @@ use async_graphql::{ErrorExtensionValues, Pos, ServerError};
 use crate::Error;
 
 pub fn server_error(error: &Error, request_id: &str, position: Option<Pos>) -> ServerError {
-    let ((code, status), mut extensions) = (error.code(), ErrorExtensionValues::default());
+    let (code, status) = error.code();
+    let mut extensions = ErrorExtensionValues::default();
     extensions.set("code", code);
     extensions.set("status", status);
     let mut message = error.to_string();
@@ -30,5 +31,8 @@ pub fn server_error(error: &Error, request_id: &str, position: Option<Pos>) -> S
         }
         _ => {}
     }
-    ServerError { extensions: Some(extensions), ..ServerError::new(message, position) }
+    ServerError {
+        extensions: Some(extensions),
+        ..ServerError::new(message, position)
+    }
 }

@@ -15,10 +15,10 @@ use async_graphql::{Context, ContextSelectionSet, OutputType, Positioned, Server
 use super::{Request, annotate, server_error};
 use crate::domain::{CompanyId, is_id};
 use crate::permission::{Action, Permit};
-use crate::service::Call;
-use crate::service::company::Company;
-use crate::service::configuration::Configuration;
-use crate::service::credential::Credential;
+use crate::service::context::Call;
+use crate::service::vault::company::Company;
+use crate::service::vault::configuration::Configuration;
+use crate::service::vault::credential::Credential;
 use crate::{Error, Result};
 
 /// A nullable `T` that only callers who may do `A` get to see.
@@ -84,7 +84,15 @@ pub async fn guard<
     resolve: impl FnOnce(&'a Call, Permit<'a, A>) -> Resolving,
 ) -> Guarded<A, T> {
     let call = call(ctx);
-    Guarded(settle(ctx, A::NAME, None, async { resolve(call, call.permit()?).await }.await), PhantomData)
+    Guarded(
+        settle(
+            ctx,
+            A::NAME,
+            None,
+            async { resolve(call, call.permit()?).await }.await,
+        ),
+        PhantomData,
+    )
 }
 
 /// For a field of `record`: runs `resolve` if the caller holds the nodes for its company.
@@ -131,7 +139,9 @@ fn settle<T>(
 
 fn report(ctx: &Context<'_>, action: &str, record: Option<&dyn OfCompany>, error: &Error) {
     let request = request(ctx);
-    let argument = ["id", "userId"].iter().find_map(|name| ctx.item.node.get_argument(name));
+    let argument = ["id", "userId"]
+        .iter()
+        .find_map(|name| ctx.item.node.get_argument(name));
     let target = argument.and_then(|argument| match &argument.node {
         async_graphql_value::Value::String(id) if is_id(id) => Some(id.clone()),
         _ => None,
@@ -142,7 +152,9 @@ fn report(ctx: &Context<'_>, action: &str, record: Option<&dyn OfCompany>, error
         && ctx.query_env.operation.node.ty == OperationType::Mutation;
     if error.is_refusal() || missed_its_target {
         let target = record.map(OfCompany::id).or(target);
-        request.call.note_refusal(action, error, record.map(OfCompany::company), target);
+        request
+            .call
+            .note_refusal(action, error, record.map(OfCompany::company), target);
     }
     ctx.add_error(ctx.set_error_path(server_error(error, &request.id, Some(ctx.item.pos))));
 }

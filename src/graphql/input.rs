@@ -56,7 +56,10 @@ pub fn try_convert<T, U>(
     input: impl IntoChange<T>,
     convert: impl FnOnce(T) -> Result<U>,
 ) -> Result<Change<U>> {
-    input.change().map(|value| value.map(convert).transpose()).transpose()
+    input
+        .change()
+        .map(|value| value.map(convert).transpose())
+        .transpose()
 }
 
 pub fn optional_id<Id>(

@@ -3,12 +3,12 @@
 mod annotate;
 mod connection;
 mod failure;
-mod family;
 mod guard;
-mod inline;
 mod input;
+mod json_writer;
 mod request;
 mod scalar;
+mod siblings;
 mod types;
 
 use std::sync::Arc;
@@ -17,11 +17,11 @@ use async_graphql::{EmptySubscription, Response, SDLExportOptions, SchemaBuilder
 
 use self::annotate::Annotated;
 pub use self::failure::server_error;
-pub use self::inline::write_value;
+pub use self::json_writer::write_value;
 use self::request::Planner;
 pub use self::request::{Limits, Plan, Rejection};
 use self::types::{Mutation, Query};
-use crate::service::Call;
+use crate::service::context::Call;
 
 type Schema = async_graphql::Schema<Query, Annotated<Mutation>, EmptySubscription>;
 
@@ -32,7 +32,10 @@ fn schema_builder() -> SchemaBuilder<Query, Annotated<Mutation>, EmptySubscripti
 
 /// The content of `schema.graphql`.
 pub fn sdl() -> String {
-    let options = SDLExportOptions::new().prefer_single_line_descriptions().use_space_ident().indent_width(2);
+    let options = SDLExportOptions::new()
+        .prefer_single_line_descriptions()
+        .use_space_ident()
+        .indent_width(2);
     annotate::complete_sdl(&schema_builder().finish().sdl_with_options(options))
 }
 
@@ -58,7 +61,10 @@ impl Api {
     pub fn new(limits: Limits, allows_introspection: bool) -> crate::Result<Self> {
         // A plan has been validated already.
         let schema = schema_builder().validation_mode(ValidationMode::Fast).finish();
-        Ok(Self { planner: Planner::new(limits, allows_introspection)?, schema })
+        Ok(Self {
+            planner: Planner::new(limits, allows_introspection)?,
+            schema,
+        })
     }
 
     /// Checks a request and its limits, without touching the database. `variables` is JSON.

@@ -13,8 +13,14 @@ pub struct DateTime(pub Timestamp);
 #[Scalar]
 impl ScalarType for DateTime {
     fn parse(value: Value) -> InputValueResult<Self> {
-        let instant = if let Value::String(text) = &value { Timestamp::parse(text) } else { None };
-        instant.map(Self).ok_or_else(|| InputValueError::custom(DATE_TIME_RULE))
+        let instant = if let Value::String(text) = &value {
+            Timestamp::parse(text)
+        } else {
+            None
+        };
+        instant
+            .map(Self)
+            .ok_or_else(|| InputValueError::custom(DATE_TIME_RULE))
     }
 
     fn to_value(&self) -> Value {

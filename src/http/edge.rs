@@ -17,11 +17,17 @@ pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 /// A route that sets one of these itself keeps its own.
 const DEFAULT_HEADERS: [(HeaderName, &str); 6] = [
     (header::CACHE_CONTROL, "no-store"),
-    (header::CONTENT_SECURITY_POLICY, "default-src 'none'; frame-ancestors 'none'"),
+    (
+        header::CONTENT_SECURITY_POLICY,
+        "default-src 'none'; frame-ancestors 'none'",
+    ),
     (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
     (header::X_FRAME_OPTIONS, "DENY"),
     (header::REFERRER_POLICY, "no-referrer"),
-    (HeaderName::from_static("cross-origin-opener-policy"), "same-origin"),
+    (
+        HeaderName::from_static("cross-origin-opener-policy"),
+        "same-origin",
+    ),
 ];
 
 /// The paths that logs and metrics name. Any other is a client's own text, and may hold anything.
@@ -38,20 +44,28 @@ pub async fn wrap(State(site): State<Arc<Site>>, mut request: Request, next: Nex
         .and_then(|id| id.to_str().ok())
         .filter(|id| text::is_identifier(id));
     let id = given.map_or_else(|| uuid::Uuid::now_v7().into(), str::to_owned);
-    let route = ROUTES.into_iter().find(|route| *route == request.uri().path()).unwrap_or("other");
-    let (method, span) = (request.method().clone(), tracing::error_span!("request", id));
+    let route = ROUTES
+        .into_iter()
+        .find(|route| *route == request.uri().path())
+        .unwrap_or("other");
+    let method = request.method().clone();
+    let span = tracing::error_span!("request", id);
     request.extensions_mut().insert(RequestId(id.clone()));
 
     let mut response = next.run(request).instrument(span.clone()).await;
 
-    let (status, elapsed) = (response.status().as_u16(), started.elapsed());
+    let status = response.status().as_u16();
+    let elapsed = started.elapsed();
     let headers = response.headers_mut();
     headers.reserve(DEFAULT_HEADERS.len() + 2);
     for (name, value) in DEFAULT_HEADERS {
         headers.entry(name).or_insert(HeaderValue::from_static(value));
     }
     if site.options.tls_cert.is_some() {
-        headers.insert(header::STRICT_TRANSPORT_SECURITY, HeaderValue::from_static("max-age=31536000"));
+        headers.insert(
+            header::STRICT_TRANSPORT_SECURITY,
+            HeaderValue::from_static("max-age=31536000"),
+        );
     }
     headers.extend(HeaderValue::try_from(id).map(|id| (REQUEST_ID, id)));
     site.metrics.count_request(route, status, elapsed);

@@ -20,15 +20,18 @@ use super::parameters::Parameters;
 use super::{Site, client_address};
 use crate::Error;
 use crate::graphql::{Plan, Rejection, write_value};
-use crate::service::Call;
-use crate::service::identity::Presented;
+use crate::service::access::identity::Presented;
+use crate::service::context::Call;
 
 /// An answer without `data`.
 struct Refusal(StatusCode, Rejection);
 
 impl From<Error> for Refusal {
     fn from(error: Error) -> Self {
-        Self(StatusCode::from_u16(error.code().1).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR), error.into())
+        Self(
+            StatusCode::from_u16(error.code().1).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR),
+            error.into(),
+        )
     }
 }
 
@@ -43,7 +46,8 @@ fn over_limit(status: StatusCode, what: &'static str, limit: &'static str, max: 
 pub async fn handle(State(site): State<Arc<Site>>, request: Request) -> Response {
     let (mut parts, body) = request.into_parts();
     let RequestId(id) = parts.extensions.remove().unwrap_or_default();
-    let (media_type, is_get) = (MediaType::accepted(&parts.headers), parts.method == Method::GET);
+    let media_type = MediaType::accepted(&parts.headers);
+    let is_get = parts.method == Method::GET;
     let mut response = match answer(&site, parts, body, media_type, &id).await {
         // The library's serializer would parse every inline part again.
         Ok(answer) if answer.errors.is_empty() => {
@@ -82,7 +86,9 @@ pub async fn handle(State(site): State<Arc<Site>>, request: Request) -> Response
             response
         }
     };
-    response.headers_mut().insert(header::CONTENT_TYPE, media_type.unwrap_or_default().header());
+    response
+        .headers_mut()
+        .insert(header::CONTENT_TYPE, media_type.unwrap_or_default().header());
     response
 }
 
@@ -111,7 +117,13 @@ async fn answer(
                 "must be application/json",
             ));
         }
-        _ => return Err(refuse(StatusCode::METHOD_NOT_ALLOWED, "method", "must be GET or POST")),
+        _ => {
+            return Err(refuse(
+                StatusCode::METHOD_NOT_ALLOWED,
+                "method",
+                "must be GET or POST",
+            ));
+        }
     };
     let slot = site
         .slots
@@ -123,19 +135,35 @@ async fn answer(
             || Parameters::from_url(parts.uri.query().unwrap_or_default()),
             Parameters::from_body,
         )?;
-        let plan = site.api.plan(&given.query, given.operation_name.as_deref(), given.variables.as_deref());
+        let plan = site.api.plan(
+            &given.query,
+            given.operation_name.as_deref(),
+            given.variables.as_deref(),
+        );
         plan.map_err(|rejection| Refusal(media_type.rejection_status(), rejection))?
     };
     let is_mutation = plan.is_mutation;
     if is_mutation && body.is_none() {
-        return Err(refuse(StatusCode::METHOD_NOT_ALLOWED, "method", "a mutation must be sent with POST"));
+        return Err(refuse(
+            StatusCode::METHOD_NOT_ALLOWED,
+            "method",
+            "a mutation must be sent with POST",
+        ));
     }
-    let (limit, running) =
-        (site.options.request_timeout, Box::pin(run(site.clone(), parts, plan, id.to_owned())));
-    let too_slow =
-        |what| over_limit(StatusCode::GATEWAY_TIMEOUT, what, "request-timeout", limit.as_millis() as u64);
+    let limit = site.options.request_timeout;
+    let running = Box::pin(run(site.clone(), parts, plan, id.to_owned()));
+    let too_slow = |what| {
+        over_limit(
+            StatusCode::GATEWAY_TIMEOUT,
+            what,
+            "request-timeout",
+            limit.as_millis() as u64,
+        )
+    };
     if !is_mutation {
-        return timeout(limit, running).await.map_err(|_| too_slow("the request's time in milliseconds"))?;
+        return timeout(limit, running)
+            .await
+            .map_err(|_| too_slow("the request's time in milliseconds"))?;
     }
     // In a task of its own, a mutation runs to its end even if the client hangs up.
     let task = tokio::spawn(async move { (running.await, drop(slot)).0 }.in_current_span());
@@ -151,20 +179,36 @@ async fn run(
     plan: Plan,
     id: String,
 ) -> Result<async_graphql::Response, Refusal> {
-    let mut call = Call::anonymous(site.app.clone(), client_address::of(&parts, &site.options.trusted_proxy));
-    let mut headers = parts.headers.get_all(header::AUTHORIZATION).into_iter().filter(|_| !plan.is_public);
+    let mut call = Call::anonymous(
+        site.app.clone(),
+        client_address::of(&parts, &site.options.trusted_proxy),
+    );
+    let mut headers = parts
+        .headers
+        .get_all(header::AUTHORIZATION)
+        .into_iter()
+        .filter(|_| !plan.is_public);
     if let Some(first) = headers.next() {
-        let presented =
-            if headers.next().is_some() { Presented::Malformed } else { Presented::parse(first.as_bytes()) };
+        let presented = if headers.next().is_some() {
+            Presented::Malformed
+        } else {
+            Presented::parse(first.as_bytes())
+        };
         call = call.authenticate(presented).await?;
     }
     Ok(site.api.execute(plan, call, id).await)
 }
 
 async fn read_body(site: &Site, body: Body) -> Result<Bytes, Refusal> {
-    let (max, patience) = (site.options.max_body_bytes, site.options.client_timeout);
+    let max = site.options.max_body_bytes;
+    let patience = site.options.client_timeout;
     let too_large = || {
-        over_limit(StatusCode::PAYLOAD_TOO_LARGE, "the body's size in bytes", "max-body-bytes", max.into())
+        over_limit(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            "the body's size in bytes",
+            "max-body-bytes",
+            max.into(),
+        )
     };
     if body.size_hint().lower() > max.into() {
         return Err(too_large());
@@ -175,7 +219,12 @@ async fn read_body(site: &Site, body: Body) -> Result<Bytes, Refusal> {
         Ok(Err(_)) => Err(Error::bad_input("body", "ended early").into()),
         Err(_) => {
             let what = "the time to send the body, in milliseconds,";
-            Err(over_limit(StatusCode::REQUEST_TIMEOUT, what, "client-timeout", patience.as_millis() as u64))
+            Err(over_limit(
+                StatusCode::REQUEST_TIMEOUT,
+                what,
+                "client-timeout",
+                patience.as_millis() as u64,
+            ))
         }
     }
 }

@@ -35,7 +35,11 @@ pub struct Metrics {
 impl Metrics {
     pub fn new() -> Self {
         let duration = Histogram::new(exponential_buckets(0.000_25, 2.0, 18));
-        Self { requests: Family::default(), duration, errors: Family::default() }
+        Self {
+            requests: Family::default(),
+            duration,
+            errors: Family::default(),
+        }
     }
 
     pub fn count_request(&self, route: &'static str, status: u16, elapsed: Duration) {
@@ -44,7 +48,10 @@ impl Metrics {
     }
 
     pub fn count_errors(&self, errors: &[async_graphql::ServerError]) {
-        for code in errors.iter().filter_map(|error| error.extensions.as_ref()?.get("code")) {
+        for code in errors
+            .iter()
+            .filter_map(|error| error.extensions.as_ref()?.get("code"))
+        {
             if let async_graphql::Value::String(code) = code {
                 self.errors.get_or_create(&Failure { code: code.clone() }).inc();
             }
@@ -53,12 +60,25 @@ impl Metrics {
 }
 
 pub async fn render(State(site): State<Arc<Site>>) -> Response {
-    let (mut registry, metrics) = (Registry::with_prefix("ttscm"), &site.metrics);
+    let mut registry = Registry::with_prefix("ttscm");
+    let metrics = &site.metrics;
     let running = i64::from(site.options.max_requests) - site.slots.available_permits() as i64;
     registry.register("http_requests", "Requests answered", metrics.requests.clone());
-    registry.register("http_request_duration_seconds", "Time to answer a request", metrics.duration.clone());
-    registry.register("graphql_errors", "Errors in GraphQL responses", metrics.errors.clone());
-    registry.register("graphql_requests_running", "GraphQL requests under way", ConstGauge::new(running));
+    registry.register(
+        "http_request_duration_seconds",
+        "Time to answer a request",
+        metrics.duration.clone(),
+    );
+    registry.register(
+        "graphql_errors",
+        "Errors in GraphQL responses",
+        metrics.errors.clone(),
+    );
+    registry.register(
+        "graphql_requests_running",
+        "GraphQL requests under way",
+        ConstGauge::new(running),
+    );
     registry.register(
         "sql_statements",
         "Statements sent to the database",
@@ -66,10 +86,14 @@ pub async fn render(State(site): State<Arc<Site>>) -> Response {
     );
     let mut text = String::new();
     match prometheus_client::encoding::text::encode(&mut text, &registry) {
-        Ok(()) => {
-            ([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text)
-                .into_response()
-        }
+        Ok(()) => (
+            [(
+                header::CONTENT_TYPE,
+                "application/openmetrics-text; version=1.0.0; charset=utf-8",
+            )],
+            text,
+        )
+            .into_response(),
         Err(_) => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
     }
 }

@@ -25,7 +25,7 @@ use tower_http::cors::CorsLayer;
 use self::metrics::Metrics;
 pub use self::options::Options;
 use crate::graphql::Api;
-use crate::service::App;
+use crate::service::context::App;
 
 const PROBE_TIMEOUT: Duration = Duration::from_secs(3);
 
@@ -43,7 +43,13 @@ impl Site {
     pub fn new(app: Arc<App>, options: Options) -> crate::Result<Arc<Self>> {
         let api = Api::new(options.limits, !options.no_introspection)?;
         let slots = Arc::new(Semaphore::new(options.max_requests as usize));
-        Ok(Arc::new(Self { app, api, options, metrics: Metrics::new(), slots }))
+        Ok(Arc::new(Self {
+            app,
+            api,
+            options,
+            metrics: Metrics::new(),
+            slots,
+        }))
     }
 
     pub fn router(self: &Arc<Self>, data_dir: &Path) -> anyhow::Result<Router> {
@@ -70,7 +76,9 @@ impl Site {
 
     /// Served on an address of its own.
     pub fn metrics_router(self: &Arc<Self>) -> Router {
-        Router::new().route("/metrics", get(metrics::render)).with_state(self.clone())
+        Router::new()
+            .route("/metrics", get(metrics::render))
+            .with_state(self.clone())
     }
 
     /// Waits for the mutations that are still running after their clients have gone.
@@ -90,7 +98,10 @@ async fn public_keys(State(site): State<Arc<Site>>) -> Response {
 async fn probe(answer: impl Future<Output = crate::Result<impl IntoResponse>>) -> Response {
     match tokio::time::timeout(PROBE_TIMEOUT, answer).await {
         Ok(Ok(answer)) => answer.into_response(),
-        _ => (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer, or its keys do not open\n")
+        _ => (
+            StatusCode::SERVICE_UNAVAILABLE,
+            "the database does not answer, or its keys do not open\n",
+        )
             .into_response(),
     }
 }

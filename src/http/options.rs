@@ -54,14 +54,23 @@ pub struct Options {
 
 /// In the spelling that browsers send.
 fn parse_origin(text: &str) -> Result<HeaderValue, &'static str> {
-    let url = url::Url::parse(text.trim()).ok().filter(|url| url.path() == "/" && url.query().is_none());
-    let origin =
-        url.map(|url| url.origin()).filter(url::Origin::is_tuple).map(|origin| origin.ascii_serialization());
-    let origin = origin.filter(|origin| !origin.contains('*')).and_then(|origin| origin.parse().ok());
+    let url = url::Url::parse(text.trim())
+        .ok()
+        .filter(|url| url.path() == "/" && url.query().is_none());
+    let origin = url
+        .map(|url| url.origin())
+        .filter(url::Origin::is_tuple)
+        .map(|origin| origin.ascii_serialization());
+    let origin = origin
+        .filter(|origin| !origin.contains('*'))
+        .and_then(|origin| origin.parse().ok());
     origin.ok_or("an origin is a scheme, a host and perhaps a port, such as https://app.example.com")
 }
 
 fn parse_network(text: &str) -> Result<IpNet, &'static str> {
-    let network = text.trim().parse().or_else(|_| text.trim().parse::<IpAddr>().map(IpNet::from));
+    let network = text
+        .trim()
+        .parse()
+        .or_else(|_| text.trim().parse::<IpAddr>().map(IpNet::from));
     network.map_err(|_| "give an address or a network, such as 10.0.0.0/8")
 }

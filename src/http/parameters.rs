@@ -30,7 +30,10 @@ struct Body<'a> {
 impl<'a> Parameters<'a> {
     pub fn from_body(bytes: &'a [u8]) -> Result<Self> {
         if bytes.trim_ascii_start().starts_with(b"[") {
-            return Err(Error::bad_input("body", "batches are not supported: send one request at a time"));
+            return Err(Error::bad_input(
+                "body",
+                "batches are not supported: send one request at a time",
+            ));
         }
         let body: Body<'_> = serde_json::from_slice(bytes).map_err(|error| {
             Error::bad_input(
@@ -44,7 +47,8 @@ impl<'a> Parameters<'a> {
         })?;
         let text = |field: &str, value: Option<&RawValue>| {
             let text = value.map(|value| serde_json::from_str::<String>(value.get()).map(Cow::Owned));
-            text.transpose().map_err(|_| Error::bad_input(field, "must be a string"))
+            text.transpose()
+                .map_err(|_| Error::bad_input(field, "must be a string"))
         };
         let json = |value: Option<&'a RawValue>| value.map(|value| Cow::Borrowed(value.get()));
         Self::new(
@@ -65,7 +69,12 @@ impl<'a> Parameters<'a> {
             Some(value) if serde_json::from_str::<&RawValue>(&value).is_err() => Err(not_an_object(name)),
             value => Ok(value),
         };
-        Self::new(find("query"), find("operationName"), json("variables")?, json("extensions")?)
+        Self::new(
+            find("query"),
+            find("operationName"),
+            json("variables")?,
+            json("extensions")?,
+        )
     }
 
     fn new(
@@ -75,12 +84,19 @@ impl<'a> Parameters<'a> {
         extensions: Option<Cow<'a, str>>,
     ) -> Result<Self> {
         for (name, json) in [("variables", &variables), ("extensions", &extensions)] {
-            if json.as_ref().is_some_and(|json| !json.trim_start().starts_with('{')) {
+            if json
+                .as_ref()
+                .is_some_and(|json| !json.trim_start().starts_with('{'))
+            {
                 return Err(not_an_object(name));
             }
         }
         let query = query.ok_or_else(|| Error::bad_input("query", "is required"))?;
-        Ok(Self { query, operation_name: operation_name.filter(|name| !name.is_empty()), variables })
+        Ok(Self {
+            query,
+            operation_name: operation_name.filter(|name| !name.is_empty()),
+            variables,
+        })
     }
 }
 

@@ -36,8 +36,9 @@ pub struct Server {
 
 impl Server {
     pub async fn bind(address: &str, options: &Options) -> anyhow::Result<Self> {
-        let listener =
-            TcpListener::bind(address).await.with_context(|| format!("cannot listen on {address}"))?;
+        let listener = TcpListener::bind(address)
+            .await
+            .with_context(|| format!("cannot listen on {address}"))?;
         Ok(Self {
             listener,
             tls: None,
@@ -65,7 +66,10 @@ impl Server {
                 .with_no_client_auth()
                 .with_single_cert(certificates, key)
                 .context("--tls-cert and --tls-key are not a certificate and its key")?;
-        Ok(Self { tls: Some(Arc::new(config).into()), ..self })
+        Ok(Self {
+            tls: Some(Arc::new(config).into()),
+            ..self
+        })
     }
 
     pub fn address(&self) -> anyhow::Result<SocketAddr> {
@@ -73,12 +77,17 @@ impl Server {
     }
 
     pub fn url(&self) -> anyhow::Result<String> {
-        Ok(format!("{}://{}", if self.tls.is_some() { "https" } else { "http" }, self.address()?))
+        Ok(format!(
+            "{}://{}",
+            if self.tls.is_some() { "https" } else { "http" },
+            self.address()?
+        ))
     }
 
     /// After `stop`, takes no new connection, and returns when the requests under way are answered.
     pub async fn run(self, router: Router, stop: impl Future<Output = ()>) {
-        let (graceful, room) = (GracefulShutdown::new(), Arc::new(Semaphore::new(self.max_connections)));
+        let graceful = GracefulShutdown::new();
+        let room = Arc::new(Semaphore::new(self.max_connections));
         let stopping = CancellationToken::new();
         let accepting = async {
             while let Ok(place) = room.clone().acquire_owned().await {
@@ -126,10 +135,13 @@ impl Client {
         // Ends a connection whose client never reads its answer.
         #[cfg(target_os = "linux")]
         drop(socket2::SockRef::from(&socket).set_tcp_user_timeout(Some(self.timeout)));
-        let Some(tls) = tls else { return self.speak_http(socket).await };
+        let Some(tls) = tls else {
+            return self.speak_http(socket).await;
+        };
         // A handshake has no request under way, so a shutdown does not wait for it.
-        let handshake =
-            self.stopping.run_until_cancelled(tokio::time::timeout(self.timeout, tls.accept(socket)));
+        let handshake = self
+            .stopping
+            .run_until_cancelled(tokio::time::timeout(self.timeout, tls.accept(socket)));
         if let Some(Ok(Ok(stream))) = handshake.await {
             Box::pin(self.speak_http(stream)).await;
         }

@@ -29,7 +29,7 @@ impl Issuer {
 
 /// One grant set, and the companies for which it counts.
 #[derive(Clone, Debug)]
-pub struct Source {
+pub struct GrantSource {
     pub issuer: Issuer,
     pub id: String,
     pub name: String,
@@ -44,7 +44,10 @@ pub struct Question(Pattern);
 impl Question {
     pub fn parse_all(texts: &[String]) -> Result<Vec<Self>> {
         if texts.len() > MAX_QUESTIONS {
-            return Err(Error::bad_input("nodes", format!("has more than {MAX_QUESTIONS} nodes")));
+            return Err(Error::bad_input(
+                "nodes",
+                format!("has more than {MAX_QUESTIONS} nodes"),
+            ));
         }
         let is_askable =
             |asked: &Pattern| asked.is_node() || Node::ALL.iter().any(|node| node.name() == asked.as_str());
@@ -74,15 +77,15 @@ pub struct Decision<'a> {
     /// The companies for which the node is held.
     pub scope: Scope,
     /// What grants it. Empty when it is not granted.
-    pub grants: Vec<(&'a Source, &'a Pattern)>,
+    pub grants: Vec<(&'a GrantSource, &'a Pattern)>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Access {
     /// Direct grants and roles, each with its scope already cut to the user's and the key's.
-    sources: Vec<Source>,
+    sources: Vec<GrantSource>,
     /// A key holds only what both it and its owner hold.
-    key: Option<Source>,
+    key: Option<GrantSource>,
     /// Held for at least one company.
     held: NodeSet,
     /// Held for all companies through a single source: the common case, which needs no scope.
@@ -92,9 +95,12 @@ pub struct Access {
 
 impl Access {
     /// `ceiling` is the user's own scope. `key` is given when the caller is one of their API keys.
-    pub fn new(mut sources: Vec<Source>, ceiling: &Scope, key: Option<Source>) -> Self {
-        let ceiling = key.as_ref().map_or_else(|| ceiling.clone(), |key| ceiling.intersection(&key.scope));
-        let (mut held, mut unrestricted) = (NodeSet::default(), NodeSet::default());
+    pub fn new(mut sources: Vec<GrantSource>, ceiling: &Scope, key: Option<GrantSource>) -> Self {
+        let ceiling = key
+            .as_ref()
+            .map_or_else(|| ceiling.clone(), |key| ceiling.intersection(&key.scope));
+        let mut held = NodeSet::default();
+        let mut unrestricted = NodeSet::default();
         for source in &mut sources {
             source.scope = source.scope.intersection(&ceiling);
             let nodes = source.grants.nodes() & key.as_ref().unwrap_or(source).grants.nodes();
@@ -114,7 +120,7 @@ impl Access {
     /// Whoever runs a command with the master key.
     pub fn operator() -> Self {
         let grants = Arc::new(GrantSet::everything());
-        let source = Source {
+        let source = GrantSource {
             issuer: Issuer::User,
             id: String::new(),
             name: String::new(),
@@ -148,13 +154,20 @@ impl Access {
     }
 
     fn held_for(&self, company: CompanyId) -> NodeSet {
-        let reaching = self.sources.iter().filter(|source| source.scope.contains(company));
-        reaching.fold(self.unrestricted, |nodes, source| nodes | (source.grants.nodes() & self.held))
+        let reaching = self
+            .sources
+            .iter()
+            .filter(|source| source.scope.contains(company));
+        reaching.fold(self.unrestricted, |nodes, source| {
+            nodes | (source.grants.nodes() & self.held)
+        })
     }
 
     fn reach<A: Action>(&self) -> &Scope {
         self.reach_by_action[A::INDEX].get_or_init(|| {
-            A::NODES.iter().fold(Scope::All, |reach, node| reach.intersection(&self.scope_of(*node)))
+            A::NODES.iter().fold(Scope::All, |reach, node| {
+                reach.intersection(&self.scope_of(*node))
+            })
         })
     }
 
@@ -171,7 +184,9 @@ impl Access {
 
     /// Without a company, a company-bound node counts if it is held for some company.
     pub fn holds(&self, node: Node, company: Option<CompanyId>) -> bool {
-        company.map_or(self.held, |company| self.held_for(company)).contains(node)
+        company
+            .map_or(self.held, |company| self.held_for(company))
+            .contains(node)
     }
 
     /// Whether it holds `*` for all companies.
@@ -191,28 +206,47 @@ impl Access {
     /// Answers for any node, a frontend's own too, and says which patterns grant it.
     pub fn decide(&self, question: &Question, company: Option<CompanyId>) -> Decision<'_> {
         let node = question.node();
-        let mut decision = Decision { scope: Scope::none(), grants: Vec::new() };
-        if self.key.as_ref().is_some_and(|key| key.grants.granting(node).next().is_none()) {
+        let mut decision = Decision {
+            scope: Scope::none(),
+            grants: Vec::new(),
+        };
+        if self
+            .key
+            .as_ref()
+            .is_some_and(|key| key.grants.granting(node).next().is_none())
+        {
             return decision;
         }
         for source in &self.sources {
-            let scope = if node.is_company_bound() { &source.scope } else { &Scope::All };
+            let scope = if node.is_company_bound() {
+                &source.scope
+            } else {
+                &Scope::All
+            };
             let applies = company.map_or(!scope.is_empty(), |company| scope.contains(company));
             if applies && source.grants.granting(node).next().is_some() {
                 decision.scope = decision.scope.union(scope);
-                decision.grants.extend(source.grants.granting(node).map(|pattern| (source, pattern)));
+                decision
+                    .grants
+                    .extend(source.grants.granting(node).map(|pattern| (source, pattern)));
             }
         }
         if let Some(key) = self.key.as_ref().filter(|_| !decision.grants.is_empty()) {
-            decision.grants.extend(key.grants.granting(node).map(|pattern| (key, pattern)));
+            decision
+                .grants
+                .extend(key.grants.granting(node).map(|pattern| (key, pattern)));
         }
         decision
     }
 
     /// Whether all the nodes are held at once: for `company`, or else for some one company.
     pub fn holds_all(&self, questions: &[Question], company: Option<CompanyId>) -> bool {
-        let scopes = questions.iter().map(|question| self.decide(question, company).scope);
-        !scopes.fold(Scope::All, |common, scope| common.intersection(&scope)).is_empty()
+        let scopes = questions
+            .iter()
+            .map(|question| self.decide(question, company).scope);
+        !scopes
+            .fold(Scope::All, |common, scope| common.intersection(&scope))
+            .is_empty()
     }
 
     /// The first pattern of `grants` that this does not wholly hold for every company of `scope`,
@@ -230,10 +264,19 @@ impl Access {
 
     /// The first pattern that the user behind `other` holds and this does not.
     pub fn first_not_held_of<'a>(&self, other: &'a Self) -> Option<&'a Pattern> {
-        other.sources.iter().find_map(|source| self.first_not_held(&source.grants, &source.scope))
+        other
+            .sources
+            .iter()
+            .find_map(|source| self.first_not_held(&source.grants, &source.scope))
     }
 }
 
 fn missing(nodes: &[Node], is_held: impl Fn(Node) -> bool) -> Error {
-    Error::MissingPermission(nodes.iter().filter(|node| !is_held(**node)).map(|node| node.name()).collect())
+    Error::MissingPermission(
+        nodes
+            .iter()
+            .filter(|node| !is_held(**node))
+            .map(|node| node.name())
+            .collect(),
+    )
 }

@@ -79,7 +79,10 @@ nodes! {
 }
 
 static PATTERNS: LazyLock<Vec<(Node, Pattern)>> = LazyLock::new(|| {
-    Node::ALL.iter().filter_map(|node| Some((*node, Pattern::parse(node.name()).ok()?))).collect()
+    Node::ALL
+        .iter()
+        .filter_map(|node| Some((*node, Pattern::parse(node.name()).ok()?)))
+        .collect()
 });
 
 static COMPANY_BOUND: LazyLock<NodeSet> = LazyLock::new(|| NodeSet::matching(Pattern::is_company_bound));
@@ -162,20 +165,43 @@ pub struct Category {
 
 impl Category {
     pub fn nodes(&self) -> impl Iterator<Item = Node> {
-        let own = Node::ALL.iter().filter(|node| node.name().split('.').next() == Some(self.resource));
+        let own = Node::ALL
+            .iter()
+            .filter(|node| node.name().split('.').next() == Some(self.resource));
         own.chain(self.borrowed).copied()
     }
 }
 
 const fn category(key: &'static str, name: &'static str, description: &'static str) -> Category {
-    Category { key, name, description, resource: key, borrowed: &[] }
+    Category {
+        key,
+        name,
+        description,
+        resource: key,
+        borrowed: &[],
+    }
 }
 
 pub static CATEGORIES: [Category; 12] = [
-    Category { resource: "*", ..category("global", "Global", "Everything at once.") },
-    category("company", "Companies", "Client companies, their addresses and their configurations."),
-    category("credential", "Credentials", "Credentials, their fields, their secrets and their history."),
-    category("credential_type", "Credential types", "The types that say which fields a credential has."),
+    Category {
+        resource: "*",
+        ..category("global", "Global", "Everything at once.")
+    },
+    category(
+        "company",
+        "Companies",
+        "Client companies, their addresses and their configurations.",
+    ),
+    category(
+        "credential",
+        "Credentials",
+        "Credentials, their fields, their secrets and their history.",
+    ),
+    category(
+        "credential_type",
+        "Credential types",
+        "The types that say which fields a credential has.",
+    ),
     Category {
         borrowed: &[Node::UserRead],
         ..category("role", "Roles", "Roles, their permissions and their users.")
@@ -184,13 +210,24 @@ pub static CATEGORIES: [Category; 12] = [
     category("user_admin", "User administration", "Other users' records."),
     category("api_key", "API keys", "Keys for scripts and integrations."),
     category("audit", "Audit", "The record of who did what."),
-    Category { borrowed: &[Node::RoleRead], ..category("permission", "Permissions", "This catalog.") },
+    Category {
+        borrowed: &[Node::RoleRead],
+        ..category("permission", "Permissions", "This catalog.")
+    },
     Category {
         resource: "ui",
-        ..category("ui_navigation", "Navigation", "Sections that a frontend shows. They open no data.")
+        ..category(
+            "ui_navigation",
+            "Navigation",
+            "Sections that a frontend shows. They open no data.",
+        )
     },
     Category {
         resource: "admin",
-        ..category("admin_ui", "Admin tabs", "Admin tabs that a frontend shows. They open no data.")
+        ..category(
+            "admin_ui",
+            "Admin tabs",
+            "Admin tabs that a frontend shows. They open no data.",
+        )
     },
 ];

@@ -9,10 +9,10 @@ use std::collections::{HashMap, HashSet};
 use fixedbitset::FixedBitSet;
 
 use super::pattern::Token;
-use super::{Pattern, Scope, Source};
+use super::{GrantSource, Pattern, Scope};
 
 pub(super) struct Containment<'a> {
-    sources: &'a [Source],
+    sources: &'a [GrantSource],
     wanted: &'a Scope,
     /// Every pattern, with the index of its source.
     grants: Vec<(usize, &'a Pattern)>,
@@ -21,11 +21,16 @@ pub(super) struct Containment<'a> {
 }
 
 impl<'a> Containment<'a> {
-    pub(super) fn new(sources: &'a [Source], wanted: &'a Scope) -> Self {
+    pub(super) fn new(sources: &'a [GrantSource], wanted: &'a Scope) -> Self {
         let numbered = sources.iter().enumerate();
         let grants = numbered
             .flat_map(|(index, source)| source.grants.patterns().iter().map(move |grant| (index, grant)));
-        Self { sources, wanted, grants: grants.collect(), reaches_wanted: HashMap::new() }
+        Self {
+            sources,
+            wanted,
+            grants: grants.collect(),
+            reaches_wanted: HashMap::new(),
+        }
     }
 
     pub(super) fn covers(&mut self, pattern: &Pattern) -> bool {
@@ -39,12 +44,16 @@ impl<'a> Containment<'a> {
                     .grants_where(|grant| grant.tokens.get(position).is_none_or(|own| own.includes(&choice)));
                 let stays_bound = position > 0 || choice.is_company_bound();
                 longer.extend(
-                    alternatives.iter().map(|(bound, within)| (*bound && stays_bound, within & &fitting)),
+                    alternatives
+                        .iter()
+                        .map(|(bound, within)| (*bound && stays_bound, within & &fitting)),
                 );
             }
             alternatives = longer;
         }
-        alternatives.iter().all(|(bound, within)| !within.is_clear() && (!bound || self.reach_wanted(within)))
+        alternatives
+            .iter()
+            .all(|(bound, within)| !within.is_clear() && (!bound || self.reach_wanted(within)))
     }
 
     fn grants_where(&self, test: impl Fn(&Pattern) -> bool) -> FixedBitSet {
@@ -57,8 +66,9 @@ impl<'a> Containment<'a> {
         let mut sources = FixedBitSet::with_capacity(self.sources.len());
         sources.extend(grants.ones().map(|index| self.grants[index].0));
         *self.reaches_wanted.entry(sources).or_insert_with_key(|sources| {
-            let reach =
-                sources.ones().fold(Scope::none(), |reach, index| reach.union(&self.sources[index].scope));
+            let reach = sources.ones().fold(Scope::none(), |reach, index| {
+                reach.union(&self.sources[index].scope)
+            });
             reach.includes(self.wanted)
         })
     }
@@ -66,7 +76,10 @@ impl<'a> Containment<'a> {
 
 fn choices(token: &Token) -> Vec<Token> {
     match token {
-        Token::OneOf(words) => words.iter().map(|word| Token::OneOf(vec![word.clone()])).collect(),
+        Token::OneOf(words) => words
+            .iter()
+            .map(|word| Token::OneOf(vec![word.clone()]))
+            .collect(),
         Token::NoneOf(_) => vec![token.clone()],
     }
 }

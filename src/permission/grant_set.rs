@@ -30,12 +30,17 @@ impl GrantSet {
 
     /// These patterns and the new ones. Only the new ones are checked.
     pub fn with_input(&self, texts: &[impl AsRef<str>]) -> Result<Self> {
-        let too_many =
-            || Error::bad_input("permissions", format!("a grant set has at most {MAX_PATTERNS} patterns"));
+        let too_many = || {
+            Error::bad_input(
+                "permissions",
+                format!("a grant set has at most {MAX_PATTERNS} patterns"),
+            )
+        };
         if texts.len() > MAX_PATTERNS {
             return Err(too_many());
         }
-        let (mut patterns, mut faults) = (self.patterns.clone(), Vec::new());
+        let mut patterns = self.patterns.clone();
+        let mut faults = Vec::new();
         for text in texts.iter().map(AsRef::as_ref) {
             match (grant_problem(text), Pattern::parse(text)) {
                 (Some(problem), _) | (None, Err(problem)) => faults.push(problem),
@@ -55,9 +60,13 @@ impl GrantSet {
     /// These patterns less the named ones. Naming one that is not here is a fault.
     pub fn without_input(&self, texts: &[String]) -> Result<Self> {
         if texts.len() > MAX_PATTERNS {
-            return Err(Error::bad_input("permissions", format!("names more than {MAX_PATTERNS} patterns")));
+            return Err(Error::bad_input(
+                "permissions",
+                format!("names more than {MAX_PATTERNS} patterns"),
+            ));
         }
-        let (mut kept, mut faults) = (self.patterns.clone(), Vec::new());
+        let mut kept = self.patterns.clone();
+        let mut faults = Vec::new();
         for text in texts {
             match Pattern::parse(text) {
                 Err(cause) => faults.push(malformed(text, &cause)),
@@ -106,7 +115,9 @@ pub fn grant_problem(text: &str) -> Option<String> {
         Err(cause) => return Some(malformed(text, &cause)),
     };
     let granted = NodeSet::granted_by(&pattern);
-    let is_frontends_own = ["ui.", "admin."].iter().any(|prefix| pattern.as_str().starts_with(prefix));
+    let is_frontends_own = ["ui.", "admin."]
+        .iter()
+        .any(|prefix| pattern.as_str().starts_with(prefix));
     if granted.is_empty() && !is_frontends_own {
         return Some(format!(
             "`{pattern}` matches no permission node: did you mean `{}`?",
@@ -115,7 +126,10 @@ pub fn grant_problem(text: &str) -> Option<String> {
     }
     let meant = Pattern::parse(&pattern.as_str().replace("*.", "?.")).ok()?;
     let is_words_only = NodeSet::matching(Pattern::is_node);
-    let surplus = (granted & is_words_only).without(NodeSet::granted_by(&meant)).iter().last()?;
+    let surplus = (granted & is_words_only)
+        .without(NodeSet::granted_by(&meant))
+        .iter()
+        .last()?;
     Some(format!(
         "`{pattern}` misleads: tokens after `*` are never looked at, so it would grant `{}`; did you mean `{meant}`?",
         surplus.name()
@@ -123,7 +137,11 @@ pub fn grant_problem(text: &str) -> Option<String> {
 }
 
 fn malformed(text: &str, cause: &str) -> String {
-    let shown: String = text.chars().take(QUOTED_CHARS).flat_map(char::escape_debug).collect();
+    let shown: String = text
+        .chars()
+        .take(QUOTED_CHARS)
+        .flat_map(char::escape_debug)
+        .collect();
     format!("`{shown}` is malformed: {cause}")
 }
 
@@ -133,10 +151,18 @@ fn nearest(pattern: &Pattern) -> String {
         return widened;
     }
     let typed: String = pattern.as_str().chars().take(QUOTED_CHARS).collect();
-    let names = Node::ALL.iter().filter(|node| **node != Node::Everything).map(|node| node.name());
+    let names = Node::ALL
+        .iter()
+        .filter(|node| **node != Node::Everything)
+        .map(|node| node.name());
     let candidates: Vec<String> = match typed.ends_with(".*") {
-        true => names.filter_map(|name| Some(format!("{}.*", name.rsplit_once('.')?.0))).collect(),
+        true => names
+            .filter_map(|name| Some(format!("{}.*", name.rsplit_once('.')?.0)))
+            .collect(),
         false => names.map(str::to_owned).collect(),
     };
-    candidates.into_iter().min_by_key(|candidate| strsim::levenshtein(candidate, &typed)).unwrap_or_default()
+    candidates
+        .into_iter()
+        .min_by_key(|candidate| strsim::levenshtein(candidate, &typed))
+        .unwrap_or_default()
 }

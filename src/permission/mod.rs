@@ -9,7 +9,7 @@ mod pattern;
 mod permit;
 mod scope;
 
-pub use access::{Access, Decision, Issuer, Question, Source};
+pub use access::{Access, Decision, GrantSource, Issuer, Question};
 pub use action::Action;
 pub use catalog::{CATEGORIES, Category, Node, NodeSet};
 pub use grant_set::{GrantSet, grant_problem};

@@ -22,7 +22,9 @@ impl Token {
     fn admits(&self, word: &str) -> bool {
         match self {
             Self::OneOf(words) => words.binary_search_by(|listed| listed.as_str().cmp(word)).is_ok(),
-            Self::NoneOf(words) => words.binary_search_by(|listed| listed.as_str().cmp(word)).is_err(),
+            Self::NoneOf(words) => words
+                .binary_search_by(|listed| listed.as_str().cmp(word))
+                .is_err(),
         }
     }
 
@@ -59,7 +61,10 @@ impl Pattern {
         if input.split('.').count() > MAX_TOKENS {
             return Err(format!("it has more than {MAX_TOKENS} tokens"));
         }
-        let (mut tokens, mut texts, mut open, mut combinations) = (Vec::new(), Vec::new(), false, 1);
+        let mut tokens = Vec::new();
+        let mut texts = Vec::new();
+        let mut open = false;
+        let mut combinations = 1;
         for part in input.split('.') {
             if part == "*" {
                 open = true;
@@ -71,19 +76,29 @@ impl Pattern {
                 combinations *= words.len();
             }
             if combinations > MAX_COMBINATIONS {
-                return Err(format!("its lists make more than {MAX_COMBINATIONS} combinations"));
+                return Err(format!(
+                    "its lists make more than {MAX_COMBINATIONS} combinations"
+                ));
             }
             texts.push(text);
             if !open {
                 tokens.push(token);
             }
         }
-        Ok(Self { text: texts.join("."), tokens, open })
+        Ok(Self {
+            text: texts.join("."),
+            tokens,
+            open,
+        })
     }
 
     /// The pattern `*`.
     pub fn everything() -> Self {
-        Self { text: "*".to_owned(), tokens: Vec::new(), open: true }
+        Self {
+            text: "*".to_owned(),
+            tokens: Vec::new(),
+            open: true,
+        }
     }
 
     /// The canonical form.
@@ -98,13 +113,20 @@ impl Pattern {
 
     pub fn matches(&self, node: &str) -> bool {
         let mut words = node.split('.');
-        self.tokens.iter().all(|token| words.next().is_some_and(|word| token.admits(word)))
+        self.tokens
+            .iter()
+            .all(|token| words.next().is_some_and(|word| token.admits(word)))
             && words.next().is_some() == self.open
     }
 
     /// Whether it matches every node that `other` matches.
     pub fn includes(&self, other: &Self) -> bool {
-        self.spans(other) && self.tokens.iter().zip(&other.tokens).all(|(ours, theirs)| ours.includes(theirs))
+        self.spans(other)
+            && self
+                .tokens
+                .iter()
+                .zip(&other.tokens)
+                .all(|(ours, theirs)| ours.includes(theirs))
     }
 
     /// Whether it takes nodes of every length that `other` takes.
@@ -135,7 +157,10 @@ impl fmt::Display for Pattern {
 }
 
 fn is_word(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_' | b'-'))
+    !text.is_empty()
+        && text
+            .bytes()
+            .all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_' | b'-'))
 }
 
 /// The token and its canonical text.
@@ -165,7 +190,9 @@ fn parse_list(
     let mut words: Vec<String> = Vec::new();
     for word in inside.split(',').map(str::trim) {
         if !is_word(word) {
-            return Err(format!("a list holds words and commas only, as in `{start}fetch,update{end}`"));
+            return Err(format!(
+                "a list holds words and commas only, as in `{start}fetch,update{end}`"
+            ));
         }
         if !words.iter().any(|earlier| earlier == word) {
             words.push(word.to_owned());

@@ -21,7 +21,10 @@ impl<A> Copy for Permit<'_, A> {}
 
 impl<'a, A: Action> Permit<'a, A> {
     pub(super) fn new(companies: &'a Scope) -> Self {
-        Self { companies, action: PhantomData }
+        Self {
+            companies,
+            action: PhantomData,
+        }
     }
 
     pub fn reach(self) -> Reach<'a> {
@@ -44,6 +47,10 @@ impl<'a> Reach<'a> {
 
     /// Those of `companies` that it covers.
     pub fn narrow(self, companies: &[CompanyId]) -> Vec<CompanyId> {
-        companies.iter().copied().filter(|company| self.contains(*company)).collect()
+        companies
+            .iter()
+            .copied()
+            .filter(|company| self.contains(*company))
+            .collect()
     }
 }

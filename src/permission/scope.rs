@@ -42,7 +42,9 @@ impl Scope {
     }
 
     pub fn contains(&self, company: CompanyId) -> bool {
-        self.listed().binary_search_by_key(&company.as_number(), |id| id.as_number()).is_ok()
+        self.listed()
+            .binary_search_by_key(&company.as_number(), |id| id.as_number())
+            .is_ok()
             != self.holds_unlisted()
     }
 
@@ -78,14 +80,26 @@ impl Scope {
         }
         let unlisted = keep(self.holds_unlisted(), other.holds_unlisted());
         let named = self.listed().iter().chain(other.listed()).copied();
-        let differing =
-            sorted(named.filter(|id| keep(self.contains(*id), other.contains(*id)) != unlisted).collect());
-        if unlisted { Self::Except(differing) } else { Self::Only(differing) }
+        let differing = sorted(
+            named
+                .filter(|id| keep(self.contains(*id), other.contains(*id)) != unlisted)
+                .collect(),
+        );
+        if unlisted {
+            Self::Except(differing)
+        } else {
+            Self::Only(differing)
+        }
     }
 
     /// The stored form: `all`, `only:ID,ID` or `except:ID,ID`.
     pub fn to_text(&self) -> String {
-        let ids = self.listed().iter().map(CompanyId::to_string).collect::<Vec<_>>().join(",");
+        let ids = self
+            .listed()
+            .iter()
+            .map(CompanyId::to_string)
+            .collect::<Vec<_>>()
+            .join(",");
         match self {
             Self::All => "all".to_owned(),
             Self::Only(_) => format!("only:{ids}"),
@@ -98,7 +112,11 @@ impl Scope {
             return Some(Self::All);
         }
         let (mode, ids) = text.split_once(':')?;
-        let ids = sorted(ids.split_terminator(',').map(CompanyId::from_text).collect::<Option<_>>()?);
+        let ids = sorted(
+            ids.split_terminator(',')
+                .map(CompanyId::from_text)
+                .collect::<Option<_>>()?,
+        );
         match mode {
             "only" => Some(Self::Only(ids)),
             "except" => Some(Self::Except(ids)),

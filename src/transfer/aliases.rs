@@ -3,7 +3,8 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::Kind::{self, Companies, Configurations, Credentials};
-use super::Source;
+use super::Product;
+use crate::domain::Detail;
 
 /// Where a column can go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,15 +31,9 @@ pub(super) enum Field {
     Region,
     PostalCode,
     Country,
-    Kind,
     Status,
-    Hostname,
-    IpAddress,
-    MacAddress,
-    Manufacturer,
-    Model,
-    SerialNumber,
-    OperatingSystem,
+    /// Of a configuration.
+    Detail(Detail),
     Ignore,
 }
 
@@ -50,8 +45,18 @@ const COMPANY_NAMES: &str = "company companyname organization organizationname o
 /// A field, its name for `--map`, the kinds that have it, and its headers as `key` gives them, best first.
 const ALIASES: &[(Field, &str, &[Kind], &str)] = &[
     (Field::Company, "company", OWNED, COMPANY_NAMES),
-    (Field::CompanyId, "company_id", OWNED, "companyexternalid companyid organizationid clientid customerid"),
-    (Field::Name, "name", ALL, "name title nom nombre naam titel bezeichnung"),
+    (
+        Field::CompanyId,
+        "company_id",
+        OWNED,
+        "companyexternalid companyid organizationid clientid customerid",
+    ),
+    (
+        Field::Name,
+        "name",
+        ALL,
+        "name title nom nombre naam titel bezeichnung",
+    ),
     (
         Field::Name,
         "name",
@@ -87,10 +92,30 @@ const ALIASES: &[(Field, &str, &[Kind], &str)] = &[
          wachtwoord adminpassword",
     ),
     // Hudu's `url` is its own page about the password, so `login_url` comes first.
-    (Field::Url, "url", &[Credentials], "loginurl loginuri url uri website websiteaddress webaddress link"),
-    (Field::Totp, "totp", &[Credentials], "totp logintotp otpsecret otpauth totpsecret otp onetimepassword"),
-    (Field::Notes, "notes", OWNED, "notes note description extra comments comment notizen bemerkung notas"),
-    (Field::Expires, "expires", &[Credentials], "expiresat expires expiry expirydate expirationdate"),
+    (
+        Field::Url,
+        "url",
+        &[Credentials],
+        "loginurl loginuri url uri website websiteaddress webaddress link",
+    ),
+    (
+        Field::Totp,
+        "totp",
+        &[Credentials],
+        "totp logintotp otpsecret otpauth totpsecret otp onetimepassword",
+    ),
+    (
+        Field::Notes,
+        "notes",
+        OWNED,
+        "notes note description extra comments comment notizen bemerkung notas",
+    ),
+    (
+        Field::Expires,
+        "expires",
+        &[Credentials],
+        "expiresat expires expiry expirydate expirationdate",
+    ),
     (Field::Archived, "archived", OWNED, "archived"),
     (
         Field::Extra,
@@ -104,54 +129,131 @@ const ALIASES: &[(Field, &str, &[Kind], &str)] = &[
         &[Companies],
         "externalid id companyid organizationid clientid customerid",
     ),
-    (Field::Website, "website", &[Companies], "website url web homepage"),
-    (Field::Phone, "phone", &[Companies], "phone phonenumber locationphone telephone tel"),
-    (Field::Line1, "line1", &[Companies], "line1 addressline1 address1 address locationaddress street"),
+    (
+        Field::Website,
+        "website",
+        &[Companies],
+        "website url web homepage",
+    ),
+    (
+        Field::Phone,
+        "phone",
+        &[Companies],
+        "phone phonenumber locationphone telephone tel",
+    ),
+    (
+        Field::Line1,
+        "line1",
+        &[Companies],
+        "line1 addressline1 address1 address locationaddress street",
+    ),
     (Field::Line2, "line2", &[Companies], "line2 addressline2 address2"),
     (Field::City, "city", &[Companies], "city town"),
-    (Field::Region, "region", &[Companies], "region state province county"),
-    (Field::PostalCode, "postal_code", &[Companies], "postalcode postcode zip zipcode"),
+    (
+        Field::Region,
+        "region",
+        &[Companies],
+        "region state province county",
+    ),
+    (
+        Field::PostalCode,
+        "postal_code",
+        &[Companies],
+        "postalcode postcode zip zipcode",
+    ),
     (Field::Country, "country", &[Companies], "country countryname"),
-    (Field::Kind, "kind", &[Configurations], "kind configurationtype assettype devicetype type"),
-    (Field::Status, "status", &[Configurations], "active configurationstatus status"),
-    (Field::Hostname, "hostname", &[Configurations], "hostname host fqdn"),
-    (Field::IpAddress, "ip_address", &[Configurations], "ipaddress primaryip ip"),
-    (Field::MacAddress, "mac_address", &[Configurations], "macaddress primarymac mac"),
-    (Field::Manufacturer, "manufacturer", &[Configurations], "manufacturer make vendor"),
-    (Field::Model, "model", &[Configurations], "model"),
-    (Field::SerialNumber, "serial_number", &[Configurations], "serialnumber serial serialno servicetag"),
-    (Field::OperatingSystem, "operating_system", &[Configurations], "operatingsystem os"),
-    (Field::Ignore, "ignore", &[Companies], "organizationtype organizationstatus shortname"),
+    (
+        Field::Detail(Detail::Kind),
+        "kind",
+        &[Configurations],
+        "kind configurationtype assettype devicetype type",
+    ),
+    (
+        Field::Status,
+        "status",
+        &[Configurations],
+        "active configurationstatus status",
+    ),
+    (
+        Field::Detail(Detail::Hostname),
+        "hostname",
+        &[Configurations],
+        "hostname host fqdn",
+    ),
+    (
+        Field::Detail(Detail::IpAddress),
+        "ip_address",
+        &[Configurations],
+        "ipaddress primaryip ip",
+    ),
+    (
+        Field::Detail(Detail::MacAddress),
+        "mac_address",
+        &[Configurations],
+        "macaddress primarymac mac",
+    ),
+    (
+        Field::Detail(Detail::Manufacturer),
+        "manufacturer",
+        &[Configurations],
+        "manufacturer make vendor",
+    ),
+    (Field::Detail(Detail::Model), "model", &[Configurations], "model"),
+    (
+        Field::Detail(Detail::SerialNumber),
+        "serial_number",
+        &[Configurations],
+        "serialnumber serial serialno servicetag",
+    ),
+    (
+        Field::Detail(Detail::OperatingSystem),
+        "operating_system",
+        &[Configurations],
+        "operatingsystem os",
+    ),
+    (
+        Field::Ignore,
+        "ignore",
+        &[Companies],
+        "organizationtype organizationstatus shortname",
+    ),
     (Field::Ignore, "ignore", OWNED, ""),
 ];
 
 /// Headers that together give a product away. The first that fits wins.
-const SIGNATURES: &[(Source, &str)] = &[
-    (Source::Ttscm, "ttscmformat"),
-    (Source::Bitwarden, "loginuri loginusername"),
-    (Source::LastPass, "grouping extra"),
-    (Source::Hudu, "companyid passwordfoldername"),
-    (Source::Hudu, "companyid loginurl"),
-    (Source::ItGlue, "organization passwordcategory"),
-    (Source::ItGlue, "organization otpsecret"),
-    (Source::ItGlue, "organizationtype"),
-    (Source::ItGlue, "configurationtype"),
-    (Source::OnePassword, "title otpauth"),
-    (Source::KeePass, "account loginname website"),
-    (Source::KeePass, "group title username password url notes"),
-    (Source::ItFlow, "name description username password uri"),
-    (Source::ItFlow, "clientname locationphone"),
-    (Source::ItFlow, "name description type make model"),
-    (Source::Chrome, "name url username password note"),
+const SIGNATURES: &[(Product, &str)] = &[
+    (Product::Ttscm, "ttscmformat"),
+    (Product::Bitwarden, "loginuri loginusername"),
+    (Product::LastPass, "grouping extra"),
+    (Product::Hudu, "companyid passwordfoldername"),
+    (Product::Hudu, "companyid loginurl"),
+    (Product::ItGlue, "organization passwordcategory"),
+    (Product::ItGlue, "organization otpsecret"),
+    (Product::ItGlue, "organizationtype"),
+    (Product::ItGlue, "configurationtype"),
+    (Product::OnePassword, "title otpauth"),
+    (Product::KeePass, "account loginname website"),
+    (Product::KeePass, "group title username password url notes"),
+    (Product::ItFlow, "name description username password uri"),
+    (Product::ItFlow, "clientname locationphone"),
+    (Product::ItFlow, "name description type make model"),
+    (Product::Chrome, "name url username password note"),
 ];
 
 /// A header without its case, spaces and punctuation.
 pub(super) fn key(header: &str) -> String {
-    header.nfkc().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    header
+        .nfkc()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 fn rows_of(kind: Kind) -> impl Iterator<Item = (Field, &'static str, &'static str)> {
-    ALIASES.iter().filter(move |row| row.2.contains(&kind)).map(|row| (row.0, row.1, row.3))
+    ALIASES
+        .iter()
+        .filter(move |row| row.2.contains(&kind))
+        .map(|row| (row.0, row.1, row.3))
 }
 
 /// The field of a header's key, and its rank among all aliases: lower is better.
@@ -165,15 +267,21 @@ pub(super) fn lookup(kind: Kind, key: &str) -> Option<(Field, usize)> {
 
 /// Whether a header that is no alias, such as `WiFi Password`, still seems to head secrets.
 pub(super) fn hints_at_secrets(key: &str) -> bool {
-    ["password", "passwd", "passphrase", "pwd", "passwort", "kennwort"].iter().any(|word| key.contains(word))
+    ["password", "passwd", "passphrase", "pwd", "passwort", "kennwort"]
+        .iter()
+        .any(|word| key.contains(word))
 }
 
-pub(super) fn source_of(keys: &[String]) -> Source {
-    let fits = |signature: &str| signature.split(' ').all(|wanted| keys.iter().any(|key| key == wanted));
+pub(super) fn source_of(keys: &[String]) -> Product {
+    let fits = |signature: &str| {
+        signature
+            .split(' ')
+            .all(|wanted| keys.iter().any(|key| key == wanted))
+    };
     SIGNATURES
         .iter()
         .find(|(_, signature)| fits(signature))
-        .map_or(Source::Spreadsheet, |(source, _)| *source)
+        .map_or(Product::Spreadsheet, |(source, _)| *source)
 }
 
 impl Field {
@@ -204,10 +312,15 @@ mod tests {
     #[test]
     fn every_alias_is_a_key_and_leads_to_its_own_field() {
         for (field, _, kinds, aliases) in ALIASES {
-            for (kind, alias) in
-                kinds.iter().flat_map(|kind| aliases.split_whitespace().map(move |a| (kind, a)))
+            for (kind, alias) in kinds
+                .iter()
+                .flat_map(|kind| aliases.split_whitespace().map(move |a| (kind, a)))
             {
-                assert_eq!(lookup(*kind, &key(alias)).map(|found| found.0), Some(*field), "{alias}");
+                assert_eq!(
+                    lookup(*kind, &key(alias)).map(|found| found.0),
+                    Some(*field),
+                    "{alias}"
+                );
             }
         }
     }

@@ -10,7 +10,7 @@ use super::aliases::Field;
 use super::findings::printable;
 use super::mapping::Cell;
 use super::record::CompanyIndex;
-use super::{Finding, Parsed, Source, json, login};
+use super::{Finding, Parsed, Product, json, login};
 
 const PLACES: &[(&str, Field)] = &[
     ("name", Field::Name),
@@ -47,11 +47,12 @@ struct Leaf {
 }
 
 pub(super) fn read(text: &str, parsed: &mut Parsed) -> Result<(), Finding> {
-    parsed.source = Source::Bitwarden;
+    parsed.source = Product::Bitwarden;
     let export: Export<'_> = json::parse(text)?;
     let folders = export.folders.into_iter().chain(export.collections).flatten();
     let folders: HashMap<_, _> = folders.filter_map(|folder| folder.id.zip(folder.name)).collect();
-    let (mut companies, mut used) = (CompanyIndex::default(), BTreeSet::new());
+    let mut companies = CompanyIndex::default();
+    let mut used = BTreeSet::new();
     json::each_entry::<Map<String, Value>>(text, &export.items, |entry| match entry {
         Ok((item, place)) => {
             let mut leaves = Vec::new();
@@ -68,12 +69,18 @@ pub(super) fn read(text: &str, parsed: &mut Parsed) -> Result<(), Finding> {
         }
         Err(fault) => parsed.findings.faults.push(fault),
     })?;
-    parsed.columns = used.into_iter().map(|(field, path)| (path, field.name().to_owned())).collect();
+    parsed.columns = used
+        .into_iter()
+        .map(|(field, path)| (path, field.name().to_owned()))
+        .collect();
     Ok(())
 }
 
 fn cell_of<'a>(leaf: &'a Leaf, earlier: &[Cell<'_>], folders: &'a HashMap<String, String>) -> Cell<'a> {
-    let field = PLACES.iter().find(|(path, _)| *path == leaf.path).map_or(Field::Extra, |(_, field)| *field);
+    let field = PLACES
+        .iter()
+        .find(|(path, _)| *path == leaf.path)
+        .map_or(Field::Extra, |(_, field)| *field);
     let (field, value) = match (field, folders.get(&leaf.value)) {
         (Field::Folder, Some(name)) => (field, name.as_str()),
         (Field::Folder, None) => (Field::Extra, leaf.value.as_str()),
@@ -95,19 +102,37 @@ fn flatten(path: String, value: Value, leaves: &mut Vec<Leaf>) {
         Some(other) => other.to_string(),
     };
     match value {
-        Value::Array(items) => items.into_iter().for_each(|item| flatten(path.clone(), item, leaves)),
+        Value::Array(items) => items
+            .into_iter()
+            .for_each(|item| flatten(path.clone(), item, leaves)),
         Value::Object(mut custom) if path == "fields" => {
             let name = Some(text_of(custom.remove("name"))).filter(|name| !name.is_empty());
-            leaves.push(Leaf { path, name, value: text_of(custom.remove("value")) });
+            leaves.push(Leaf {
+                path,
+                name,
+                value: text_of(custom.remove("value")),
+            });
         }
         Value::Object(members) => {
             for (key, member) in members {
-                flatten(if path.is_empty() { key } else { format!("{path}.{key}") }, member, leaves);
+                flatten(
+                    if path.is_empty() {
+                        key
+                    } else {
+                        format!("{path}.{key}")
+                    },
+                    member,
+                    leaves,
+                );
             }
         }
         scalar => {
             let value = text_of(Some(scalar));
-            leaves.extend((!value.is_empty()).then_some(Leaf { path, name: None, value }));
+            leaves.extend((!value.is_empty()).then_some(Leaf {
+                path,
+                name: None,
+                value,
+            }));
         }
     }
 }

@@ -7,7 +7,10 @@ use super::findings::LineCounter;
 use super::{Finding, Findings, Place};
 
 const NOT_TEXT: &[(&[u8], &str)] = &[
-    (b"PK\x03\x04", "a ZIP archive or a workbook: unpack it, or save the sheet as CSV"),
+    (
+        b"PK\x03\x04",
+        "a ZIP archive or a workbook: unpack it, or save the sheet as CSV",
+    ),
     (b"\xd0\xcf\x11\xe0", "an Excel workbook: save the sheet as CSV"),
     (b"\x03\xd9\xa2\x9a", "a KeePass database: export it as CSV"),
     (b"\x1f\x8b", "compressed with gzip: unpack it"),
@@ -43,14 +46,23 @@ pub(super) fn decode(
 
 /// Text copied from a wiki or a chat, less its two fence lines. Line numbers stay as they were.
 pub(super) fn without_code_fence(text: &str) -> &str {
-    let inside = text.strip_prefix("```").and_then(|rest| rest.trim_end().strip_suffix("\n```"));
+    let inside = text
+        .strip_prefix("```")
+        .and_then(|rest| rest.trim_end().strip_suffix("\n```"));
     inside.map_or(text, |inside| inside.trim_start_matches(char::is_alphanumeric))
 }
 
 /// A header is mostly ASCII, which in UTF-16 has a zero in every other byte.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = &bytes[..bytes.len().min(64)];
-    let zeros = |parity| start.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
+    let zeros = |parity| {
+        start
+            .iter()
+            .skip(parity)
+            .step_by(2)
+            .filter(|byte| **byte == 0)
+            .count()
+    };
     [(UTF_16LE, 1), (UTF_16BE, 0)]
         .into_iter()
         .find_map(|(encoding, parity)| (zeros(parity) * 4 > start.len()).then_some(encoding))
@@ -67,9 +79,15 @@ fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> Result<String, Findin
         else {
             return Finding::of_file(format!("the file is not valid {}", encoding.name()));
         };
-        let problem =
-            format!("is not valid {}: correct it, or name the encoding with --encoding", encoding.name());
-        Finding::at(Place::line(LineCounter::new(start.as_bytes()).line_at(start.len())), None, problem)
+        let problem = format!(
+            "is not valid {}: correct it, or name the encoding with --encoding",
+            encoding.name()
+        );
+        Finding::at(
+            Place::line(LineCounter::new(start.as_bytes()).line_at(start.len())),
+            None,
+            problem,
+        )
     })
 }
 
@@ -77,7 +95,10 @@ fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> Result<String, Findin
 fn assume_western(bytes: &[u8], not_utf8: Finding, findings: &mut Findings) -> Result<String, Finding> {
     // Windows-1252 pairs such as `ß€` are valid UTF-8 by chance; they fall in this range.
     let is_real_utf8 = |c: char| !c.is_ascii() && !('\u{580}'..='\u{7ff}').contains(&c);
-    if bytes.utf8_chunks().any(|chunk| chunk.valid().contains(is_real_utf8)) {
+    if bytes
+        .utf8_chunks()
+        .any(|chunk| chunk.valid().contains(is_real_utf8))
+    {
         return Err(not_utf8);
     }
     let text = decode_as(WINDOWS_1252, bytes)?;
@@ -88,7 +109,10 @@ fn assume_western(bytes: &[u8], not_utf8: Finding, findings: &mut Findings) -> R
     if text.split(|c: char| c.is_ascii()).any(is_foreign) {
         let text = "is not UTF-8, and the file does not look like Windows-1252: name its encoding, \
                     as in --encoding windows-1251";
-        return Err(Finding { text: text.to_owned(), ..not_utf8 });
+        return Err(Finding {
+            text: text.to_owned(),
+            ..not_utf8
+        });
     }
     findings.warn_of_file("the file is not UTF-8, so Windows-1252 was assumed: in another --encoding, secrets with accents would differ");
     Ok(text)

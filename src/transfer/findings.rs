@@ -42,14 +42,27 @@ impl Finding {
     }
 
     pub fn at(place: Place, column: Option<&str>, text: impl Into<String>) -> Self {
-        let places = if place == Place::default() { Vec::new() } else { vec![place] };
-        Self { places, column: column.map(printable), text: text.into() }
+        let places = if place == Place::default() {
+            Vec::new()
+        } else {
+            vec![place]
+        };
+        Self {
+            places,
+            column: column.map(printable),
+            text: text.into(),
+        }
     }
 }
 
 impl fmt::Display for Finding {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut parts: Vec<_> = self.places.iter().take(PLACES_SHOWN).map(Place::to_string).collect();
+        let mut parts: Vec<_> = self
+            .places
+            .iter()
+            .take(PLACES_SHOWN)
+            .map(Place::to_string)
+            .collect();
         if self.places.len() > PLACES_SHOWN {
             parts.push(format!("{} more", self.places.len() - PLACES_SHOWN));
         }
@@ -94,7 +107,11 @@ impl Findings {
 
 /// A column's name, made short and harmless to a terminal.
 pub(super) fn printable(label: &str) -> String {
-    label.chars().take(LABEL_CHARS).map(|c| if c.is_control() { ' ' } else { c }).collect()
+    label
+        .chars()
+        .take(LABEL_CHARS)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect()
 }
 
 /// Turns rising offsets into line numbers, in one pass, whatever the line ends.
@@ -106,7 +123,11 @@ pub(super) struct LineCounter<'a> {
 
 impl<'a> LineCounter<'a> {
     pub(super) fn new(text: &'a [u8]) -> Self {
-        Self { text, offset: 0, line: 1 }
+        Self {
+            text,
+            offset: 0,
+            line: 1,
+        }
     }
 
     pub(super) fn line_at(&mut self, offset: usize) -> usize {

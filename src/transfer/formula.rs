@@ -24,7 +24,9 @@ pub(super) fn guard(value: &str) -> String {
 }
 
 pub(super) fn unguard(cell: &str) -> Option<String> {
-    let pieces = cell.split_inclusive(BREAKS).map(|piece| piece.strip_prefix(MARK).unwrap_or(piece));
+    let pieces = cell
+        .split_inclusive(BREAKS)
+        .map(|piece| piece.strip_prefix(MARK).unwrap_or(piece));
     (!cell.is_empty()).then(|| pieces.collect())
 }
 
@@ -37,10 +39,15 @@ mod tests {
         let alphabet = ['=', '-', '@', '\'', '"', ';', '\t', '\r', '\n', ' ', 'a', '＋'];
         let mut random = fastrand::Rng::with_seed(6);
         for _ in 0..5000 {
-            let value: String = (0..random.usize(..7)).filter_map(|_| random.choice(alphabet)).collect();
+            let value: String = (0..random.usize(..7))
+                .filter_map(|_| random.choice(alphabet))
+                .collect();
             let guarded = guard(&value);
             let runs = |piece: &str| piece.trim_start_matches([' ', '"']).starts_with(FORMULA_STARTS);
-            assert!(!guarded.split(BREAKS).any(runs) && !guarded.starts_with(['\t', '\r']), "{guarded:?}");
+            assert!(
+                !guarded.split(BREAKS).any(runs) && !guarded.starts_with(['\t', '\r']),
+                "{guarded:?}"
+            );
             assert_eq!(unguard(&guarded), Some(value));
         }
     }

@@ -3,7 +3,7 @@
 use super::aliases::{self, Field};
 use super::mapping::choice_for;
 use super::rows::{Row, Rows};
-use super::{Finding, Kind, Place, ReadOptions, Separator, Source};
+use super::{Finding, Kind, Place, Product, ReadOptions, Separator};
 
 const SEPARATORS: &[u8] = b",;\t|";
 const ROWS_SEARCHED: usize = 30;
@@ -31,8 +31,10 @@ impl Header {
         let given = options.separator.or(declared).map(|separator| [separator.byte]);
         let text = &text[..text.floor_char_boundary(BYTES_SEARCHED)];
         let separators = given.as_ref().map_or(SEPARATORS, |given| given);
-        let found =
-            separators.iter().rev().filter_map(|byte| first_header(text, start.unwrap_or(0), *byte, options));
+        let found = separators
+            .iter()
+            .rev()
+            .filter_map(|byte| first_header(text, start.unwrap_or(0), *byte, options));
         found.max_by_key(|header| header.known_columns).ok_or_else(|| {
             Finding::of_file(
                 "no header row was found: add one, as in `name,username,password`, or say what the names in yours \
@@ -41,11 +43,14 @@ impl Header {
         })
     }
 
-    pub(super) fn source(&self, options: &ReadOptions) -> Source {
+    pub(super) fn source(&self, options: &ReadOptions) -> Product {
         match aliases::source_of(&self.keys) {
             // Read as anything else, our own file would keep the marks that guard it against formulas.
-            Source::Ttscm => Source::Ttscm,
-            found => options.source.filter(|source| *source != Source::Ttscm).unwrap_or(found),
+            Product::Ttscm => Product::Ttscm,
+            found => options
+                .source
+                .filter(|source| *source != Product::Ttscm)
+                .unwrap_or(found),
         }
     }
 
@@ -72,14 +77,19 @@ impl Header {
                 let chosen = choice.and_then(|choice| Field::named(kind, &choice.field));
                 chosen.or(aliases::lookup(kind, &keys[column]).map(|found| found.0))
             };
-            let mut fields: Vec<_> =
-                (0..keys.len()).filter_map(field).filter(|f| *f != Field::Extra).collect();
+            let mut fields: Vec<_> = (0..keys.len())
+                .filter_map(field)
+                .filter(|f| *f != Field::Extra)
+                .collect();
             fields.sort();
             fields.dedup();
             // Whatever else a table holds, its secrets must end up sealed.
             let is_hinted =
                 kind == Kind::Credentials && keys.iter().any(|key| aliases::hints_at_secrets(key));
-            (is_hinted || fields.contains(&Field::Password) || fields.contains(&Field::Totp), fields.len())
+            (
+                is_hinted || fields.contains(&Field::Password) || fields.contains(&Field::Totp),
+                fields.len(),
+            )
         };
         let all = [Kind::Credentials, Kind::Companies, Kind::Configurations];
         let fits: Vec<_> = all
@@ -100,7 +110,11 @@ impl Header {
             offset: row.offset,
             is_padded: row.padding > 0,
             skipped: Vec::new(),
-            kinds: fits.iter().filter(|(_, fit)| is_clear && *fit == best).map(|(kind, _)| *kind).collect(),
+            kinds: fits
+                .iter()
+                .filter(|(_, fit)| is_clear && *fit == best)
+                .map(|(kind, _)| *kind)
+                .collect(),
             has_secrets,
             known_columns,
             labels,
@@ -113,7 +127,11 @@ impl Header {
 pub(super) fn declared_separator(text: &str) -> Option<(Separator, usize)> {
     let line = text.split(['\r', '\n']).next()?;
     let (name, rest) = line.trim_start_matches('"').split_at_checked(4)?;
-    let separator = rest.get(..1).filter(|_| name.eq_ignore_ascii_case("sep="))?.parse().ok()?;
+    let separator = rest
+        .get(..1)
+        .filter(|_| name.eq_ignore_ascii_case("sep="))?
+        .parse()
+        .ok()?;
     Some((separator, line.len()))
 }
 
@@ -129,15 +147,24 @@ fn first_header(text: &str, start: usize, separator: u8, options: &ReadOptions) 
     }
     let widest = seen.iter().map(|row| row.keys.len()).max()?;
     let lone_name = || {
-        let (position, row) = seen.iter().enumerate().find(|(_, row)| row.keys.len() == widest)?;
+        let (position, row) = seen
+            .iter()
+            .enumerate()
+            .find(|(_, row)| row.keys.len() == widest)?;
         let is_whole = widest > 1 || !row.labels[0].bytes().any(|byte| SEPARATORS.contains(&byte));
         (row.known_columns == 1 && is_whole).then_some(position)
     };
-    let first = seen.iter().position(|row| row.known_columns >= 2).or_else(lone_name)?;
+    let first = seen
+        .iter()
+        .position(|row| row.known_columns >= 2)
+        .or_else(lone_name)?;
     let outranks_first = |row: &Header| {
         !seen[first].has_secrets && row.has_secrets && row.known_columns > seen[first].known_columns
     };
     let position = seen.iter().position(outranks_first).unwrap_or(first);
     let skipped = seen[..position].iter().map(|row| row.place).collect();
-    Some(Header { skipped, ..seen.swap_remove(position) })
+    Some(Header {
+        skipped,
+        ..seen.swap_remove(position)
+    })
 }

@@ -4,9 +4,17 @@ use super::aliases::{self, Field};
 use super::mapping::{Cell, find, is_archived, notes, plain, yes_or_no};
 use super::record::CompanyIndex;
 use super::{AddressRecord, CompanyRecord, ConfigurationRecord, Parsed, Place};
+use crate::domain::{Detail, Details};
 
-const OUT_OF_USE: &[&str] =
-    &["inactive", "retired", "archived", "decommissioned", "disposed", "lost", "stolen"];
+const OUT_OF_USE: &[&str] = &[
+    "inactive",
+    "retired",
+    "archived",
+    "decommissioned",
+    "disposed",
+    "lost",
+    "stolen",
+];
 
 pub(super) fn add_company(cells: &[Cell<'_>], place: Place, parsed: &mut Parsed) {
     let value = |field| plain(cells, field);
@@ -29,7 +37,12 @@ pub(super) fn add_company(cells: &[Cell<'_>], place: Place, parsed: &mut Parsed)
 }
 
 fn on_one_line(address: &str) -> String {
-    address.split(['\r', '\n']).map(str::trim).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
+    address
+        .split(['\r', '\n'])
+        .map(str::trim)
+        .filter(|part| !part.is_empty())
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 pub(super) fn add_configuration(
@@ -52,20 +65,16 @@ pub(super) fn add_configuration(
         }
         yes_or_no(&status).unwrap_or(!OUT_OF_USE.contains(&status.as_str()))
     });
+    let mut details = Details::from_fn(|detail| value(Field::Detail(detail)));
+    details.set(Detail::Notes, (!notes.is_empty()).then(|| notes.join("\n\n")));
     let record = ConfigurationRecord {
         place,
         company: companies.position(cells, place, &mut parsed.records),
-        name: value(Field::Name).or_else(|| value(Field::Hostname)).unwrap_or_default(),
-        kind: value(Field::Kind),
+        name: value(Field::Name)
+            .or_else(|| value(Field::Detail(Detail::Hostname)))
+            .unwrap_or_default(),
         active: !is_archived(cells, place, &mut parsed.findings) && in_use,
-        hostname: value(Field::Hostname),
-        ip_address: value(Field::IpAddress),
-        mac_address: value(Field::MacAddress),
-        manufacturer: value(Field::Manufacturer),
-        model: value(Field::Model),
-        serial_number: value(Field::SerialNumber),
-        operating_system: value(Field::OperatingSystem),
-        notes: (!notes.is_empty()).then(|| notes.join("\n\n")),
+        details,
         ..Default::default()
     };
     parsed.records.configurations.push(record);

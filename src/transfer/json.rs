@@ -18,7 +18,10 @@ struct Outline {
 
 pub(super) fn is_json(text: &str) -> bool {
     let mut marks = text.chars().filter(|c| !c.is_whitespace());
-    matches!((marks.next(), marks.next()), (Some('{'), Some('"' | '}') | None) | (Some('['), Some('{' | ']')))
+    matches!(
+        (marks.next(), marks.next()),
+        (Some('{'), Some('"' | '}') | None) | (Some('['), Some('{' | ']'))
+    )
 }
 
 pub(super) fn read(text: &str, options: &ReadOptions, parsed: &mut Parsed) -> Result<(), Finding> {
@@ -34,7 +37,9 @@ pub(super) fn read(text: &str, options: &ReadOptions, parsed: &mut Parsed) -> Re
             .map_err(Finding::of_file)?;
         own_json::read(text, parsed)
     } else if outline.encrypted == Some(true) {
-        Err(Finding::of_file("this Bitwarden export is encrypted: export again as plain .json or .csv"))
+        Err(Finding::of_file(
+            "this Bitwarden export is encrypted: export again as plain .json or .csv",
+        ))
     } else if outline.items.is_some() {
         bitwarden::read(text, parsed)
     } else {
@@ -55,7 +60,10 @@ pub(super) fn each_entry<T: DeserializeOwned>(
     super::check_count(entries.len())?;
     let mut lines = LineCounter::new(text.as_bytes());
     for (raw, entry) in entries.iter().zip(1..) {
-        let place = Place { line: lines.line_at(raw.get().as_ptr().addr() - text.as_ptr().addr()), entry };
+        let place = Place {
+            line: lines.line_at(raw.get().as_ptr().addr() - text.as_ptr().addr()),
+            entry,
+        };
         take(
             serde_json::from_str(raw.get())
                 .map(|value| (value, place))
@@ -97,5 +105,9 @@ fn describe(error: &serde_json::Error, place: Place) -> Finding {
         Category::Data => "has a value of the wrong kind or form",
         Category::Syntax | Category::Io => "is not valid JSON",
     };
-    Finding::at(place, None, format!("{problem} (at character {})", error.column()))
+    Finding::at(
+        place,
+        None,
+        format!("{problem} (at character {})", error.column()),
+    )
 }

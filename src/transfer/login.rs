@@ -5,34 +5,61 @@ use std::collections::BTreeMap;
 use super::aliases::Field;
 use super::mapping::{Cell, find, is_archived, notes, plain};
 use super::record::CompanyIndex;
-use super::{CredentialRecord, CredentialState, Findings, Parsed, Place, Source};
+use super::{CredentialRecord, CredentialState, Findings, Parsed, Place, Product};
 use crate::crypto::totp::Totp;
 use crate::domain::{Secret, Timestamp};
 
-const SPREADSHEET_ERRORS: &[&str] = &["#NAME?", "#VALUE!", "#REF!", "#DIV/0!", "#NUM!", "#N/A", "#ERROR!"];
+const SPREADSHEET_ERRORS: &[&str] = &[
+    "#NAME?", "#VALUE!", "#REF!", "#DIV/0!", "#NUM!", "#N/A", "#ERROR!",
+];
 
 pub(super) fn add(cells: &[Cell<'_>], place: Place, companies: &mut CompanyIndex, parsed: &mut Parsed) {
-    let mut entry =
-        Entry { cells, place, source: parsed.source, findings: &mut parsed.findings, extra: Vec::new() };
-    let (url, totp, expires_at) = (entry.url(), entry.totp(), entry.expiry());
-    let (username, password) = (entry.as_written(Field::Username), entry.as_written(Field::Password));
+    let mut entry = Entry {
+        cells,
+        place,
+        source: parsed.source,
+        findings: &mut parsed.findings,
+        extra: Vec::new(),
+    };
+    let url = entry.url();
+    let totp = entry.totp();
+    let expires_at = entry.expiry();
+    let username = entry.as_written(Field::Username);
+    let password = entry.as_written(Field::Password);
     let name = entry.name(url);
-    let is_blank_folder = |folder: &String| parsed.source == Source::LastPass && folder == "(none)";
+    let is_blank_folder = |folder: &String| parsed.source == Product::LastPass && folder == "(none)";
     let folder = plain(cells, Field::Folder).filter(|folder| !is_blank_folder(folder));
-    let is_in_bin = parsed.source == Source::KeePass
-        && folder.as_ref().is_some_and(|path| path.split('/').nth(1) == Some("Recycle Bin"));
+    let is_in_bin = parsed.source == Product::KeePass
+        && folder
+            .as_ref()
+            .is_some_and(|path| path.split('/').nth(1) == Some("Recycle Bin"));
 
-    let unplaced = cells.iter().filter(|cell| cell.field == Field::Extra).chain(&entry.extra);
-    let extra = unplaced.map(|cell| format!("{}: {}", cell.label, cell.value)).collect::<Vec<_>>().join("\n");
+    let unplaced = cells
+        .iter()
+        .filter(|cell| cell.field == Field::Extra)
+        .chain(&entry.extra);
+    let extra = unplaced
+        .map(|cell| format!("{}: {}", cell.label, cell.value))
+        .collect::<Vec<_>>()
+        .join("\n");
     let mut fields = BTreeMap::new();
-    for (key, value) in [("username", username), ("password", password), ("url", url), ("totp", totp)] {
+    for (key, value) in [
+        ("username", username),
+        ("password", password),
+        ("url", url),
+        ("totp", totp),
+    ] {
         fields.extend(value.map(|value| (key.to_owned(), Secret::from(value))));
     }
     for (key, text) in [("notes", notes(cells).join("\n\n")), ("extra", extra)] {
         fields.extend((!text.is_empty()).then(|| (key.to_owned(), Secret::from(text))));
     }
     if fields.is_empty() && !name.is_empty() {
-        parsed.findings.warn(place, None, "has a name but no values: if it is a heading, remove it");
+        parsed.findings.warn(
+            place,
+            None,
+            "has a name but no values: if it is a heading, remove it",
+        );
     }
     let record = CredentialRecord {
         place,
@@ -54,7 +81,7 @@ pub(super) fn add(cells: &[Cell<'_>], place: Place, companies: &mut CompanyIndex
 struct Entry<'a> {
     cells: &'a [Cell<'a>],
     place: Place,
-    source: Source,
+    source: Product,
     findings: &'a mut Findings,
     /// Values that their own field would not take.
     extra: Vec<Cell<'a>>,
@@ -62,7 +89,11 @@ struct Entry<'a> {
 
 impl<'a> Entry<'a> {
     fn set_aside<T>(&mut self, cell: Cell<'a>, problem: &str) -> Option<T> {
-        self.findings.warn(self.place, Some(cell.label), format!("is kept in `extra`, because {problem}"));
+        self.findings.warn(
+            self.place,
+            Some(cell.label),
+            format!("is kept in `extra`, because {problem}"),
+        );
         self.extra.push(cell);
         None
     }
@@ -70,7 +101,11 @@ impl<'a> Entry<'a> {
     fn as_written(&mut self, field: Field) -> Option<&'a str> {
         let cell = find(self.cells, field)?;
         if let Some(doubt) = doubt_about(cell.value, self.source) {
-            self.findings.warn(self.place, Some(cell.label), format!("is kept as it stands, but {doubt}"));
+            self.findings.warn(
+                self.place,
+                Some(cell.label),
+                format!("is kept as it stands, but {doubt}"),
+            );
         }
         Some(cell.value)
     }
@@ -81,11 +116,17 @@ impl<'a> Entry<'a> {
         match self.source {
             _ if url.contains(char::is_control) => self.set_aside(cell, "a URL is one line"),
             // Its marks for a note, a folder, and no address.
-            Source::LastPass if ["http://sn", "http://group", "http://"].contains(&url) => None,
+            Product::LastPass if ["http://sn", "http://group", "http://"].contains(&url) => None,
             // Its JSON, whose entries are numbered, lists them one by one.
-            Source::Bitwarden if self.place.entry == 0 => {
-                let Some((first, others)) = split_urls(url) else { return Some(url) };
-                self.extra.push(Cell { label: "other URLs", value: others, ..cell });
+            Product::Bitwarden if self.place.entry == 0 => {
+                let Some((first, others)) = split_urls(url) else {
+                    return Some(url);
+                };
+                self.extra.push(Cell {
+                    label: "other URLs",
+                    value: others,
+                    ..cell
+                });
                 Some(first)
             }
             _ => Some(url),
@@ -109,10 +150,12 @@ impl<'a> Entry<'a> {
 
     /// Password managers allow an entry without a name. In a sheet that is a slip, left for the check to refuse.
     fn name(&mut self, url: Option<&str>) -> String {
-        use Source::{Bitwarden, Chrome, KeePass, Keeper, LastPass, OnePassword};
+        use Product::{Bitwarden, Chrome, KeePass, Keeper, LastPass, OnePassword};
         plain(self.cells, Field::Name).unwrap_or_else(|| {
-            let may_lack =
-                matches!(self.source, Bitwarden | Chrome | KeePass | Keeper | LastPass | OnePassword);
+            let may_lack = matches!(
+                self.source,
+                Bitwarden | Chrome | KeePass | Keeper | LastPass | OnePassword
+            );
             let (name, warning) = match url.and_then(host_of) {
                 Some(host) => (host, "has no name, so it is named after its URL"),
                 None if may_lack => ("Untitled", "has no name, so it is named Untitled"),
@@ -125,23 +168,36 @@ impl<'a> Entry<'a> {
 }
 
 fn host_of(url: &str) -> Option<&str> {
-    let authority = url.split_once("://").map_or(url, |(_, rest)| rest).split(['/', '?', '#']).next()?;
+    let authority = url
+        .split_once("://")
+        .map_or(url, |(_, rest)| rest)
+        .split(['/', '?', '#'])
+        .next()?;
     authority.rsplit('@').next().filter(|host| !host.is_empty())
 }
 
 /// Bitwarden joins URLs with commas, which a URL's path may hold too.
 fn split_urls(urls: &str) -> Option<(&str, &str)> {
-    let mut splits = urls.match_indices(',').map(|(at, _)| (&urls[..at], &urls[at + 1..]));
+    let mut splits = urls
+        .match_indices(',')
+        .map(|(at, _)| (&urls[..at], &urls[at + 1..]));
     splits.find(|(first, rest)| {
-        let has_path = first.split_once("://").map_or(*first, |(_, rest)| rest).contains(['/', '?']);
-        let has_scheme =
-            rest.split_once("://").is_some_and(|(scheme, _)| scheme.chars().all(char::is_alphanumeric));
+        let has_path = first
+            .split_once("://")
+            .map_or(*first, |(_, rest)| rest)
+            .contains(['/', '?']);
+        let has_scheme = rest
+            .split_once("://")
+            .is_some_and(|(scheme, _)| scheme.chars().all(char::is_alphanumeric));
         !first.is_empty() && (!has_path || has_scheme)
     })
 }
 
-fn doubt_about(value: &str, source: Source) -> Option<&'static str> {
-    if value.strip_prefix('\'').is_some_and(|rest| rest.starts_with(['=', '+', '-', '@'])) {
+fn doubt_about(value: &str, source: Product) -> Option<&'static str> {
+    if value
+        .strip_prefix('\'')
+        .is_some_and(|rest| rest.starts_with(['=', '+', '-', '@']))
+    {
         Some("its leading ' may not belong to it: ITFlow and others put one before = + - @")
     } else if is_scientific(value) || SPREADSHEET_ERRORS.contains(&value) {
         Some("a spreadsheet may have damaged it, by taking it for a number or a formula")
@@ -149,7 +205,7 @@ fn doubt_about(value: &str, source: Source) -> Option<&'static str> {
         Some("it has a line break: a stray quote may have joined several rows")
     } else if value.contains('\u{fffd}') {
         Some("it holds the mark of a character that was lost before the file was saved")
-    } else if source == Source::LastPass && ["&amp;", "&lt;", "&gt;"].iter().any(|code| value.contains(code))
+    } else if source == Product::LastPass && ["&amp;", "&lt;", "&gt;"].iter().any(|code| value.contains(code))
     {
         Some("LastPass may have written & < > in it as HTML")
     } else {

@@ -5,6 +5,7 @@ use super::findings::printable;
 use super::header::Header;
 use super::rows::Row;
 use super::{ColumnChoice, Finding, Findings, Kind, ReadOptions};
+use crate::domain::Detail;
 
 /// One value of an entry, with the name that the file has for it.
 #[derive(Clone, Copy)]
@@ -34,15 +35,23 @@ pub(super) struct Mapping {
 impl Mapping {
     pub(super) fn new(header: &Header, kind: Kind, options: &ReadOptions) -> Result<Self, Finding> {
         check_choices(header, kind, options)?;
-        let leftover = if kind == Kind::Credentials { Field::Extra } else { Field::Ignore };
+        let leftover = if kind == Kind::Credentials {
+            Field::Extra
+        } else {
+            Field::Ignore
+        };
         let chosen = |position| Field::named(kind, &choice_for(options, &header.labels, position)?.field);
-        let taken: Vec<_> =
-            (0..header.keys.len()).filter_map(chosen).filter(|field| !field.collects()).collect();
+        let taken: Vec<_> = (0..header.keys.len())
+            .filter_map(chosen)
+            .filter(|field| !field.collects())
+            .collect();
         let column = |(position, label): (usize, &String)| {
             let alias =
                 aliases::lookup(kind, &header.keys[position]).filter(|(field, _)| !taken.contains(field));
-            let (field, rank) =
-                chosen(position).map(|field| (field, 0)).or(alias).unwrap_or((leftover, usize::MAX));
+            let (field, rank) = chosen(position)
+                .map(|field| (field, 0))
+                .or(alias)
+                .unwrap_or((leftover, usize::MAX));
             // A product's own column gets one spelling, however the file has it.
             let label = if alias.is_some_and(|alias| alias.0 == Field::Extra) {
                 label.to_lowercase().replace(' ', "_")
@@ -54,12 +63,23 @@ impl Mapping {
             } else {
                 label.clone()
             };
-            Column { position, label, field, rank, is_used: false, was_displaced: false }
+            Column {
+                position,
+                label,
+                field,
+                rank,
+                is_used: false,
+                was_displaced: false,
+            }
         };
         let mut columns: Vec<_> = header.labels.iter().enumerate().map(column).collect();
         columns.sort_by_key(|column| (column.field, column.rank, &header.keys[column.position]));
         let mapping = Self { columns, leftover };
-        let stand_in = if kind == Kind::Credentials { Field::Url } else { Field::Hostname };
+        let stand_in = if kind == Kind::Credentials {
+            Field::Url
+        } else {
+            Field::Detail(Detail::Hostname)
+        };
         if !mapping.has(Field::Name) && !mapping.has(stand_in) {
             let problem = "no column holds the names: pick one by its header or number, as in --map 1=name";
             return Err(Finding::at(header.place, None, problem));
@@ -98,7 +118,8 @@ impl Mapping {
         self.columns.retain(|column| column.is_used);
         for pair in self.columns.windows(2) {
             if pair[0].field == pair[1].field && pair[0].rank == pair[1].rank && pair[1].was_displaced {
-                let (first, second) = (pair[0].position + 1, pair[1].position + 1);
+                let first = pair[0].position + 1;
+                let second = pair[1].position + 1;
                 findings.faults.push(Finding::of_file(format!(
                     "columns {first} and {second} both hold the {}: send one elsewhere, as in --map {second}={}",
                     pair[0].field.name(),
@@ -107,12 +128,25 @@ impl Mapping {
             }
         }
         self.columns.sort_by_key(|column| column.position);
-        let name = |field: Field| if field == Field::Ignore { "not imported" } else { field.name() };
+        let name = |field: Field| {
+            if field == Field::Ignore {
+                "not imported"
+            } else {
+                field.name()
+            }
+        };
         let describe = |column: &Column| match column.was_displaced {
-            true => format!("{} (where that is taken: {})", name(column.field), name(self.leftover)),
+            true => format!(
+                "{} (where that is taken: {})",
+                name(column.field),
+                name(self.leftover)
+            ),
             false => name(column.field).to_owned(),
         };
-        self.columns.iter().map(|column| (printable(&column.label), describe(column))).collect()
+        self.columns
+            .iter()
+            .map(|column| (printable(&column.label), describe(column)))
+            .collect()
     }
 }
 
@@ -122,7 +156,10 @@ pub(super) fn choice_for<'a>(
     labels: &[String],
     position: usize,
 ) -> Option<&'a ColumnChoice> {
-    options.choices.iter().rfind(|choice| picks(choice, labels, position))
+    options
+        .choices
+        .iter()
+        .rfind(|choice| picks(choice, labels, position))
 }
 
 impl ColumnChoice {
@@ -148,7 +185,10 @@ fn check_choices(header: &Header, kind: Kind, options: &ReadOptions) -> Result<(
             return Err(refuse(format!("the fields are {}", Field::names(kind))));
         }
         if !(0..header.labels.len()).any(|position| picks(choice, &header.labels, position)) {
-            return Err(refuse(format!("the header on {} has no such column", header.place)));
+            return Err(refuse(format!(
+                "the header on {} has no such column",
+                header.place
+            )));
         }
     }
     Ok(())
@@ -160,12 +200,19 @@ pub(super) fn find<'a>(cells: &[Cell<'a>], field: Field) -> Option<Cell<'a>> {
 
 /// A plain value, without the spaces around it.
 pub(super) fn plain(cells: &[Cell<'_>], field: Field) -> Option<String> {
-    find(cells, field).map(|cell| cell.value.trim()).filter(|value| !value.is_empty()).map(str::to_owned)
+    find(cells, field)
+        .map(|cell| cell.value.trim())
+        .filter(|value| !value.is_empty())
+        .map(str::to_owned)
 }
 
 /// All the free text of an entry, as written.
 pub(super) fn notes<'a>(cells: &[Cell<'a>]) -> Vec<&'a str> {
-    cells.iter().filter(|cell| cell.field == Field::Notes).map(|cell| cell.value).collect()
+    cells
+        .iter()
+        .filter(|cell| cell.field == Field::Notes)
+        .map(|cell| cell.value)
+        .collect()
 }
 
 pub(super) fn yes_or_no(value: &str) -> Option<bool> {

@@ -24,7 +24,7 @@ mod values;
 use zeroize::Zeroizing;
 
 pub use findings::{Finding, Findings, Place};
-pub use options::{ColumnChoice, Kind, ReadOptions, Separator, Source, encoding_named};
+pub use options::{ColumnChoice, Kind, Product, ReadOptions, Separator, encoding_named};
 pub use record::{
     AddressRecord, CompanyRecord, ConfigurationRecord, CredentialRecord, CredentialState, Records,
     TypeRecord, company_key,
@@ -36,7 +36,7 @@ pub const MAX_RECORDS: usize = 1_000_000;
 /// A file as it was understood. It may be imported only if `findings` holds no fault.
 #[derive(Debug, Default)]
 pub struct Parsed {
-    pub source: Source,
+    pub source: Product,
     pub records: Records,
     /// Each column that holds something, and where it goes.
     pub columns: Vec<(String, String)>,
@@ -46,7 +46,9 @@ pub struct Parsed {
 /// The file's own name for the column behind an input field such as `address.postalCode`.
 pub fn column_of<'a>(columns: &'a [(String, String)], field: &'a str) -> &'a str {
     let field = field.rsplit('.').next().unwrap_or(field);
-    let column = columns.iter().find(|(_, destination)| aliases::key(destination) == aliases::key(field));
+    let column = columns
+        .iter()
+        .find(|(_, destination)| aliases::key(destination) == aliases::key(field));
     column.map_or(field, |(label, _)| label)
 }
 
@@ -56,7 +58,7 @@ pub fn read(bytes: Vec<u8>, options: &ReadOptions) -> Result<Parsed, Finding> {
     let text = Zeroizing::new(decode::decode(bytes, options.encoding, &mut parsed.findings)?);
     let text = decode::without_code_fence(&text);
     match options.source {
-        Some(Source::Keeper) => keeper::read(text, options, &mut parsed)?,
+        Some(Product::Keeper) => keeper::read(text, options, &mut parsed)?,
         _ if json::is_json(text) => json::read(text, options, &mut parsed)?,
         _ => table::read(text, options, &mut parsed)?,
     }
@@ -65,7 +67,9 @@ pub fn read(bytes: Vec<u8>, options: &ReadOptions) -> Result<Parsed, Finding> {
 
 fn check_count(records: usize) -> Result<(), Finding> {
     if records > MAX_RECORDS {
-        return Err(Finding::of_file(format!("the file has more than {MAX_RECORDS} entries: split it")));
+        return Err(Finding::of_file(format!(
+            "the file has more than {MAX_RECORDS} entries: split it"
+        )));
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use encoding_rs::Encoding;
 
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
-    pub source: Option<Source>,
+    pub source: Option<Product>,
     pub kind: Option<Kind>,
     pub choices: Vec<ColumnChoice>,
     pub encoding: Option<&'static Encoding>,
@@ -18,7 +18,7 @@ pub struct ReadOptions {
 /// The product that wrote a file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 #[value(rename_all = "lower")]
-pub enum Source {
+pub enum Product {
     #[default]
     #[value(name = "csv")]
     Spreadsheet,
@@ -39,7 +39,7 @@ pub enum Source {
     Ttscm,
 }
 
-impl fmt::Display for Source {
+impl fmt::Display for Product {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self {
             Self::Spreadsheet => "spreadsheet",
@@ -77,8 +77,13 @@ impl FromStr for ColumnChoice {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let (column, field) = text.rsplit_once('=').ok_or("give COLUMN=FIELD, such as Device=name")?;
-        Ok(Self { column: column.trim().to_owned(), field: field.trim().to_owned() })
+        let (column, field) = text
+            .rsplit_once('=')
+            .ok_or("give COLUMN=FIELD, such as Device=name")?;
+        Ok(Self {
+            column: column.trim().to_owned(),
+            field: field.trim().to_owned(),
+        })
     }
 }
 
@@ -100,7 +105,9 @@ impl FromStr for Separator {
             _ => (0, false),
         };
         let usable = byte == b'\t' || (byte.is_ascii_punctuation() && byte != b'"');
-        usable.then_some(Self { byte, spaced }).ok_or("give `tab`, or one mark such as `;` or `, `")
+        usable
+            .then_some(Self { byte, spaced })
+            .ok_or("give `tab`, or one mark such as `;` or `, `")
     }
 }
 
@@ -115,6 +122,8 @@ impl ReadOptions {
         if self.choices.is_empty() && self.kind.is_none_or(|kind| kind == Kind::Credentials) {
             return Ok(());
         }
-        Err(super::Finding::of_file(format!("{what} has a fixed layout: leave out --map and --kind")))
+        Err(super::Finding::of_file(format!(
+            "{what} has a fixed layout: leave out --map and --kind"
+        )))
     }
 }

@@ -34,7 +34,10 @@ const TRAILING: [&str; 11] = [
 const FIELD_PREFIX: &str = "fields.";
 
 fn is_fixed(label: &str) -> bool {
-    LEADING.iter().chain(&TRAILING).any(|fixed| fixed.eq_ignore_ascii_case(label))
+    LEADING
+        .iter()
+        .chain(&TRAILING)
+        .any(|fixed| fixed.eq_ignore_ascii_case(label))
 }
 
 pub fn write(records: &Records, out: &mut impl Write) -> io::Result<()> {
@@ -47,21 +50,47 @@ pub fn write(records: &Records, out: &mut impl Write) -> io::Result<()> {
     }
     // Without the mark, Excel reads the file in the system's code page.
     out.write_all("\u{feff}".as_bytes())?;
-    let mut writer =
-        WriterBuilder::new().quote_style(QuoteStyle::Always).terminator(Terminator::CRLF).from_writer(out);
-    let label =
-        |key: &&str| [if is_fixed(key) || key.starts_with('-') { FIELD_PREFIX } else { "" }, key].concat();
-    let labels = LEADING.map(String::from).into_iter().chain(keys.iter().map(label));
+    let mut writer = WriterBuilder::new()
+        .quote_style(QuoteStyle::Always)
+        .terminator(Terminator::CRLF)
+        .from_writer(out);
+    let label = |key: &&str| {
+        [
+            if is_fixed(key) || key.starts_with('-') {
+                FIELD_PREFIX
+            } else {
+                ""
+            },
+            key,
+        ]
+        .concat()
+    };
+    let labels = LEADING
+        .map(String::from)
+        .into_iter()
+        .chain(keys.iter().map(label));
     writer.write_record(labels.chain(TRAILING.map(String::from)))?;
 
     let mut undefined: Vec<_> = records.types.iter().map(Some).collect();
     for credential in &records.credentials {
-        let (state, company) = (&credential.current, &records.companies[credential.company]);
-        let type_name = credential.type_position.map(|position| records.types[position].name.as_str());
-        let definition = credential.type_position.and_then(|position| undefined[position].take());
+        let state = &credential.current;
+        let company = &records.companies[credential.company];
+        let type_name = credential
+            .type_position
+            .map(|position| records.types[position].name.as_str());
+        let definition = credential
+            .type_position
+            .and_then(|position| undefined[position].take());
         let instant = |instant: Option<Timestamp>| instant.map(|instant| instant.to_string());
-        let leading = [company.name.as_deref(), Some(&state.name), state.folder.as_deref(), type_name];
-        let fields = keys.iter().map(|key| state.fields.get(key).map(|value| value.expose()));
+        let leading = [
+            company.name.as_deref(),
+            Some(&state.name),
+            state.folder.as_deref(),
+            type_name,
+        ];
+        let fields = keys
+            .iter()
+            .map(|key| state.fields.get(key).map(|value| value.expose()));
         let trailing: [_; TRAILING.len()] = [
             state.description.clone(),
             instant(state.expires_at),
@@ -75,7 +104,10 @@ pub fn write(records: &Records, out: &mut impl Write) -> io::Result<()> {
             Some(if records.lacks_secrets { "no" } else { "yes" }.to_owned()),
             Some(VERSION.to_owned()),
         ];
-        let cells = leading.into_iter().chain(fields).chain(trailing.iter().map(Option::as_deref));
+        let cells = leading
+            .into_iter()
+            .chain(fields)
+            .chain(trailing.iter().map(Option::as_deref));
         writer.write_record(cells.map(|cell| cell.map(guard).unwrap_or_default()))?;
     }
     writer.flush()
@@ -89,7 +121,12 @@ pub(super) fn read(header: &Header, mut rows: Rows<'_>, parsed: &mut Parsed) -> 
         }
     }
     restore_case_of_keys(&mut parsed.records);
-    let destination = |label: &String| (printable(label), printable(label.trim_start_matches(FIELD_PREFIX)));
+    let destination = |label: &String| {
+        (
+            printable(label),
+            printable(label.trim_start_matches(FIELD_PREFIX)),
+        )
+    };
     parsed.columns = header.labels.iter().map(destination).collect();
     Ok(())
 }
@@ -97,12 +134,22 @@ pub(super) fn read(header: &Header, mut rows: Rows<'_>, parsed: &mut Parsed) -> 
 /// For a header whose letter case was changed. No two keys of one type differ only in case.
 fn restore_case_of_keys(records: &mut Records) {
     for credential in &mut records.credentials {
-        let Some(position) = credential.type_position else { continue };
+        let Some(position) = credential.type_position else {
+            continue;
+        };
         let values = &credential.current.fields;
-        let is_only_spelling =
-            |key: &str| values.iter().filter(|(other, _)| other.eq_ignore_ascii_case(key)).count() == 1;
+        let is_only_spelling = |key: &str| {
+            values
+                .iter()
+                .filter(|(other, _)| other.eq_ignore_ascii_case(key))
+                .count()
+                == 1
+        };
         let restored = |(key, value): (&str, &Secret)| {
-            let mut defined = records.types[position].fields.iter().map(|field| field.key.as_str());
+            let mut defined = records.types[position]
+                .fields
+                .iter()
+                .map(|field| field.key.as_str());
             let own = defined.find(|own| own.eq_ignore_ascii_case(key) && is_only_spelling(key));
             (own.unwrap_or(key).to_owned(), value.clone())
         };
@@ -119,17 +166,27 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn new(header: &'a Header) -> Result<Self, Finding> {
-        let (mut fixed, mut fields) = (HashMap::new(), Vec::new());
+        let mut fixed = HashMap::new();
+        let mut fields = Vec::new();
         for (column, label) in header.labels.iter().enumerate() {
             if header.labels[..column].contains(label) {
-                return Err(Finding::at(header.place, Some(label), "stands twice in the header"));
+                return Err(Finding::at(
+                    header.place,
+                    Some(label),
+                    "stands twice in the header",
+                ));
             } else if is_fixed(label) {
                 fixed.insert(label.to_ascii_lowercase(), column);
             } else {
                 fields.push((label.trim_start_matches(FIELD_PREFIX), column));
             }
         }
-        Ok(Self { fixed, fields, companies: HashMap::new(), types: HashMap::new() })
+        Ok(Self {
+            fixed,
+            fields,
+            companies: HashMap::new(),
+            types: HashMap::new(),
+        })
     }
 
     fn value(&self, row: &Row, label: &str) -> Option<String> {
@@ -139,7 +196,11 @@ impl<'a> Reader<'a> {
     fn instant(&self, row: &Row, label: &str, findings: &mut Findings) -> Option<Timestamp> {
         let instant = Timestamp::parse(self.value(row, label)?.trim());
         if instant.is_none() {
-            findings.fault(row.place, Some(label), "is not a time such as 2031-12-31T00:00:00Z");
+            findings.fault(
+                row.place,
+                Some(label),
+                "is not a time such as 2031-12-31T00:00:00Z",
+            );
         }
         instant
     }
@@ -149,7 +210,8 @@ impl<'a> Reader<'a> {
             return parsed.findings.fault(row.place, Some("ttscm_format"), problem);
         }
         parsed.records.lacks_secrets |= self.value(row, "with_secrets").is_some_and(|value| value == "no");
-        let (company, type_position) = (self.company(row, parsed), self.credential_type(row, parsed));
+        let company = self.company(row, parsed);
+        let type_position = self.credential_type(row, parsed);
         let field =
             |(key, column): &(&str, usize)| Some(((*key).to_owned(), unguard(row.cell(*column))?.into()));
         let mut instant = |label| self.instant(row, label, &mut parsed.findings);
@@ -179,7 +241,8 @@ impl<'a> Reader<'a> {
         let companies = &mut parsed.records.companies;
         *self.companies.entry(key.clone()).or_insert_with(|| {
             let [id, name, external_id] = key;
-            let (place, is_mention) = (row.place, id.is_none());
+            let place = row.place;
+            let is_mention = id.is_none();
             companies.push(CompanyRecord {
                 place,
                 is_mention,
@@ -195,16 +258,33 @@ impl<'a> Reader<'a> {
 
     /// One row of each type defines it. Without that row, the type must be in the database already.
     fn credential_type(&mut self, row: &Row, parsed: &mut Parsed) -> Option<usize> {
-        let (name, place, types) = (self.value(row, "type")?, row.place, &mut parsed.records.types);
+        let name = self.value(row, "type")?;
+        let place = row.place;
+        let types = &mut parsed.records.types;
         let position = *self.types.entry(text::fold(&name)).or_insert_with(|| {
-            types.push(TypeRecord { place, name, description: None, is_login: false, fields: Vec::new() });
+            types.push(TypeRecord {
+                place,
+                name,
+                description: None,
+                is_login: false,
+                fields: Vec::new(),
+            });
             types.len() - 1
         });
-        match self.value(row, "type_definition").map(|json| serde_json::from_str(&json)) {
+        match self
+            .value(row, "type_definition")
+            .map(|json| serde_json::from_str(&json))
+        {
             Some(Ok(defined)) => {
-                types[position] = TypeRecord { place, name: types[position].name.clone(), ..defined }
+                types[position] = TypeRecord {
+                    place,
+                    name: types[position].name.clone(),
+                    ..defined
+                }
             }
-            Some(Err(_)) => parsed.findings.fault(place, Some("type_definition"), "is not as ttscm wrote it"),
+            Some(Err(_)) => parsed
+                .findings
+                .fault(place, Some("type_definition"), "is not as ttscm wrote it"),
             None => {}
         }
         Some(position)

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::{
-    CompanyRecord, ConfigurationRecord, CredentialRecord, Finding, Findings, Parsed, Records, Source,
+    CompanyRecord, ConfigurationRecord, CredentialRecord, Finding, Findings, Parsed, Product, Records,
     TypeRecord, json,
 };
 
@@ -31,7 +31,11 @@ struct Export<'a> {
 }
 
 pub fn write(records: &Records, out: &mut impl Write) -> io::Result<()> {
-    write!(out, r#"{{"format":"{FORMAT}","version":{VERSION},"withSecrets":{}"#, !records.lacks_secrets)?;
+    write!(
+        out,
+        r#"{{"format":"{FORMAT}","version":{VERSION},"withSecrets":{}"#,
+        !records.lacks_secrets
+    )?;
     write_list(out, "companies", &records.companies)?;
     write_list(out, "types", &records.types)?;
     write_list(out, "configurations", &records.configurations)?;
@@ -58,7 +62,7 @@ pub(super) fn check_version(version: &str) -> Result<(), String> {
 }
 
 pub(super) fn read(text: &str, parsed: &mut Parsed) -> Result<(), Finding> {
-    parsed.source = Source::Ttscm;
+    parsed.source = Product::Ttscm;
     let export: Export<'_> = json::parse(text)?;
     let findings = &mut parsed.findings;
     let records = Records {
@@ -66,16 +70,21 @@ pub(super) fn read(text: &str, parsed: &mut Parsed) -> Result<(), Finding> {
         companies: json::list(text, &export.companies, findings, |record: &mut CompanyRecord| {
             &mut record.place
         })?,
-        types: json::list(text, &export.types, findings, |record: &mut TypeRecord| &mut record.place)?,
+        types: json::list(text, &export.types, findings, |record: &mut TypeRecord| {
+            &mut record.place
+        })?,
         configurations: json::list(
             text,
             &export.configurations,
             findings,
             |record: &mut ConfigurationRecord| &mut record.place,
         )?,
-        credentials: json::list(text, &export.credentials, findings, |record: &mut CredentialRecord| {
-            &mut record.place
-        })?,
+        credentials: json::list(
+            text,
+            &export.credentials,
+            findings,
+            |record: &mut CredentialRecord| &mut record.place,
+        )?,
     };
     // With a record missing, the positions after it would all be wrong.
     if findings.faults.is_empty() {
@@ -88,16 +97,25 @@ pub(super) fn read(text: &str, parsed: &mut Parsed) -> Result<(), Finding> {
 }
 
 fn check_positions(records: &Records, findings: &mut Findings) {
-    let configurations = records.configurations.iter().map(|record| (record.place, record.company));
-    for (place, company) in
-        configurations.chain(records.credentials.iter().map(|record| (record.place, record.company)))
-    {
+    let configurations = records
+        .configurations
+        .iter()
+        .map(|record| (record.place, record.company));
+    for (place, company) in configurations.chain(
+        records
+            .credentials
+            .iter()
+            .map(|record| (record.place, record.company)),
+    ) {
         if company >= records.companies.len() {
             findings.fault(place, Some("company"), "is not a position in `companies`");
         }
     }
     for credential in &records.credentials {
-        if credential.type_position.is_some_and(|position| position >= records.types.len()) {
+        if credential
+            .type_position
+            .is_some_and(|position| position >= records.types.len())
+        {
             findings.fault(credential.place, Some("type"), "is not a position in `types`");
         }
         let is_own = |position| {
@@ -106,7 +124,11 @@ fn check_positions(records: &Records, findings: &mut Findings) {
                 .get(position)
                 .is_some_and(|linked: &ConfigurationRecord| linked.company == credential.company)
         };
-        if !credential.states().filter_map(|state| state.configuration).all(is_own) {
+        if !credential
+            .states()
+            .filter_map(|state| state.configuration)
+            .all(is_own)
+        {
             findings.fault(
                 credential.place,
                 Some("configuration"),

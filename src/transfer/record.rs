@@ -8,7 +8,7 @@ use super::Place;
 use super::aliases::Field;
 use super::mapping::{Cell, plain};
 use super::values::Values;
-use crate::domain::{FieldDefinition, Timestamp, text};
+use crate::domain::{Details, FieldDefinition, Timestamp, text};
 
 /// Records refer to each other by position in these lists.
 #[derive(Debug, Default, PartialEq)]
@@ -67,22 +67,16 @@ pub struct TypeRecord {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase", deny_unknown_fields)]
+#[serde(rename_all = "camelCase")]
 pub struct ConfigurationRecord {
     #[serde(skip)]
     pub place: Place,
     pub company: usize,
     pub name: String,
-    pub kind: Option<String>,
     pub active: bool,
-    pub hostname: Option<String>,
-    pub ip_address: Option<String>,
-    pub mac_address: Option<String>,
-    pub manufacturer: Option<String>,
-    pub model: Option<String>,
-    pub serial_number: Option<String>,
-    pub operating_system: Option<String>,
-    pub notes: Option<String>,
+    /// It takes every other key, and refuses those that it does not know.
+    #[serde(flatten)]
+    pub details: Details,
     #[serde(default, with = "instant")]
     pub created_at: Option<Timestamp>,
     #[serde(default, with = "instant")]
@@ -132,7 +126,14 @@ pub struct CredentialState {
 impl CompanyRecord {
     /// All that describes it besides its name.
     pub fn details(&mut self) -> [&mut Option<String>; 9] {
-        let AddressRecord { line1, line2, city, region, postal_code, country } = &mut self.address;
+        let AddressRecord {
+            line1,
+            line2,
+            city,
+            region,
+            postal_code,
+            country,
+        } = &mut self.address;
         [
             &mut self.external_id,
             &mut self.website,
@@ -165,17 +166,21 @@ pub(super) struct CompanyIndex(HashMap<(Option<String>, Option<String>), usize>)
 
 impl CompanyIndex {
     pub(super) fn position(&mut self, cells: &[Cell<'_>], place: Place, records: &mut Records) -> usize {
-        let (name, external_id) = (plain(cells, Field::Company), plain(cells, Field::CompanyId));
-        *self.0.entry((name.as_deref().map(company_key), external_id.clone())).or_insert_with(|| {
-            records.companies.push(CompanyRecord {
-                place,
-                is_mention: true,
-                name,
-                external_id,
-                ..Default::default()
-            });
-            records.companies.len() - 1
-        })
+        let name = plain(cells, Field::Company);
+        let external_id = plain(cells, Field::CompanyId);
+        *self
+            .0
+            .entry((name.as_deref().map(company_key), external_id.clone()))
+            .or_insert_with(|| {
+                records.companies.push(CompanyRecord {
+                    place,
+                    is_mention: true,
+                    name,
+                    external_id,
+                    ..Default::default()
+                });
+                records.companies.len() - 1
+            })
     }
 }
 

@@ -56,8 +56,17 @@ impl<'a> Rows<'a> {
             .flexible(true)
             .delimiter(separator)
             .from_reader(rest.as_bytes());
-        let (start, lines) = (text.len() - rest.len(), LineCounter::new(text.as_bytes()));
-        Self { text, start, separator: separator.into(), reader, lines, row: Row::default(), count: 0 }
+        let start = text.len() - rest.len();
+        let lines = LineCounter::new(text.as_bytes());
+        Self {
+            text,
+            start,
+            separator: separator.into(),
+            reader,
+            lines,
+            row: Row::default(),
+            count: 0,
+        }
     }
 
     /// The next row that is not blank, damaged or not.
@@ -70,7 +79,11 @@ impl<'a> Rows<'a> {
             }
             self.compare_with_text(from, self.position());
             if self.row.cells.len() > MAX_COLUMNS {
-                return Err(Finding::at(self.row.place, None, format!("has more than {MAX_COLUMNS} cells")));
+                return Err(Finding::at(
+                    self.row.place,
+                    None,
+                    format!("has more than {MAX_COLUMNS} cells"),
+                ));
             }
             if !self.row.is_blank() || self.row.damage.is_some() {
                 self.count += 1;
@@ -87,8 +100,13 @@ impl<'a> Rows<'a> {
         findings: &mut Findings,
     ) -> Result<Option<&Row>, Finding> {
         while let Some(row) = self.next_raw()? {
-            let Some((place, column, problem)) = row.damage else { return Ok(Some(&self.row)) };
-            let label = labels.get(column).cloned().unwrap_or_else(|| (column + 1).to_string());
+            let Some((place, column, problem)) = row.damage else {
+                return Ok(Some(&self.row));
+            };
+            let label = labels
+                .get(column)
+                .cloned()
+                .unwrap_or_else(|| (column + 1).to_string());
             findings.fault(place, Some(&label), problem);
         }
         Ok(None)
@@ -104,14 +122,19 @@ impl<'a> Rows<'a> {
         row.offset = to - rest.len();
         row.place = Place::line(self.lines.line_at(row.offset));
         (row.damage, row.has_bare_quote) = (None, false);
-        let (mut padded, mut tight) = (0, 0);
+        let mut padded = 0;
+        let mut tight = 0;
         for (column, cell) in row.cells.iter().enumerate() {
             let after = if rest.starts_with('"') {
                 after_quoted(rest, cell)
             } else {
                 row.has_bare_quote |= cell.contains('"');
                 if column > 0 && !cell.is_empty() {
-                    *(if cell.starts_with(' ') { &mut padded } else { &mut tight }) += 1;
+                    *(if cell.starts_with(' ') {
+                        &mut padded
+                    } else {
+                        &mut tight
+                    }) += 1;
                 }
                 rest.strip_prefix(cell).ok_or(STRAY)
             };
@@ -130,8 +153,12 @@ impl<'a> Rows<'a> {
 /// What follows `cell` in `text`, which must begin with exactly its quoted form.
 fn after_quoted<'a>(text: &'a str, cell: &str) -> Result<&'a str, &'static str> {
     cell.split('"').try_fold(text, |rest, piece| {
-        let rest = rest.strip_prefix('"').and_then(|rest| rest.strip_prefix(piece)).ok_or(STRAY)?;
-        rest.strip_prefix('"').ok_or(if rest.is_empty() { UNCLOSED } else { STRAY })
+        let rest = rest
+            .strip_prefix('"')
+            .and_then(|rest| rest.strip_prefix(piece))
+            .ok_or(STRAY)?;
+        rest.strip_prefix('"')
+            .ok_or(if rest.is_empty() { UNCLOSED } else { STRAY })
     })
 }
 
@@ -147,7 +174,8 @@ pub(super) fn padding_problem(separator: u8) -> String {
 pub(super) fn without_padding(text: &str, separator: u8) -> Zeroizing<String> {
     let separator = char::from(separator);
     let mut tight = Zeroizing::new(String::with_capacity(text.len()));
-    let (mut in_quotes, mut quote_counts) = (false, true);
+    let mut in_quotes = false;
+    let mut quote_counts = true;
     let mut chars = text.chars().peekable();
     while let Some(c) = chars.next() {
         tight.push(c);

@@ -5,20 +5,29 @@ use super::header::Header;
 use super::mapping::Mapping;
 use super::record::CompanyIndex;
 use super::rows::{self, Row, Rows};
-use super::{Finding, Findings, Kind, Parsed, ReadOptions, Source, inventory, login, own_csv};
+use super::{Finding, Findings, Kind, Parsed, Product, ReadOptions, inventory, login, own_csv};
 
 pub(super) fn read(text: &str, options: &ReadOptions, parsed: &mut Parsed) -> Result<(), Finding> {
     let header = Header::find(text, options)?;
     parsed.source = header.source(options);
     for place in &header.skipped {
-        parsed.findings.warn(*place, None, "stands above the header, and is not imported");
+        parsed
+            .findings
+            .warn(*place, None, "stands above the header, and is not imported");
     }
     let (above, table) = text.split_at(header.offset);
     // Without secrets, the spaces after the separators can only be padding.
     let is_plain = header.kind().is_ok_and(|kind| kind != Kind::Credentials);
-    let rewritten = if options.separator.map_or(header.is_padded && is_plain, |separator| separator.spaced) {
-        Some([above, &rows::without_padding(table, header.separator)].concat().into())
-    } else if parsed.source == Source::KeePass {
+    let rewritten = if options
+        .separator
+        .map_or(header.is_padded && is_plain, |separator| separator.spaced)
+    {
+        Some(
+            [above, &rows::without_padding(table, header.separator)]
+                .concat()
+                .into(),
+        )
+    } else if parsed.source == Product::KeePass {
         rows::with_doubled_quotes(text, header.offset, header.separator).inspect(|_| {
             parsed
                 .findings
@@ -27,11 +36,15 @@ pub(super) fn read(text: &str, options: &ReadOptions, parsed: &mut Parsed) -> Re
     } else {
         None
     };
-    let mut rows = Rows::new(rewritten.as_ref().map_or(text, |text| text), header.offset, header.separator);
+    let mut rows = Rows::new(
+        rewritten.as_ref().map_or(text, |text| text),
+        header.offset,
+        header.separator,
+    );
     if let Some((place, column, problem)) = rows.next_raw()?.and_then(|header| header.damage) {
         return Err(Finding::at(place, Some(&(column + 1).to_string()), problem));
     }
-    if parsed.source == Source::Ttscm {
+    if parsed.source == Product::Ttscm {
         options.refuse_layout_flags("a ttscm export")?;
         return own_csv::read(&header, rows, parsed);
     }
@@ -47,7 +60,9 @@ fn read_rows(
     let kind = header.kind()?;
     let mut mapping = Mapping::new(header, kind, options)?;
     if kind == Kind::Credentials && !mapping.has(Field::Password) {
-        parsed.findings.warn_of_file("no column holds passwords: if one does, pass --map COLUMN=password");
+        parsed
+            .findings
+            .warn_of_file("no column holds passwords: if one does, pass --map COLUMN=password");
     }
     let mut companies = CompanyIndex::default();
     while let Some(row) = rows.next_sound(&header.labels, &mut parsed.findings)? {
@@ -71,7 +86,12 @@ fn read_rows(
 /// A cell too many means that a separator split a value, and shifted all that follow it.
 pub(super) fn is_entry(row: &Row, header: &Header, findings: &mut Findings) -> bool {
     let width = header.labels.len();
-    if let Some(surplus) = row.cells.iter().skip(width).position(|cell| !cell.trim().is_empty()) {
+    if let Some(surplus) = row
+        .cells
+        .iter()
+        .skip(width)
+        .position(|cell| !cell.trim().is_empty())
+    {
         let problem =
             format!("the header has only {width} columns: put a value that holds the separator in quotes");
         findings.fault(row.place, Some(&(width + surplus + 1).to_string()), problem);
@@ -84,7 +104,12 @@ pub(super) fn is_entry(row: &Row, header: &Header, findings: &mut Findings) -> b
             "has more separators than the header: check that none belongs to a value",
         );
     }
-    if width > 1 && header.keys.iter().enumerate().all(|(column, key)| aliases::key(row.cell(column)) == *key)
+    if width > 1
+        && header
+            .keys
+            .iter()
+            .enumerate()
+            .all(|(column, key)| aliases::key(row.cell(column)) == *key)
     {
         findings.warn(row.place, None, "repeats the header, and is not imported");
         return false;

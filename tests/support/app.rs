@@ -6,8 +6,8 @@ use axum::Router;
 use clap::Parser;
 use ttscm::domain::Clock;
 use ttscm::http::{Options, Site};
-use ttscm::service::setup::FirstAdministrator;
-use ttscm::service::{App, DatabaseLocation, KeySource, Lifetimes, Settings};
+use ttscm::service::context::{App, DatabaseLocation, KeySource, Lifetimes, Settings};
+use ttscm::service::operator::setup::FirstAdministrator;
 
 use super::{Client, Database, log};
 
@@ -54,12 +54,26 @@ impl TestApp {
             lifetimes: Lifetimes::default(),
             clock: clock.clone(),
         };
-        let administrator = FirstAdministrator { email: ADMIN_EMAIL.to_owned(), password: PASSWORD.into() };
+        let administrator = FirstAdministrator {
+            email: ADMIN_EMAIL.to_owned(),
+            password: PASSWORD.into(),
+        };
         let (app, _) = App::open_or_set_up(settings, &administrator).await.unwrap();
         let options = Flags::parse_from(["ttscm"].iter().chain(flags)).options;
-        let router = Site::new(app.clone(), options).unwrap().router(&database.data_dir()).unwrap();
-        let admin = Client::of_router(router.clone()).sign_in(ADMIN_EMAIL, PASSWORD).await;
-        Self { app, router, clock, admin, database }
+        let router = Site::new(app.clone(), options)
+            .unwrap()
+            .router(&database.data_dir())
+            .unwrap();
+        let admin = Client::of_router(router.clone())
+            .sign_in(ADMIN_EMAIL, PASSWORD)
+            .await;
+        Self {
+            app,
+            router,
+            clock,
+            admin,
+            database,
+        }
     }
 
     pub fn anonymous(&self) -> Client {

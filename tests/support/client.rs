@@ -42,14 +42,24 @@ impl Reply {
     /// The data of a reply without errors.
     #[track_caller]
     pub fn data(&self) -> Value {
-        assert!(self.status == 200 && self.body.get("errors").is_none(), "{} {}", self.status, self.body);
+        assert!(
+            self.status == 200 && self.body.get("errors").is_none(),
+            "{} {}",
+            self.status,
+            self.body
+        );
         self.body["data"].clone()
     }
 
     /// The only error.
     #[track_caller]
     pub fn error(&self) -> &Value {
-        assert_eq!(self.body["errors"].as_array().map(Vec::len), Some(1), "{}", self.body);
+        assert_eq!(
+            self.body["errors"].as_array().map(Vec::len),
+            Some(1),
+            "{}",
+            self.body
+        );
         &self.body["errors"][0]
     }
 
@@ -66,7 +76,10 @@ impl Reply {
     /// The code of the only error, and the input that it names.
     #[track_caller]
     pub fn fault(&self) -> (&str, &str) {
-        (self.code(), self.error()["extensions"]["field"].as_str().unwrap_or_default())
+        (
+            self.code(),
+            self.error()["extensions"]["field"].as_str().unwrap_or_default(),
+        )
     }
 
     pub fn header(&self, name: &str) -> &str {
@@ -95,7 +108,9 @@ impl Client {
 
     /// The same caller, as the router would see them from another address. Nothing is sent there.
     pub fn seen_from(&self, ip: &str) -> Self {
-        let Transport::Router(router, _) = &self.transport else { panic!("only in process") };
+        let Transport::Router(router, _) = &self.transport else {
+            panic!("only in process")
+        };
         Self {
             transport: Transport::Router(router.clone(), SocketAddr::new(ip.parse().unwrap(), 1)),
             ..self.clone()
@@ -104,17 +119,25 @@ impl Client {
 
     /// The same caller, talking to the server that `other` talks to.
     pub fn via(&self, other: &Self) -> Self {
-        Self { transport: other.transport.clone(), ..self.clone() }
+        Self {
+            transport: other.transport.clone(),
+            ..self.clone()
+        }
     }
 
     pub fn with_authorization(&self, header: &str) -> Self {
-        Self { authorization: Some(header.to_owned()), ..self.clone() }
+        Self {
+            authorization: Some(header.to_owned()),
+            ..self.clone()
+        }
     }
 
     /// `None` if the connection fails.
     pub async fn try_send(&self, mut request: Request<Body>) -> Option<Reply> {
         request.headers_mut().extend(
-            self.authorization.iter().map(|header| (hyper::header::AUTHORIZATION, header.parse().unwrap())),
+            self.authorization
+                .iter()
+                .map(|header| (hyper::header::AUTHORIZATION, header.parse().unwrap())),
         );
         let response = match &self.transport {
             Transport::Router(router, peer) => {
@@ -148,7 +171,10 @@ impl Client {
 
     pub fn request(query: &str, variables: Value) -> Request<Body> {
         let body = json!({ "query": query, "variables": variables }).to_string();
-        Request::post("/graphql").header("content-type", "application/json").body(body.into()).unwrap()
+        Request::post("/graphql")
+            .header("content-type", "application/json")
+            .body(body.into())
+            .unwrap()
     }
 
     pub async fn call(&self, query: &str, variables: Value) -> Reply {
@@ -167,16 +193,26 @@ impl Client {
     pub async fn try_sign_in(&self, email: &str, password: &str, code: Option<&str>) -> Reply {
         let query = "mutation($email: String!, $password: String!, $code: String) {
             signIn(email: $email, password: $password, code: $code) { accessToken refreshToken } }";
-        self.call(query, json!({ "email": email, "password": password, "code": code })).await
+        self.call(
+            query,
+            json!({ "email": email, "password": password, "code": code }),
+        )
+        .await
     }
 
     pub async fn sign_in(&self, email: &str, password: &str) -> Self {
         let session = &self.try_sign_in(email, password, None).await.data()["signIn"];
-        Self { email: email.to_owned(), ..self.with_session(session) }
+        Self {
+            email: email.to_owned(),
+            ..self.with_session(session)
+        }
     }
 
     pub fn with_session(&self, session: &Value) -> Self {
         let bearer = format!("Bearer {}", text(&session["accessToken"]));
-        Self { refresh_token: text(&session["refreshToken"]), ..self.with_authorization(&bearer) }
+        Self {
+            refresh_token: text(&session["refreshToken"]),
+            ..self.with_authorization(&bearer)
+        }
     }
 }

@@ -18,9 +18,13 @@ pub struct Cluster {
 
 /// Debian keeps the server's programs off the PATH.
 fn program(name: &str) -> PathBuf {
-    let versions = std::fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
-    let installed =
-        versions.map(|version| version.path().join("bin").join(name)).filter(|path| path.exists());
+    let versions = std::fs::read_dir("/usr/lib/postgresql")
+        .into_iter()
+        .flatten()
+        .flatten();
+    let installed = versions
+        .map(|version| version.path().join("bin").join(name))
+        .filter(|path| path.exists());
     installed.max().unwrap_or_else(|| name.into())
 }
 
@@ -35,12 +39,21 @@ impl Cluster {
             id.args(["-u", "postgres"]);
             user = Some(Output::of(id).await.success().trim().parse().unwrap());
         }
-        let cluster = Self { folder, user, port: free_port() };
+        let cluster = Self {
+            folder,
+            user,
+            port: free_port(),
+        };
         cluster.hand_over(cluster.folder.path(), 0o700);
-        Output::of(
-            cluster
-                .command("initdb", &["--auth=trust", "--username=postgres", "--encoding=UTF8", "--no-sync"]),
-        )
+        Output::of(cluster.command(
+            "initdb",
+            &[
+                "--auth=trust",
+                "--username=postgres",
+                "--encoding=UTF8",
+                "--no-sync",
+            ],
+        ))
         .await
         .success();
         for (source, name) in [("tls/server.pem", "server.crt"), ("tls/server.key", "server.key")] {
@@ -76,12 +89,18 @@ impl Cluster {
         );
         let started =
             Output::of(self.command("pg_ctl", &["start", "--wait", "--log=log", "-o", &options])).await;
-        assert!(started.succeeded, "{:?}", std::fs::read_to_string(self.folder.path().join("log")));
+        assert!(
+            started.succeeded,
+            "{:?}",
+            std::fs::read_to_string(self.folder.path().join("log"))
+        );
     }
 
     /// `fast` is an orderly shutdown, and `immediate` a crash.
     pub async fn stop(&self, mode: &str) {
-        Output::of(self.command("pg_ctl", &["stop", "--wait", "--mode", mode])).await.success();
+        Output::of(self.command("pg_ctl", &["stop", "--wait", "--mode", mode]))
+            .await
+            .success();
     }
 
     pub fn url(&self) -> String {
@@ -92,11 +111,16 @@ impl Cluster {
 /// Below the range that the system hands out, so that nothing takes it while the server is stopped.
 fn free_port() -> u16 {
     let mut ports = std::iter::repeat_with(|| fastrand::u16(20_000..30_000));
-    ports.find(|port| std::net::TcpListener::bind(("127.0.0.1", *port)).is_ok()).unwrap()
+    ports
+        .find(|port| std::net::TcpListener::bind(("127.0.0.1", *port)).is_ok())
+        .unwrap()
 }
 
 impl Drop for Cluster {
     fn drop(&mut self) {
-        drop(self.command("pg_ctl", &["stop", "--wait", "--mode", "immediate"]).output());
+        drop(
+            self.command("pg_ctl", &["stop", "--wait", "--mode", "immediate"])
+                .output(),
+        );
     }
 }

@@ -21,10 +21,14 @@ struct Row {
 }
 
 async fn on_postgres(url: &str, sql: &str) -> Vec<SimpleQueryMessage> {
-    let (client, connection) =
-        tokio_postgres::connect(url, NoTls).await.expect("TTSCM_TEST_DATABASE_URL answers");
+    let (client, connection) = tokio_postgres::connect(url, NoTls)
+        .await
+        .expect("TTSCM_TEST_DATABASE_URL answers");
     tokio::spawn(connection);
-    client.simple_query(sql).await.unwrap_or_else(|error| panic!("{sql}: {error:?}"))
+    client
+        .simple_query(sql)
+        .await
+        .unwrap_or_else(|error| panic!("{sql}: {error:?}"))
 }
 
 impl Database {
@@ -37,14 +41,18 @@ impl Database {
     }
 
     pub async fn on_server(url: String) -> Self {
-        let (mut database, name) = (Self::sqlite(), format!("ttscm_test_{}", uuid::Uuid::now_v7().simple()));
+        let mut database = Self::sqlite();
+        let name = format!("ttscm_test_{}", uuid::Uuid::now_v7().simple());
         on_postgres(&url, &format!("CREATE DATABASE {name}")).await;
         database.postgres = Some((url, name));
         database
     }
 
     pub fn sqlite() -> Self {
-        Self { folder: TempDir::new().unwrap(), postgres: None }
+        Self {
+            folder: TempDir::new().unwrap(),
+            postgres: None,
+        }
     }
 
     /// A place for the test's own files.
@@ -71,7 +79,9 @@ impl Database {
     pub(super) fn open_sqlite(&self) -> SqliteConnection {
         let mut connection =
             SqliteConnection::establish(self.data_dir().join("ttscm.db").to_str().unwrap()).unwrap();
-        connection.batch_execute("PRAGMA busy_timeout = 10000; PRAGMA foreign_keys = ON").unwrap();
+        connection
+            .batch_execute("PRAGMA busy_timeout = 10000; PRAGMA foreign_keys = ON")
+            .unwrap();
         connection
     }
 
@@ -79,7 +89,10 @@ impl Database {
     pub async fn execute(&self, sql: &str) {
         match self.postgres_url() {
             Some(url) => drop(on_postgres(&url, sql).await),
-            None => self.open_sqlite().batch_execute(sql).unwrap_or_else(|error| panic!("{sql}: {error}")),
+            None => self
+                .open_sqlite()
+                .batch_execute(sql)
+                .unwrap_or_else(|error| panic!("{sql}: {error}")),
         }
     }
 
@@ -88,13 +101,20 @@ impl Database {
         let sql = format!("SELECT CAST({expression} AS TEXT) AS value FROM {rest}");
         let Some(url) = self.postgres_url() else {
             let rows: Vec<Row> = diesel::sql_query(&sql).load(&mut self.open_sqlite()).unwrap();
-            return rows.into_iter().map(|row| row.value.unwrap_or_default()).collect();
+            return rows
+                .into_iter()
+                .map(|row| row.value.unwrap_or_default())
+                .collect();
         };
         let value = |message: SimpleQueryMessage| match message {
             SimpleQueryMessage::Row(row) => Some(row.get(0).unwrap_or_default().to_owned()),
             _ => None,
         };
-        on_postgres(&url, &sql).await.into_iter().filter_map(value).collect()
+        on_postgres(&url, &sql)
+            .await
+            .into_iter()
+            .filter_map(value)
+            .collect()
     }
 
     /// The number of rows of `rest`, such as `count("users WHERE active")`.
@@ -105,10 +125,18 @@ impl Database {
 
 impl Drop for Database {
     fn drop(&mut self) {
-        let Some((server, name)) = self.postgres.take() else { return };
+        let Some((server, name)) = self.postgres.take() else {
+            return;
+        };
         let remove = move || {
-            let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-            runtime.block_on(on_postgres(&server, &format!("DROP DATABASE {name} WITH (FORCE)")));
+            let runtime = tokio::runtime::Builder::new_current_thread()
+                .enable_all()
+                .build()
+                .unwrap();
+            runtime.block_on(on_postgres(
+                &server,
+                &format!("DROP DATABASE {name} WITH (FORCE)"),
+            ));
         };
         drop(std::thread::spawn(remove).join());
     }

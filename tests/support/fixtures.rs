@@ -29,23 +29,29 @@ impl Client {
 
     /// Calls a mutation whose only argument is `id`.
     pub async fn mutate(&self, field: &str, id: &str) -> Reply {
-        self.query(&format!(r#"mutation {{ {field}(id: "{id}") {{ id }} }}"#)).await
+        self.query(&format!(r#"mutation {{ {field}(id: "{id}") {{ id }} }}"#))
+            .await
     }
 
     pub async fn company(&self, name: &str) -> String {
-        self.create("Company", json!({ "name": name, "address": { "city": "Leeds" } })).await
+        self.create("Company", json!({ "name": name, "address": { "city": "Leeds" } }))
+            .await
     }
 
     pub async fn configuration(&self, company: &str, name: &str) -> String {
         let query = "mutation($company: ID!, $name: String!) { createConfiguration(companyId: $company, input: { name: $name }) { id } }";
         text(
-            &self.call(query, json!({ "company": company, "name": name })).await.data()["createConfiguration"]
-                ["id"],
+            &self
+                .call(query, json!({ "company": company, "name": name }))
+                .await
+                .data()["createConfiguration"]["id"],
         )
     }
 
     pub async fn login_type(&self) -> String {
-        let types = self.data("{ credentialTypes(first: 100) { nodes { id name } } }").await;
+        let types = self
+            .data("{ credentialTypes(first: 100) { nodes { id name } } }")
+            .await;
         text(
             &types["credentialTypes"]["nodes"]
                 .as_array()
@@ -58,20 +64,28 @@ impl Client {
 
     /// A Login with the given fields.
     pub async fn credential(&self, company: &str, name: &str, fields: &[(&str, &str)]) -> String {
-        let fields: Vec<Value> =
-            fields.iter().map(|(key, value)| json!({ "key": key, "value": value })).collect();
+        let fields: Vec<Value> = fields
+            .iter()
+            .map(|(key, value)| json!({ "key": key, "value": value }))
+            .collect();
         let input = json!({ "companyId": company, "typeId": self.login_type().await, "name": name, "fields": fields });
         self.create("Credential", input).await
     }
 
     pub async fn set_field(&self, credential: &str, key: &str, value: Option<&str>) -> Reply {
         let query = "mutation($id: ID!, $fields: [FieldValueInput!]!) { updateCredentialFields(id: $id, fields: $fields) { id } }";
-        self.call(query, json!({ "id": credential, "fields": [{ "key": key, "value": value }] })).await
+        self.call(
+            query,
+            json!({ "id": credential, "fields": [{ "key": key, "value": value }] }),
+        )
+        .await
     }
 
     pub async fn reveal(&self, credential: &str) -> Reply {
-        self.query(&format!(r#"{{ credential(id: "{credential}") {{ secureValues {{ key value }} }} }}"#))
-            .await
+        self.query(&format!(
+            r#"{{ credential(id: "{credential}") {{ secureValues {{ key value }} }} }}"#
+        ))
+        .await
     }
 
     /// `companies` makes the scope `ONLY` those.
@@ -83,7 +97,8 @@ impl Client {
 
     /// A new user with direct grants, signed in.
     pub async fn user(&self, permissions: &[&str], companies: Option<&[&str]>) -> Client {
-        self.user_with(json!({ "permissions": permissions, "companyScope": scope(companies) })).await
+        self.user_with(json!({ "permissions": permissions, "companyScope": scope(companies) }))
+            .await
     }
 
     /// A new user with these fields of `CreateUserInput`, signed in.
@@ -108,7 +123,10 @@ impl Client {
 }
 
 fn scope(companies: Option<&[&str]>) -> Value {
-    companies.map_or(json!({ "mode": "ALL" }), |ids| json!({ "mode": "ONLY", "companyIds": ids }))
+    companies.map_or(
+        json!({ "mode": "ALL" }),
+        |ids| json!({ "mode": "ONLY", "companyIds": ids }),
+    )
 }
 
 impl Client {
@@ -146,6 +164,9 @@ impl Client {
 
     /// Calls `assignRole` or `unassignRole`.
     pub async fn change_membership(&self, field: &str, user: &str, role: &str) -> Reply {
-        self.query(&format!(r#"mutation {{ {field}(userId: "{user}", roleId: "{role}") {{ id }} }}"#)).await
+        self.query(&format!(
+            r#"mutation {{ {field}(userId: "{user}", roleId: "{role}") {{ id }} }}"#
+        ))
+        .await
     }
 }

@@ -23,5 +23,8 @@ pub fn capture() {
 
 pub fn lines_with(part: &str) -> Vec<String> {
     let log = String::from_utf8_lossy(&LOG.lock().unwrap()).into_owned();
-    log.lines().filter(|line| line.contains(part)).map(str::to_owned).collect()
+    log.lines()
+        .filter(|line| line.contains(part))
+        .map(str::to_owned)
+        .collect()
 }

@@ -24,7 +24,10 @@ pub use transfer::assert_contains;
 pub const ABSENT: &str = "01900000-0000-7000-8000-000000000000";
 
 pub fn text(value: &Value) -> String {
-    value.as_str().unwrap_or_else(|| panic!("not a string: {value}")).to_owned()
+    value
+        .as_str()
+        .unwrap_or_else(|| panic!("not a string: {value}"))
+        .to_owned()
 }
 
 /// One field of each item of a list.

@@ -32,12 +32,20 @@ pub async fn terminate(child: &Child) {
 /// `command`, for which the disk is full once a file has this many 512-byte blocks.
 pub fn with_file_size_limit(command: &Command, blocks: u32) -> Command {
     let mut limited = Command::new("/bin/sh");
-    limited.args(["-c", &format!(r#"trap "" XFSZ; ulimit -f {blocks}; exec "$@""#), "sh"]);
+    limited.args([
+        "-c",
+        &format!(r#"trap "" XFSZ; ulimit -f {blocks}; exec "$@""#),
+        "sh",
+    ]);
     limited
         .arg(command.get_program())
         .args(command.get_args())
         .current_dir(command.get_current_dir().unwrap());
-    limited.env_clear().envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    limited.env_clear().envs(
+        command
+            .get_envs()
+            .filter_map(|(name, value)| Some((name, value?))),
+    );
     limited
 }
 
@@ -49,7 +57,11 @@ pub struct HeldWrites {
 impl Database {
     /// Whichever SQL is for this database.
     pub fn dialect<'a>(&self, postgres: &'a str, sqlite: &'a str) -> &'a str {
-        if self.postgres_url().is_some() { postgres } else { sqlite }
+        if self.postgres_url().is_some() {
+            postgres
+        } else {
+            sqlite
+        }
     }
 
     pub fn key_file(&self) -> PathBuf {
@@ -63,26 +75,44 @@ impl Database {
 
     /// The head of an audit log that must be intact.
     pub async fn verified_head(&self) -> String {
-        self.run(&["audit", "verify"]).await.success().lines().last().unwrap().to_owned()
+        self.run(&["audit", "verify"])
+            .await
+            .success()
+            .lines()
+            .last()
+            .unwrap()
+            .to_owned()
     }
 
     pub async fn hold_writes(&self) -> HeldWrites {
         let Some(url) = self.postgres_url() else {
             let mut connection = self.open_sqlite();
             connection.batch_execute("BEGIN IMMEDIATE").unwrap();
-            return HeldWrites { _connection: Box::new(connection) };
+            return HeldWrites {
+                _connection: Box::new(connection),
+            };
         };
-        let (client, connection) = tokio_postgres::connect(&url, tokio_postgres::NoTls).await.unwrap();
+        let (client, connection) = tokio_postgres::connect(&url, tokio_postgres::NoTls)
+            .await
+            .unwrap();
         tokio::spawn(connection);
-        client.batch_execute("BEGIN; LOCK TABLE companies IN EXCLUSIVE MODE").await.unwrap();
-        HeldWrites { _connection: Box::new(client) }
+        client
+            .batch_execute("BEGIN; LOCK TABLE companies IN EXCLUSIVE MODE")
+            .await
+            .unwrap();
+        HeldWrites {
+            _connection: Box::new(client),
+        }
     }
 }
 
 impl Server {
     /// Whether it exited with success.
     pub async fn exit(&mut self) -> bool {
-        eventually("the server exits", async || self.child.try_wait().unwrap().is_some()).await;
+        eventually("the server exits", async || {
+            self.child.try_wait().unwrap().is_some()
+        })
+        .await;
         self.child.wait().unwrap().success()
     }
 }
@@ -99,7 +129,11 @@ impl Client {
                 r#"c{index}: createCredential(input: {{ companyId: "{company}", typeId: "{kind}", name: "Login {index}", fields: [{fields}] }}) {{ id }} "#
             )
         };
-        self.data(&format!("mutation {{ {} }}", (0..count).map(create).collect::<String>())).await;
+        self.data(&format!(
+            "mutation {{ {} }}",
+            (0..count).map(create).collect::<String>()
+        ))
+        .await;
     }
 
     /// The first hundred credentials, with the secrets of all their versions.
@@ -110,7 +144,10 @@ impl Client {
 
     pub async fn company_names(&self) -> Vec<String> {
         let data = self.data("{ companies(first: 100) { nodes { name } } }").await;
-        pluck(&data["companies"]["nodes"], "name").iter().map(text).collect()
+        pluck(&data["companies"]["nodes"], "name")
+            .iter()
+            .map(text)
+            .collect()
     }
 
     pub async fn try_company(&self, name: &str) -> super::Reply {

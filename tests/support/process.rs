@@ -17,9 +17,15 @@ pub struct Output {
 
 impl Output {
     pub async fn of(mut command: Command) -> Self {
-        let output = tokio::task::spawn_blocking(move || command.output().unwrap()).await.unwrap();
+        let output = tokio::task::spawn_blocking(move || command.output().unwrap())
+            .await
+            .unwrap();
         let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
-        Self { succeeded: output.status.success(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Self {
+            succeeded: output.status.success(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 
     /// The standard output of a command that must succeed.
@@ -41,8 +47,14 @@ impl Database {
     /// `ttscm` on this database, with no other setting from the environment.
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ttscm"));
-        command.env_clear().current_dir(self.folder()).args(arguments).stdin(Stdio::null());
-        command.env("TTSCM_LISTEN", "127.0.0.1:0").env("TTSCM_ADMIN_PASSWORD", PASSWORD);
+        command
+            .env_clear()
+            .current_dir(self.folder())
+            .args(arguments)
+            .stdin(Stdio::null());
+        command
+            .env("TTSCM_LISTEN", "127.0.0.1:0")
+            .env("TTSCM_ADMIN_PASSWORD", PASSWORD);
         command.envs(self.postgres_url().map(|url| ("DATABASE_URL", url)));
         command
     }
@@ -69,10 +81,14 @@ pub struct Server {
 impl Server {
     pub async fn start(database: &Database, mut command: Command) -> Self {
         let log_file = database.folder().join(format!("{}.log", uuid::Uuid::now_v7()));
-        let mut child =
-            command.stdout(Stdio::piped()).stderr(File::create(&log_file).unwrap()).spawn().unwrap();
+        let mut child = command
+            .stdout(Stdio::piped())
+            .stderr(File::create(&log_file).unwrap())
+            .spawn()
+            .unwrap();
         let wait_for_address = move || {
-            let (mut stdout, mut banner) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+            let mut stdout = BufReader::new(child.stdout.take().unwrap());
+            let mut banner = String::new();
             while !banner.contains("/graphql") {
                 assert_ne!(
                     stdout.read_line(&mut banner).unwrap(),
@@ -81,9 +97,22 @@ impl Server {
                     std::fs::read_to_string(&log_file).unwrap()
                 );
             }
-            let address =
-                banner.rsplit_once("/graphql").unwrap().0.rsplit_once("://").unwrap().1.parse().unwrap();
-            Self { child, address, banner, stdout, log_file }
+            let address = banner
+                .rsplit_once("/graphql")
+                .unwrap()
+                .0
+                .rsplit_once("://")
+                .unwrap()
+                .1
+                .parse()
+                .unwrap();
+            Self {
+                child,
+                address,
+                banner,
+                stdout,
+                log_file,
+            }
         };
         tokio::task::spawn_blocking(wait_for_address).await.unwrap()
     }

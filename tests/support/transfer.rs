@@ -24,7 +24,11 @@ impl TestApp {
     /// The lists `companies`, `types`, `credentials` and `trash`, with all but their ids.
     pub async fn contents(&self) -> Value {
         let data = self.admin.data(CONTENTS).await;
-        data.as_object().unwrap().iter().map(|(list, page)| (list.clone(), page["nodes"].clone())).collect()
+        data.as_object()
+            .unwrap()
+            .iter()
+            .map(|(list, page)| (list.clone(), page["nodes"].clone()))
+            .collect()
     }
 
     /// Each credential outside the trash, by name: its company, name, folder and the values that are set.
@@ -32,7 +36,9 @@ impl TestApp {
         let flatten = |credential: &Value| {
             let mut flat = json!({ "company": credential["company"]["name"], "name": credential["name"] });
             let values = ["fields", "secureValues"].into_iter().flat_map(|list| {
-                pluck(&credential[list], "key").into_iter().zip(pluck(&credential[list], "value"))
+                pluck(&credential[list], "key")
+                    .into_iter()
+                    .zip(pluck(&credential[list], "value"))
             });
             for (key, value) in values.chain([(json!("folder"), credential["folder"].clone())]) {
                 if !value.is_null() {
@@ -41,7 +47,12 @@ impl TestApp {
             }
             flat
         };
-        self.contents().await["credentials"].as_array().unwrap().iter().map(flatten).collect()
+        self.contents().await["credentials"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(flatten)
+            .collect()
     }
 
     /// The company and the detail of each audit event of `action`, oldest first.
@@ -49,7 +60,9 @@ impl TestApp {
         let events = format!(
             "audit_events LEFT JOIN companies ON companies.id = company_id WHERE action = '{action}' ORDER BY seq"
         );
-        self.database.column("coalesce(name, '-') || ' | ' || detail", &events).await
+        self.database
+            .column("coalesce(name, '-') || ' | ' || detail", &events)
+            .await
     }
 }
 

@@ -40,10 +40,16 @@ impl Documents {
     pub fn new() -> Result<Self> {
         let extension = StopAfterValidation::default();
         // Suggestions cost time that a stranger can multiply, and would show the schema where introspection is off.
-        let validator = schema_builder().disable_suggestions().extension(extension.clone()).finish();
+        let validator = schema_builder()
+            .disable_suggestions()
+            .extension(extension.clone())
+            .finish();
         validator.execute("{ __typename }").now_or_never();
-        let environment =
-            extension.0.get().cloned().ok_or_else(|| Error::internal("the validator did not run"))?;
+        let environment = extension
+            .0
+            .get()
+            .cloned()
+            .ok_or_else(|| Error::internal("the validator did not run"))?;
         Ok(Self {
             cache: Cache::with_weighter(TYPICAL_DOCUMENTS, CACHED_TEXT_BYTES, ByTextLength),
             validator,
@@ -63,8 +69,10 @@ impl Documents {
         let document = parser::parse_query(text).map_err(parse_failure)?;
         expansion::check_size(&document, limits)?;
         self.validate(&document)?;
-        let mutates =
-            document.operations.iter().any(|(_, operation)| operation.node.ty == OperationType::Mutation);
+        let mutates = document
+            .operations
+            .iter()
+            .any(|(_, operation)| operation.node.ty == OperationType::Mutation);
         let document = Arc::new(document);
         // A string in a mutation may be a secret, which must not linger.
         if !(mutates && text.contains('"')) {
@@ -75,8 +83,10 @@ impl Documents {
 
     fn validate(&self, document: &ExecutableDocument) -> Result<(), Rejection> {
         // The library panics on a list of an unknown type that has a default.
-        let variables =
-            document.operations.iter().flat_map(|(_, operation)| &operation.node.variable_definitions);
+        let variables = document
+            .operations
+            .iter()
+            .flat_map(|(_, operation)| &operation.node.variable_definitions);
         let mut type_names = variables.map(|variable| innermost(&variable.node.var_type.node));
         if let Some(unknown) = type_names.find(|name| !self.registry().types.contains_key(*name)) {
             return Err(Error::ValidationFailed(format!("Unknown type \"{unknown}\"")).into());
@@ -86,9 +96,15 @@ impl Documents {
             DocumentOperations::Single(operation) => vec![operation],
             DocumentOperations::Multiple(operations) => operations.values_mut().collect(),
         };
-        let sets = operations.into_iter().map(|operation| &mut operation.node.selection_set.node);
-        sets.chain(copy.fragments.values_mut().map(|fragment| &mut fragment.node.selection_set.node))
-            .try_for_each(expose_typename)?;
+        let sets = operations
+            .into_iter()
+            .map(|operation| &mut operation.node.selection_set.node);
+        sets.chain(
+            copy.fragments
+                .values_mut()
+                .map(|fragment| &mut fragment.node.selection_set.node),
+        )
+        .try_for_each(expose_typename)?;
         let mut request = Request::new("");
         request.set_parsed_query(copy);
         let response = self
@@ -105,7 +121,11 @@ impl Documents {
             (Error::ValidationFailed(message), error.locations)
         });
         let errors: Vec<_> = errors.collect();
-        if errors.is_empty() { Ok(()) } else { Err(Rejection(errors)) }
+        if errors.is_empty() {
+            Ok(())
+        } else {
+            Err(Rejection(errors))
+        }
     }
 }
 
@@ -120,8 +140,14 @@ fn expose_typename(set: &mut SelectionSet) -> Result<()> {
                     ));
                 }
                 let directives = std::mem::take(&mut field.node.directives);
-                let selection_set = selection.position_node(SelectionSet { items: vec![selection.clone()] });
-                let around = InlineFragment { type_condition: None, directives, selection_set };
+                let selection_set = selection.position_node(SelectionSet {
+                    items: vec![selection.clone()],
+                });
+                let around = InlineFragment {
+                    type_condition: None,
+                    directives,
+                    selection_set,
+                };
                 selection.node = Selection::InlineFragment(selection.position_node(around));
             }
             Selection::Field(field) => expose_typename(&mut field.node.selection_set.node)?,
@@ -143,7 +169,9 @@ fn innermost(ty: &Type) -> &str {
 fn parse_failure(error: parser::Error) -> Rejection {
     let message = match &error {
         parser::Error::Syntax { message, start, .. } => {
-            let expected = message.rsplit_once('\n').and_then(|(_, last)| last.trim().strip_prefix("= "));
+            let expected = message
+                .rsplit_once('\n')
+                .and_then(|(_, last)| last.trim().strip_prefix("= "));
             format!(
                 "syntax error at line {}, column {}: {}",
                 start.line,

@@ -30,15 +30,30 @@ struct Measurer<'a> {
 }
 
 pub fn check_size(document: &ExecutableDocument, limits: &Limits) -> Result<()> {
-    let mut measurer = Measurer { document, limits, fragments: HashMap::new() };
-    let operations = document.operations.iter().map(|(_, operation)| &operation.node.selection_set.node);
+    let mut measurer = Measurer {
+        document,
+        limits,
+        fragments: HashMap::new(),
+    };
+    let operations = document
+        .operations
+        .iter()
+        .map(|(_, operation)| &operation.node.selection_set.node);
     let mut total = 0;
-    for selections in
-        operations.chain(document.fragments.values().map(|fragment| &fragment.node.selection_set.node))
-    {
+    for selections in operations.chain(
+        document
+            .fragments
+            .values()
+            .map(|fragment| &fragment.node.selection_set.node),
+    ) {
         total += measurer.selections(selections, 0)?.selections;
         let max = limits.max_fields.saturating_mul(LARGEST_DEFINITIONS);
-        check(total, max, "the number of fields in all operations and fragments together", "max-fields")?;
+        check(
+            total,
+            max,
+            "the number of fields in all operations and fragments together",
+            "max-fields",
+        )?;
     }
     Ok(())
 }
@@ -49,15 +64,18 @@ impl<'a> Measurer<'a> {
         let mut size = Size::default();
         for selection in &set.items {
             let (inner, levels) = match &selection.node {
-                Selection::Field(field) => {
-                    (self.selections(&field.node.selection_set.node, outer_nesting + 1)?, 1)
-                }
-                Selection::InlineFragment(inline) => {
-                    (self.selections(&inline.node.selection_set.node, outer_nesting + 1)?, 0)
-                }
-                Selection::FragmentSpread(spread) => {
-                    (self.fragment(&spread.node.fragment_name.node, outer_nesting + 1)?, 0)
-                }
+                Selection::Field(field) => (
+                    self.selections(&field.node.selection_set.node, outer_nesting + 1)?,
+                    1,
+                ),
+                Selection::InlineFragment(inline) => (
+                    self.selections(&inline.node.selection_set.node, outer_nesting + 1)?,
+                    0,
+                ),
+                Selection::FragmentSpread(spread) => (
+                    self.fragment(&spread.node.fragment_name.node, outer_nesting + 1)?,
+                    0,
+                ),
             };
             size.selections += inner.selections + 1;
             size.depth = size.depth.max(inner.depth + levels);
@@ -89,5 +107,10 @@ impl<'a> Measurer<'a> {
 }
 
 fn check_nesting(nesting: u64) -> Result<()> {
-    check(nesting, MAX_NESTING, "the nesting of fields and fragments together", "fragment-nesting")
+    check(
+        nesting,
+        MAX_NESTING,
+        "the nesting of fields and fragments together",
+        "fragment-nesting",
+    )
 }

@@ -37,7 +37,11 @@ fn positive() -> RangedU64ValueParser {
 }
 
 pub fn check(value: u64, max: u64, what: &'static str, limit: &'static str) -> Result<()> {
-    if value > max { Err(Error::LimitExceeded { what, limit, max }) } else { Ok(()) }
+    if value > max {
+        Err(Error::LimitExceeded { what, limit, max })
+    } else {
+        Ok(())
+    }
 }
 
 impl Limits {
@@ -46,6 +50,11 @@ impl Limits {
     }
 
     pub(super) fn check_input_depth(&self, depth: u64) -> Result<()> {
-        check(depth, self.max_input_depth, "the nesting of input values", "max-input-depth")
+        check(
+            depth,
+            self.max_input_depth,
+            "the nesting of input values",
+            "max-input-depth",
+        )
     }
 }

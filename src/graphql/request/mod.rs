@@ -29,7 +29,10 @@ impl Rejection {
     pub fn into_errors(self, request_id: &str) -> Vec<ServerError> {
         self.0
             .into_iter()
-            .map(|(error, locations)| ServerError { locations, ..server_error(&error, request_id, None) })
+            .map(|(error, locations)| ServerError {
+                locations,
+                ..server_error(&error, request_id, None)
+            })
             .collect()
     }
 }
@@ -42,7 +45,11 @@ pub struct Planner {
 
 impl Planner {
     pub fn new(limits: Limits, allows_introspection: bool) -> crate::Result<Self> {
-        Ok(Self { documents: Documents::new()?, limits, allows_introspection })
+        Ok(Self {
+            documents: Documents::new()?,
+            limits,
+            allows_introspection,
+        })
     }
 
     pub fn plan(
@@ -52,7 +59,14 @@ impl Planner {
         variables: Option<&str>,
     ) -> Result<Plan, Rejection> {
         let document = self.documents.get(query, &self.limits)?;
-        let variables = variables.map(|json| values::parse_variables(json, &self.limits)).transpose()?;
-        Ok(plan::build(self, &document, operation_name, variables.unwrap_or_default())?)
+        let variables = variables
+            .map(|json| values::parse_variables(json, &self.limits))
+            .transpose()?;
+        Ok(plan::build(
+            self,
+            &document,
+            operation_name,
+            variables.unwrap_or_default(),
+        )?)
     }
 }

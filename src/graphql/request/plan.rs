@@ -54,21 +54,38 @@ pub fn build(
     operation_name: Option<&str>,
     variables: Variables,
 ) -> Result<Plan> {
-    let (operation, registry) = (choose(document, operation_name)?, planner.documents.registry());
+    let operation = choose(document, operation_name)?;
+    let registry = planner.documents.registry();
     let values = Values::new(registry, &operation.node, variables)?;
-    let mut builder = Builder { planner, registry, document, values, cost: 0 };
+    let mut builder = Builder {
+        planner,
+        registry,
+        document,
+        values,
+        cost: 0,
+    };
     let is_mutation = operation.node.ty == OperationType::Mutation;
     let root = if is_mutation { "Mutation" } else { "Query" };
     let selections = builder.selections(root, [&operation.node.selection_set.node], 1, None)?;
 
-    let roots = selections.items.iter().filter_map(|selection| match &selection.node {
-        Selection::Field(field) => Some(&field.node),
-        _ => None,
-    });
+    let roots = selections
+        .items
+        .iter()
+        .filter_map(|selection| match &selection.node {
+            Selection::Field(field) => Some(&field.node),
+            _ => None,
+        });
     let password_checks = roots.clone().filter(|field| checks_a_password(field)).count();
-    check(password_checks as u64, 1, "the number of password checks in one request", "password-checks")?;
-    let is_public =
-        is_mutation && roots.clone().all(|field| PUBLIC_FIELDS.contains(&field.name.node.as_str()));
+    check(
+        password_checks as u64,
+        1,
+        "the number of password checks in one request",
+        "password-checks",
+    )?;
+    let is_public = is_mutation
+        && roots
+            .clone()
+            .all(|field| PUBLIC_FIELDS.contains(&field.name.node.as_str()));
 
     let selection_set = operation.node.selection_set.position_node(selections);
     let plain = OperationDefinition {
@@ -79,7 +96,10 @@ pub fn build(
     };
     let operations = DocumentOperations::Single(operation.position_node(plain));
     Ok(Plan {
-        document: ExecutableDocument { operations, fragments: HashMap::new() },
+        document: ExecutableDocument {
+            operations,
+            fragments: HashMap::new(),
+        },
         is_mutation,
         is_public,
     })
@@ -89,13 +109,15 @@ fn choose<'a>(
     document: &'a ExecutableDocument,
     wanted: Option<&str>,
 ) -> Result<&'a Positioned<OperationDefinition>> {
-    let mut fitting =
-        document.operations.iter().filter(|(name, _)| wanted.is_none() || name.map(Name::as_str) == wanted);
+    let mut fitting = document
+        .operations
+        .iter()
+        .filter(|(name, _)| wanted.is_none() || name.map(Name::as_str) == wanted);
     match (fitting.next(), fitting.next()) {
         (Some((_, operation)), None) => Ok(operation),
-        (None, _) => {
-            Err(Error::ValidationFailed("the document has no operation of that `operationName`".to_owned()))
-        }
+        (None, _) => Err(Error::ValidationFailed(
+            "the document has no operation of that `operationName`".to_owned(),
+        )),
         _ => Err(Error::ValidationFailed(
             "the document has several operations: choose one with `operationName`".to_owned(),
         )),
@@ -136,9 +158,10 @@ impl<'a> Builder<'a> {
                 continue;
             }
             match &selection.node {
-                Selection::Field(field) => {
-                    collected.entry(&field.node.response_key().node).or_default().push(field)
-                }
+                Selection::Field(field) => collected
+                    .entry(&field.node.response_key().node)
+                    .or_default()
+                    .push(field),
                 Selection::InlineFragment(inline) => {
                     self.collect(&inline.node.selection_set.node, collected)?
                 }
@@ -176,12 +199,19 @@ impl<'a> Builder<'a> {
         instances: u64,
         page_size: Option<u64>,
     ) -> Result<Positioned<Field>> {
-        let (first, key) = (repeats[0], &repeats[0].node.response_key().node);
+        let first = repeats[0];
+        let key = &repeats[0].node.response_key().node;
         let name = first.node.name.node.as_str();
         if matches!(name, "__schema" | "__type") && !self.planner.allows_introspection {
-            return Err(Error::ValidationFailed("introspection is switched off on this server".to_owned()));
+            return Err(Error::ValidationFailed(
+                "introspection is switched off on this server".to_owned(),
+            ));
         }
-        let declared = self.registry.types.get(type_name).and_then(|meta| meta.field_by_name(name));
+        let declared = self
+            .registry
+            .types
+            .get(type_name)
+            .and_then(|meta| meta.field_by_name(name));
         let arguments = self.arguments(declared, &first.node, instances)?;
         for repeat in &repeats[1..] {
             if repeat.node.name.node != name || self.arguments(declared, &repeat.node, 1)? != arguments {
@@ -192,8 +222,11 @@ impl<'a> Builder<'a> {
         }
         let mut selections = SelectionSet::default();
         if let Some(declared) = declared.filter(|_| !first.node.selection_set.node.items.is_empty()) {
-            let length =
-                if declared.ty.starts_with('[') { page_size.unwrap_or(ASSUMED_LIST_LENGTH) } else { 1 };
+            let length = if declared.ty.starts_with('[') {
+                page_size.unwrap_or(ASSUMED_LIST_LENGTH)
+            } else {
+                1
+            };
             let sets = repeats.iter().map(|repeat| &repeat.node.selection_set.node);
             let inner_type = MetaTypeName::concrete_typename(&declared.ty);
             selections = self.selections(
@@ -203,9 +236,16 @@ impl<'a> Builder<'a> {
                 page_size_of(declared, &arguments),
             )?;
         }
-        let (alias, name) = (first.node.alias.clone(), first.node.name.clone());
+        let alias = first.node.alias.clone();
+        let name = first.node.name.clone();
         let selection_set = first.node.selection_set.position_node(selections);
-        Ok(first.position_node(Field { alias, name, arguments, directives: Vec::new(), selection_set }))
+        Ok(first.position_node(Field {
+            alias,
+            name,
+            arguments,
+            directives: Vec::new(),
+            selection_set,
+        }))
     }
 
     /// In the schema's order, so that equal arguments compare equal. Charges for the field too.
@@ -217,13 +257,19 @@ impl<'a> Builder<'a> {
     ) -> Result<Arguments> {
         let mut arguments = Vec::with_capacity(field.arguments.len());
         for declared in declared.iter().flat_map(|declared| declared.args.values()) {
-            if let Some((name, value)) = field.arguments.iter().find(|(name, _)| name.node == declared.name) {
+            if let Some((name, value)) = field
+                .arguments
+                .iter()
+                .find(|(name, _)| name.node == declared.name)
+            {
                 let resolved = self.values.argument(declared, &value.node)?;
                 arguments.extend(resolved.map(|resolved| (name.clone(), value.position_node(resolved))));
             }
         }
         let bytes = std::mem::take(&mut self.values.bytes) + field.response_key().node.len() as u64;
-        self.cost = self.cost.saturating_add(instances.saturating_mul(1 + bytes / BYTES_PER_COST));
+        self.cost = self
+            .cost
+            .saturating_add(instances.saturating_mul(1 + bytes / BYTES_PER_COST));
         check(
             self.cost,
             self.planner.limits.max_cost,
@@ -237,9 +283,16 @@ impl<'a> Builder<'a> {
 /// A size out of range costs little here, since its resolver refuses it.
 fn page_size_of(declared: &MetaField, arguments: &Arguments) -> Option<u64> {
     let default = declared.args.get("first")?.default_value.as_ref();
-    let size = match arguments.iter().find(|(name, _)| name.node == "first").map(|(_, value)| &value.node) {
+    let size = match arguments
+        .iter()
+        .find(|(name, _)| name.node == "first")
+        .map(|(_, value)| &value.node)
+    {
         Some(Value::Number(size)) => size.as_u64(),
         _ => default.and_then(|size| size.parse().ok()),
     };
-    Some(size.filter(|size| (1..=MAX_PAGE_SIZE as u64).contains(size)).unwrap_or(1))
+    Some(
+        size.filter(|size| (1..=MAX_PAGE_SIZE as u64).contains(size))
+            .unwrap_or(1),
+    )
 }

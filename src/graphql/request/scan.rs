@@ -7,9 +7,17 @@ use crate::Result;
 const MAX_NAME_BYTES: u64 = 256;
 
 pub fn check_document(text: &str, limits: &Limits) -> Result<()> {
-    let (mut selections, mut inputs, mut parentheses, mut directives) = (0u64, 0u64, 0u64, 0);
+    let mut selections = 0u64;
+    let mut inputs = 0u64;
+    let mut parentheses = 0u64;
+    let mut directives = 0;
     for (count, token) in (1..).zip(Tokens(text.as_bytes())) {
-        check(count, limits.max_tokens, "the number of tokens in the document", "max-tokens")?;
+        check(
+            count,
+            limits.max_tokens,
+            "the number of tokens in the document",
+            "max-tokens",
+        )?;
         match token {
             b"(" => parentheses += 1,
             b")" => parentheses = parentheses.saturating_sub(1),
@@ -19,11 +27,21 @@ pub fn check_document(text: &str, limits: &Limits) -> Result<()> {
             b"}" | b"]" => selections = selections.saturating_sub(1),
             b"@" => directives += 1,
             [b'"', ..] => {}
-            name => check(name.len() as u64, MAX_NAME_BYTES, "the length of a name", "name-length")?,
+            name => check(
+                name.len() as u64,
+                MAX_NAME_BYTES,
+                "the length of a name",
+                "name-length",
+            )?,
         }
         limits.check_depth(selections)?;
         limits.check_input_depth(inputs)?;
-        check(directives, limits.max_directives, "the number of directives", "max-directives")?;
+        check(
+            directives,
+            limits.max_directives,
+            "the number of directives",
+            "max-directives",
+        )?;
     }
     Ok(())
 }

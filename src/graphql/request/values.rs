@@ -34,23 +34,26 @@ struct Variable<'a> {
 
 /// Where a value stands, as errors name it: `address.city`, or `first`.
 #[derive(Clone, Copy)]
-struct Place<'a> {
-    outer: Option<&'a Place<'a>>,
+struct InputPath<'a> {
+    outer: Option<&'a InputPath<'a>>,
     name: &'a str,
     /// JSON has no enum values, so there a string stands for one.
     in_variable: bool,
 }
 
-impl fmt::Display for Place<'_> {
+impl fmt::Display for InputPath<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.outer.filter(|outer| outer.outer.is_some() || outer.name != "input") {
+        match self
+            .outer
+            .filter(|outer| outer.outer.is_some() || outer.name != "input")
+        {
             Some(outer) => write!(formatter, "{outer}.{}", self.name),
             None => formatter.write_str(self.name),
         }
     }
 }
 
-impl Place<'_> {
+impl InputPath<'_> {
     fn refuse<T>(&self, problem: impl Into<String>) -> Result<T> {
         Err(Error::bad_input(self.to_string(), problem))
     }
@@ -70,10 +73,18 @@ impl<'a> Values<'a> {
         mut given: Variables,
     ) -> Result<Self> {
         let mut variables = HashMap::new();
-        for definition in operation.variable_definitions.iter().map(|definition| &definition.node) {
-            let (name, ty) = (&definition.name.node, &definition.var_type.node);
+        for definition in operation
+            .variable_definitions
+            .iter()
+            .map(|definition| &definition.node)
+        {
+            let name = &definition.name.node;
+            let ty = &definition.var_type.node;
             let default = definition.default_value.as_ref().map(|default| &default.node);
-            let value = given.remove(name).or_else(|| default.cloned()).map(ConstValue::into_value);
+            let value = given
+                .remove(name)
+                .or_else(|| default.cloned())
+                .map(ConstValue::into_value);
             if !ty.nullable && matches!(value, None | Some(Value::Null)) {
                 return Err(Error::bad_input(
                     name.as_str(),
@@ -89,14 +100,28 @@ impl<'a> Values<'a> {
                 },
             );
         }
-        Ok(Self { registry, variables, bytes: 0 })
+        Ok(Self {
+            registry,
+            variables,
+            bytes: 0,
+        })
     }
 
     /// `None` if the argument is a variable that was omitted.
     pub fn argument(&mut self, declared: &MetaInputValue, value: &Value) -> Result<Option<Value>> {
-        let place = Place { outer: None, name: &declared.name, in_variable: false };
+        let place = InputPath {
+            outer: None,
+            name: &declared.name,
+            in_variable: false,
+        };
         let mut bytes = 0;
-        let value = self.resolve(&declared.ty, declared.default_value.is_some(), value, place, &mut bytes);
+        let value = self.resolve(
+            &declared.ty,
+            declared.default_value.is_some(),
+            value,
+            place,
+            &mut bytes,
+        );
         self.bytes += bytes;
         value
     }
@@ -106,15 +131,21 @@ impl<'a> Values<'a> {
         ty: &str,
         has_default: bool,
         value: &Value,
-        place: Place<'_>,
+        place: InputPath<'_>,
         bytes: &mut u64,
     ) -> Result<Option<Value>> {
-        let Value::Variable(name) = value else { return self.coerce(ty, value, place, bytes).map(Some) };
+        let Value::Variable(name) = value else {
+            return self.coerce(ty, value, place, bytes).map(Some);
+        };
         let variable = self
             .variables
             .get(name)
             .ok_or_else(|| Error::ValidationFailed(format!("`${name}` is not defined")))?;
-        let wanted = if has_default || variable.has_default { ty.trim_end_matches('!') } else { ty };
+        let wanted = if has_default || variable.has_default {
+            ty.trim_end_matches('!')
+        } else {
+            ty
+        };
         if !fits(variable.ty, wanted) {
             return Err(Error::ValidationFailed(format!(
                 "`${name}` is of type {}, but `{place}` takes {ty}",
@@ -124,25 +155,45 @@ impl<'a> Values<'a> {
         variable
             .value
             .as_ref()
-            .map(|value| self.coerce(ty, value, Place { in_variable: true, ..place }, bytes))
+            .map(|value| {
+                self.coerce(
+                    ty,
+                    value,
+                    InputPath {
+                        in_variable: true,
+                        ..place
+                    },
+                    bytes,
+                )
+            })
             .transpose()
     }
 
-    fn coerce(&self, ty: &str, value: &Value, place: Place<'_>, bytes: &mut u64) -> Result<Value> {
+    fn coerce(&self, ty: &str, value: &Value, place: InputPath<'_>, bytes: &mut u64) -> Result<Value> {
         match (MetaTypeName::create(ty), value) {
             (MetaTypeName::NonNull(_), Value::Null) => place.refuse("is required, so it cannot be null"),
             (MetaTypeName::NonNull(inner), _) => self.coerce(inner, value, place, bytes),
             (_, Value::Null) => Ok(Value::Null),
             (MetaTypeName::List(item_type), _) => {
-                let items = if let Value::List(items) = value { items } else { std::slice::from_ref(value) };
+                let items = if let Value::List(items) = value {
+                    items
+                } else {
+                    std::slice::from_ref(value)
+                };
                 let item = |item: &Value| {
-                    Ok(self.resolve(item_type, false, item, place, bytes)?.unwrap_or_default())
+                    Ok(self
+                        .resolve(item_type, false, item, place, bytes)?
+                        .unwrap_or_default())
                 };
                 items.iter().map(item).collect::<Result<_>>().map(Value::List)
             }
             (MetaTypeName::Named(name), _) => {
-                *bytes +=
-                    VALUE_OVERHEAD + if let Value::String(text) = value { text.len() as u64 } else { 0 };
+                *bytes += VALUE_OVERHEAD
+                    + if let Value::String(text) = value {
+                        text.len() as u64
+                    } else {
+                        0
+                    };
                 self.coerce_named(name, value, place, bytes)
             }
         }
@@ -152,13 +203,15 @@ impl<'a> Values<'a> {
         &self,
         type_name: &str,
         value: &Value,
-        place: Place<'_>,
+        place: InputPath<'_>,
         bytes: &mut u64,
     ) -> Result<Value> {
         match (type_name, value) {
             ("String" | "ID", Value::String(_)) | ("Boolean", Value::Boolean(_)) => return Ok(value.clone()),
             ("Int", Value::Number(number))
-                if number.as_i64().is_some_and(|number| i32::try_from(number).is_ok()) =>
+                if number
+                    .as_i64()
+                    .is_some_and(|number| i32::try_from(number).is_ok()) =>
             {
                 return Ok(value.clone());
             }
@@ -191,12 +244,16 @@ impl<'a> Values<'a> {
         &self,
         declared: &IndexMap<String, MetaInputValue>,
         given: &IndexMap<Name, Value>,
-        outer: Place<'_>,
+        outer: InputPath<'_>,
         bytes: &mut u64,
     ) -> Result<Value> {
         if let Some(unknown) = given.keys().find(|name| !declared.contains_key(name.as_str())) {
             let place = if text::is_identifier(unknown) {
-                Place { outer: Some(&outer), name: unknown, ..outer }
+                InputPath {
+                    outer: Some(&outer),
+                    name: unknown,
+                    ..outer
+                }
             } else {
                 outer
             };
@@ -207,8 +264,12 @@ impl<'a> Values<'a> {
         }
         let mut fields = IndexMap::new();
         for field in declared.values() {
-            let (place, has_default) =
-                (Place { outer: Some(&outer), name: &field.name, ..outer }, field.default_value.is_some());
+            let place = InputPath {
+                outer: Some(&outer),
+                name: &field.name,
+                ..outer
+            };
+            let has_default = field.default_value.is_some();
             let value = given
                 .get(field.name.as_str())
                 .map(|value| self.resolve(&field.ty, has_default, value, place, bytes));

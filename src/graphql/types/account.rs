@@ -5,8 +5,8 @@ use async_graphql::{Context, Object, SimpleObject};
 use crate::domain::Secret;
 use crate::graphql::guard::unguarded;
 use crate::graphql::scalar::DateTime;
-use crate::service::identity::session::{self, Tokens};
-use crate::service::identity::{mfa, password};
+use crate::service::access::identity::session::{self, Tokens};
+use crate::service::access::identity::{mfa, password};
 
 /// The tokens of a session.
 #[derive(SimpleObject)]
@@ -67,7 +67,9 @@ impl AccountMutation {
         #[graphql(desc = "The latest refresh token of the session.")] refresh_token: String,
     ) -> Option<Session> {
         unguarded(ctx, session::REFRESH, |call| async move {
-            session::refresh(call, &refresh_token.into()).await.map(Session::from)
+            session::refresh(call, &refresh_token.into())
+                .await
+                .map(Session::from)
         })
         .await
     }
@@ -79,7 +81,8 @@ impl AccountMutation {
         #[graphql(default, desc = "Ends all of the caller's sessions.")] everywhere: bool,
     ) -> Option<bool> {
         unguarded(ctx, session::SIGN_OUT, |call| async move {
-            session::sign_out(call, everywhere).await.map(|()| true)
+            session::sign_out(call, everywhere).await?;
+            Ok(true)
         })
         .await
     }
@@ -92,7 +95,8 @@ impl AccountMutation {
         #[graphql(desc = "12 to 1,024 characters.")] new_password: String,
     ) -> Option<bool> {
         unguarded(ctx, password::CHANGE_PASSWORD, |call| async move {
-            password::change(call, &current_password.into(), &new_password.into()).await.map(|()| true)
+            password::change(call, &current_password.into(), &new_password.into()).await?;
+            Ok(true)
         })
         .await
     }
@@ -120,7 +124,11 @@ impl AccountMutation {
         #[graphql(desc = "The code that the authenticator app shows now.")] code: String,
     ) -> Option<Vec<String>> {
         unguarded(ctx, mfa::CONFIRM, |call| async move {
-            Ok(mfa::confirm(call, &code.into()).await?.iter().map(|code| code.expose().to_owned()).collect())
+            Ok(mfa::confirm(call, &code.into())
+                .await?
+                .iter()
+                .map(|code| code.expose().to_owned())
+                .collect())
         })
         .await
     }
@@ -133,7 +141,8 @@ impl AccountMutation {
         #[graphql(desc = "A one-time code or a recovery code.")] code: String,
     ) -> Option<bool> {
         unguarded(ctx, mfa::DISABLE, |call| async move {
-            mfa::disable(call, &password.into(), &code.into()).await.map(|()| true)
+            mfa::disable(call, &password.into(), &code.into()).await?;
+            Ok(true)
         })
         .await
     }

@@ -9,8 +9,8 @@ use crate::graphql::guard::{Guarded, guard};
 use crate::graphql::scalar::DateTime;
 use crate::permission::Scope;
 use crate::permission::action::{CreateKey, ListOwnKeys, RevokeKey};
-use crate::service::api_key::{self, NewApiKey};
-use crate::service::identity;
+use crate::service::access::api_key::{self, NewApiKey};
+use crate::service::access::identity;
 
 pub struct ApiKey(pub identity::ApiKey);
 
@@ -79,7 +79,9 @@ impl ApiKeyQuery {
     /// The caller's own API keys, by name.
     async fn api_keys(&self, ctx: &Context<'_>) -> Guarded<ListOwnKeys, Vec<ApiKey>> {
         guard(ctx, |call, permit| async move {
-            Ok(Vec::from_iter(api_key::list_own(call, permit).await?.into_iter().map(ApiKey)))
+            Ok(Vec::from_iter(
+                api_key::list_own(call, permit).await?.into_iter().map(ApiKey),
+            ))
         })
         .await
     }
@@ -99,9 +101,17 @@ impl ApiKeyMutation {
         guard(ctx, |call, permit| async move {
             let scope = required("companyScope", scope_change(input.company_scope)?)?.unwrap_or(Scope::All);
             let expires_at = input.expires_at.map(|instant| instant.0);
-            let new = NewApiKey { name: input.name, permissions: input.permissions, scope, expires_at };
+            let new = NewApiKey {
+                name: input.name,
+                permissions: input.permissions,
+                scope,
+                expires_at,
+            };
             let (key, token) = api_key::create(call, permit, new).await?;
-            Ok(CreateApiKeyPayload { api_key: ApiKey(key), token: token.expose().to_owned() })
+            Ok(CreateApiKeyPayload {
+                api_key: ApiKey(key),
+                token: token.expose().to_owned(),
+            })
         })
         .await
     }
@@ -109,7 +119,8 @@ impl ApiKeyMutation {
     /// Revokes an API key. Someone else's takes `user_admin.modify` too, and all that the key holds.
     async fn revoke_api_key(&self, ctx: &Context<'_>, id: ID) -> Guarded<RevokeKey, DeletePayload> {
         guard(ctx, |call, permit| async move {
-            api_key::revoke(call, permit, ApiKeyId::parse("id", &id)?).await.map(|()| DeletePayload { id })
+            api_key::revoke(call, permit, ApiKeyId::parse("id", &id)?).await?;
+            Ok(DeletePayload { id })
         })
         .await
     }

@@ -4,17 +4,17 @@ use async_graphql::{Context, ID, InputObject, Object};
 
 use crate::Error;
 use crate::domain::{CompanyId, UserId, is_id, text};
-use crate::graphql::connection::{Connection, Listed};
+use crate::graphql::connection::{Connection, PageNode};
 use crate::graphql::guard::{Guarded, guard};
-use crate::graphql::inline::leaves;
 use crate::graphql::input::optional_id;
+use crate::graphql::json_writer::leaves;
 use crate::graphql::scalar::DateTime;
 use crate::permission::action::ReadAudit;
-use crate::service::audit::{self, Event};
+use crate::service::context::audit::{self, Event};
 
 pub struct AuditEvent(Event);
 
-impl Listed for AuditEvent {
+impl PageNode for AuditEvent {
     type Row = Event;
 
     fn row(&self) -> &Event {
@@ -124,8 +124,8 @@ impl AuditQuery {
         filter: Option<AuditFilter>,
     ) -> Guarded<ReadAudit, Connection<AuditEvent>> {
         guard(ctx, |call, permit| async move {
-            let (request, filter) =
-                (Connection::<AuditEvent>::request(ctx, first, after)?, filter.unwrap_or_default());
+            let request = Connection::<AuditEvent>::request(ctx, first, after)?;
+            let filter = filter.unwrap_or_default();
             if filter.target_id.as_ref().is_some_and(|id| !is_id(id)) {
                 return Err(Error::bad_input("filter.targetId", "is not an id"));
             }
@@ -137,7 +137,9 @@ impl AuditQuery {
                 since: filter.since.map(|instant| instant.0),
                 until: filter.until.map(|instant| instant.0),
             };
-            Ok(Connection(audit::list(call, permit, filter, &request).await?.map(AuditEvent)))
+            Ok(Connection(
+                audit::list(call, permit, filter, &request).await?.map(AuditEvent),
+            ))
         })
         .await
     }

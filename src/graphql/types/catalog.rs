@@ -77,12 +77,18 @@ pub struct CatalogQuery;
 impl CatalogQuery {
     /// Every permission node, by category.
     async fn permission_catalog(&self, ctx: &Context<'_>) -> Guarded<ReadRole, Vec<PermissionCategory>> {
-        guard(ctx, |_, _| async { Ok(Vec::from_iter(CATEGORIES.iter().map(PermissionCategory))) }).await
+        guard(ctx, |_, _| async {
+            Ok(Vec::from_iter(CATEGORIES.iter().map(PermissionCategory)))
+        })
+        .await
     }
 
     /// Every permission node, once.
     async fn permission_nodes(&self, ctx: &Context<'_>) -> Guarded<ReadRole, Vec<PermissionNode>> {
-        guard(ctx, |_, _| async { Ok(Vec::from_iter(Node::ALL.iter().copied().map(PermissionNode))) }).await
+        guard(ctx, |_, _| async {
+            Ok(Vec::from_iter(Node::ALL.iter().copied().map(PermissionNode)))
+        })
+        .await
     }
 
     /// One category of the catalog, or `null`.
@@ -92,7 +98,10 @@ impl CatalogQuery {
         #[graphql(desc = "The category's key, such as `credential`.")] key: String,
     ) -> Guarded<ReadRole, PermissionCategory> {
         guard(ctx, |_, _| async {
-            Ok(CATEGORIES.iter().find(|category| category.key == key).map(PermissionCategory))
+            Ok(CATEGORIES
+                .iter()
+                .find(|category| category.key == key)
+                .map(PermissionCategory))
         })
         .await
     }
@@ -105,13 +114,14 @@ impl CatalogQuery {
         #[graphql(desc = "The nodes to try it on, instead of the catalog's.")] nodes: Option<Vec<String>>,
     ) -> Guarded<ReadRole, PatternPreview> {
         guard(ctx, |_, _| async {
-            let (parsed, questions) =
-                (Pattern::parse(&pattern).ok(), nodes.as_deref().map(Question::parse_all).transpose()?);
+            let parsed = Pattern::parse(&pattern).ok();
+            let questions = nodes.as_deref().map(Question::parse_all).transpose()?;
             let matches = match (&parsed, questions) {
                 (None, _) => Vec::new(),
-                (Some(parsed), None) => {
-                    NodeSet::granted_by(parsed).iter().map(|node| node.name().to_owned()).collect()
-                }
+                (Some(parsed), None) => NodeSet::granted_by(parsed)
+                    .iter()
+                    .map(|node| node.name().to_owned())
+                    .collect(),
                 (Some(parsed), Some(questions)) => questions
                     .iter()
                     .map(Question::node)

@@ -4,22 +4,22 @@ use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
 
 use super::configuration::Configuration;
 use super::credential::Credential;
-use super::{DeletePayload, listed_member, payload};
+use super::{DeletePayload, page_node, payload};
 use crate::domain::{CompanyId, text};
 use crate::graphql::connection::Connection;
-use crate::graphql::family::{Member, keys_of};
 use crate::graphql::guard::{Guarded, guard, guard_in};
-use crate::graphql::inline::{Inline, leaves};
 use crate::graphql::input::{changes, convert};
+use crate::graphql::json_writer::{Json, leaves};
 use crate::graphql::scalar::DateTime;
+use crate::graphql::siblings::{Sibling, keys_of};
 use crate::permission::action::{
     CreateCompany, DeleteCompany, FetchAddress, FetchCompany, FetchConfigurations, ListCompanies,
     ListCredentials, UpdateCompany,
 };
-use crate::service::company::{self, AddressChanges, CompanyChanges};
-use crate::service::{configuration, credential};
+use crate::service::vault::company::{self, AddressChanges, CompanyChanges};
+use crate::service::vault::{configuration, credential};
 
-listed_member!(Company(company::Company) by company::Company);
+page_node!(Company(company::Company) by company::Company);
 payload!(CompanyPayload(company::Company) { company: Guarded<FetchCompany, Company> through guard_in });
 
 leaves!(Company { "id" => id, "name" => name, "website" => website, "phone" => phone });
@@ -63,9 +63,11 @@ impl Company {
     }
 
     /// Its postal address, if any part of one is set.
-    async fn address(&self, ctx: &Context<'_>) -> Guarded<FetchAddress, Inline<Address<'_>>> {
-        guard_in(ctx, &*self.0, |_, _| async { Ok(self.0.has_address().then(|| Inline(Address(&self.0)))) })
-            .await
+    async fn address(&self, ctx: &Context<'_>) -> Guarded<FetchAddress, Json<Address<'_>>> {
+        guard_in(ctx, &*self.0, |_, _| async {
+            Ok(self.0.has_address().then(|| Json(Address(&self.0))))
+        })
+        .await
     }
 
     /// Its devices and services, by name.
@@ -77,16 +79,17 @@ impl Company {
         search: Option<String>,
     ) -> Guarded<FetchConfigurations, Connection<Configuration>> {
         guard_in(ctx, &*self.0, |call, permit| async move {
-            let pages = self.0.shared(ctx, |companies| async move {
-                let (ids, request) = (
-                    keys_of(companies, |company| [company.id]),
-                    Connection::<Configuration>::request(ctx, first, after)?,
-                );
-                Ok(Member::pages(
+            let pages = self.0.load_for_all(ctx, |companies| async move {
+                let ids = keys_of(companies, |company| [company.id]);
+                let request = Connection::<Configuration>::request(ctx, first, after)?;
+                Ok(Sibling::pages(
                     configuration::list_each(call, permit, &ids, search.as_deref(), &request).await?,
                 ))
             });
-            Ok(pages.await?.get(&self.0.id).map(|page| Connection(page.clone().map(Configuration))))
+            Ok(pages
+                .await?
+                .get(&self.0.id)
+                .map(|page| Connection(page.clone().map(Configuration))))
         })
         .await
     }
@@ -100,16 +103,21 @@ impl Company {
         search: Option<String>,
     ) -> Guarded<ListCredentials, Connection<Credential>> {
         guard_in(ctx, &*self.0, |call, permit| async move {
-            let pages = self.0.shared(ctx, |companies| async move {
-                let (ids, request) = (
-                    keys_of(companies, |company| [company.id]),
-                    Connection::<Credential>::request(ctx, first, after)?,
-                );
-                let filter =
-                    credential::Filter { search: text::search(search.as_deref())?, ..Default::default() };
-                Ok(Member::pages(credential::list_each(call, permit, &ids, &filter, &request).await?))
+            let pages = self.0.load_for_all(ctx, |companies| async move {
+                let ids = keys_of(companies, |company| [company.id]);
+                let request = Connection::<Credential>::request(ctx, first, after)?;
+                let filter = credential::Filter {
+                    search: text::search(search.as_deref())?,
+                    ..Default::default()
+                };
+                Ok(Sibling::pages(
+                    credential::list_each(call, permit, &ids, &filter, &request).await?,
+                ))
             });
-            Ok(pages.await?.get(&self.0.id).map(|page| Connection(page.clone().map(Credential))))
+            Ok(pages
+                .await?
+                .get(&self.0.id)
+                .map(|page| Connection(page.clone().map(Credential))))
         })
         .await
     }
@@ -201,7 +209,9 @@ impl CompanyQuery {
     /// One company, or `null` if the caller has none of this id.
     async fn company(&self, ctx: &Context<'_>, id: ID) -> Guarded<FetchCompany, Company> {
         guard(ctx, |call, permit| async move {
-            Ok(company::find(call, permit, CompanyId::parse("id", &id)?).await?.map(Company::from))
+            Ok(company::find(call, permit, CompanyId::parse("id", &id)?)
+                .await?
+                .map(Company::from))
         })
         .await
     }
@@ -216,7 +226,9 @@ impl CompanyQuery {
     ) -> Guarded<ListCompanies, Connection<Company>> {
         guard(ctx, |call, permit| async move {
             let request = Connection::<Company>::request(ctx, first, after)?;
-            company::list(call, permit, search.as_deref(), &request).await.map(Connection::from)
+            company::list(call, permit, search.as_deref(), &request)
+                .await
+                .map(Connection::from)
         })
         .await
     }
@@ -234,10 +246,9 @@ impl CompanyMutation {
         input: CreateCompanyInput,
     ) -> Guarded<CreateCompany, CompanyPayload> {
         let changes = changes!(input => CompanyChanges { name, external_id, website, phone; address: convert(input.address, Into::into) });
-        guard(
-            ctx,
-            |call, permit| async move { company::create(call, permit, changes).await.map(CompanyPayload) },
-        )
+        guard(ctx, |call, permit| async move {
+            company::create(call, permit, changes).await.map(CompanyPayload)
+        })
         .await
     }
 
@@ -250,7 +261,9 @@ impl CompanyMutation {
     ) -> Guarded<UpdateCompany, CompanyPayload> {
         let changes = changes!(input => CompanyChanges { name, external_id, website, phone; address: convert(input.address, Into::into) });
         guard(ctx, |call, permit| async move {
-            company::update(call, permit, CompanyId::parse("id", &id)?, changes).await.map(CompanyPayload)
+            company::update(call, permit, CompanyId::parse("id", &id)?, changes)
+                .await
+                .map(CompanyPayload)
         })
         .await
     }
@@ -258,7 +271,8 @@ impl CompanyMutation {
     /// Removes a company. `CONFLICT` while it has configurations or credentials, trashed ones included.
     async fn delete_company(&self, ctx: &Context<'_>, id: ID) -> Guarded<DeleteCompany, DeletePayload> {
         guard(ctx, |call, permit| async move {
-            company::delete(call, permit, CompanyId::parse("id", &id)?).await.map(|()| DeletePayload { id })
+            company::delete(call, permit, CompanyId::parse("id", &id)?).await?;
+            Ok(DeletePayload { id })
         })
         .await
     }

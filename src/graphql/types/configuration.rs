@@ -1,20 +1,22 @@
 //! Configurations: the devices and services of a company.
 
+use std::collections::BTreeMap;
+
 use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
 
-use super::{DeletePayload, listed_member, payload};
-use crate::domain::{CompanyId, ConfigurationId};
+use super::{DeletePayload, page_node, payload};
+use crate::domain::{CompanyId, ConfigurationId, Detail};
 use crate::graphql::connection::Connection;
 use crate::graphql::guard::{Guarded, guard};
-use crate::graphql::inline::leaves;
-use crate::graphql::input::changes;
+use crate::graphql::input::IntoChange;
+use crate::graphql::json_writer::leaves;
 use crate::graphql::scalar::DateTime;
 use crate::permission::action::{
     CreateConfiguration, DeleteConfiguration, FetchConfigurations, UpdateConfiguration,
 };
-use crate::service::configuration::{self, ConfigurationChanges};
+use crate::service::vault::configuration::{self, ConfigurationChanges};
 
-listed_member!(Configuration(configuration::Configuration) by configuration::Configuration);
+page_node!(Configuration(configuration::Configuration) by configuration::Configuration);
 payload!(ConfigurationPayload(configuration::Configuration) {
     configuration: Guarded<FetchConfigurations, Configuration> through guard_in
 });
@@ -128,12 +130,24 @@ struct UpdateConfigurationInput {
     notes: MaybeUndefined<String>,
 }
 
+/// Both inputs have the same fields, in different types.
 macro_rules! configuration_changes {
     ($input:ident) => {
-        changes!($input => ConfigurationChanges {
-            name, kind, active, hostname, ip_address, mac_address, manufacturer, model, serial_number,
-            operating_system, notes
-        })
+        ConfigurationChanges {
+            name: $input.name.change(),
+            active: $input.active.change(),
+            details: BTreeMap::from([
+                (Detail::Notes, $input.notes.change()),
+                (Detail::Kind, $input.kind.change()),
+                (Detail::Hostname, $input.hostname.change()),
+                (Detail::IpAddress, $input.ip_address.change()),
+                (Detail::MacAddress, $input.mac_address.change()),
+                (Detail::Manufacturer, $input.manufacturer.change()),
+                (Detail::Model, $input.model.change()),
+                (Detail::SerialNumber, $input.serial_number.change()),
+                (Detail::OperatingSystem, $input.operating_system.change()),
+            ]),
+        }
     };
 }
 
@@ -181,9 +195,8 @@ impl ConfigurationMutation {
         id: ID,
     ) -> Guarded<DeleteConfiguration, DeletePayload> {
         guard(ctx, |call, permit| async move {
-            configuration::delete(call, permit, ConfigurationId::parse("id", &id)?)
-                .await
-                .map(|()| DeletePayload { id })
+            configuration::delete(call, permit, ConfigurationId::parse("id", &id)?).await?;
+            Ok(DeletePayload { id })
         })
         .await
     }

@@ -10,21 +10,21 @@ use super::credential_type::CredentialType;
 use super::credential_value::{
     CredentialField, CredentialVersion, PastState, SecureValue, TotpCode, fields_of,
 };
-use super::listed_member;
+use super::page_node;
 use crate::domain::{CompanyId, CredentialId, CredentialTypeId, UserId, text};
 use crate::graphql::connection::Connection;
-use crate::graphql::family::{Member, keys_of};
 use crate::graphql::guard::{Guarded, guard, guard_in};
-use crate::graphql::inline::{InlineList, leaves};
 use crate::graphql::input::optional_id;
+use crate::graphql::json_writer::{JsonList, leaves};
 use crate::graphql::scalar::DateTime;
+use crate::graphql::siblings::{Sibling, keys_of};
 use crate::permission::action::{
     FetchCompany, FetchConfigurations, FetchCredential, FetchFields, FetchHistory, FetchType,
     ListCredentials, ListExposed, ReadTotp, Reveal,
 };
-use crate::service::{company, configuration, credential, credential_type};
+use crate::service::vault::{company, configuration, credential, credential_type};
 
-listed_member!(Credential(credential::Credential) by credential::Credential);
+page_node!(Credential(credential::Credential) by credential::Credential);
 
 leaves!(Credential { "id" => id, "name" => name, "description" => description, "folder" => folder });
 
@@ -79,9 +79,12 @@ impl Credential {
     /// The company that it belongs to.
     async fn company(&self, ctx: &Context<'_>) -> Guarded<FetchCompany, Company> {
         guard_in(ctx, &*self.0, |call, permit| async move {
-            let companies = self.0.shared(ctx, |credentials| async move {
+            let companies = self.0.load_for_all(ctx, |credentials| async move {
                 let ids = keys_of(credentials, |credential| [credential.company_id]);
-                Ok(Member::by_key(company::find_all(call, permit, &ids).await?, |company| company.id))
+                Ok(Sibling::by_key(
+                    company::find_all(call, permit, &ids).await?,
+                    |company| company.id,
+                ))
             });
             Ok(companies.await?.get(&self.0.company_id).cloned().map(Company))
         })
@@ -91,14 +94,20 @@ impl Credential {
     /// The device or service that it opens, if one is named.
     async fn configuration(&self, ctx: &Context<'_>) -> Guarded<FetchConfigurations, Configuration> {
         guard_in(ctx, &*self.0, |call, permit| async move {
-            let found = self.0.shared(ctx, |credentials| async move {
+            let found = self.0.load_for_all(ctx, |credentials| async move {
                 let ids = keys_of(credentials, |credential| credential.configuration_id);
-                Ok(Member::by_key(configuration::find_all(call, permit, &ids).await?, |configuration| {
-                    configuration.id
-                }))
+                Ok(Sibling::by_key(
+                    configuration::find_all(call, permit, &ids).await?,
+                    |configuration| configuration.id,
+                ))
             });
             let found = found.await?;
-            Ok(self.0.configuration_id.and_then(|id| found.get(&id)).cloned().map(Configuration))
+            Ok(self
+                .0
+                .configuration_id
+                .and_then(|id| found.get(&id))
+                .cloned()
+                .map(Configuration))
         })
         .await
     }
@@ -110,18 +119,25 @@ impl Credential {
             let load = |rows: &[credential::Credential]| {
                 credential_type::find_all(call, permit, keys_of(rows, |credential| [credential.type_id]))
             };
-            Ok(self.0.shared(ctx, load).await?.get(&self.0.type_id).cloned().transpose()?.map(CredentialType))
+            Ok(self
+                .0
+                .load_for_all(ctx, load)
+                .await?
+                .get(&self.0.type_id)
+                .cloned()
+                .transpose()?
+                .map(CredentialType))
         })
         .await
     }
 
     /// Every field of its type, in order. A secure field shows `isSet`, and its `value` is always `null`.
-    async fn fields(&self, ctx: &Context<'_>) -> Guarded<FetchFields, InlineList<CredentialField>> {
+    async fn fields(&self, ctx: &Context<'_>) -> Guarded<FetchFields, JsonList<CredentialField>> {
         guard_in(ctx, &*self.0, |call, permit| async move {
             let load = |rows: &[credential::Credential]| {
                 credential::field_layouts(call, permit, keys_of(rows, |credential| [credential.type_id]))
             };
-            fields_of(&*self.0.shared(ctx, load).await?, &self.0, None)
+            fields_of(&*self.0.load_for_all(ctx, load).await?, &self.0, None)
         })
         .await
     }
@@ -133,7 +149,7 @@ impl Credential {
         #[graphql(desc = "Reveals only these fields.")] keys: Option<Vec<String>>,
     ) -> Guarded<Reveal, Vec<SecureValue>> {
         guard_in(ctx, &*self.0, |call, permit| async move {
-            let revealed = self.0.answer(ctx, |credentials| async move {
+            let revealed = self.0.load_each(ctx, |credentials| async move {
                 let targets = Vec::from_iter(credentials.iter().map(|credential| (credential, None)));
                 credential::reveal(call, permit, &targets, keys.as_deref()).await
             });
@@ -151,10 +167,13 @@ impl Credential {
         >,
     ) -> Guarded<ReadTotp, TotpCode> {
         guard_in(ctx, &*self.0, |call, permit| async move {
-            let code = self.0.answer(ctx, |credentials| {
+            let code = self.0.load_each(ctx, |credentials| {
                 credential::one_time_codes(call, permit, credentials, key.as_deref())
             });
-            Ok(code.await?.map(|totp| TotpCode { code: totp.code, valid_until: DateTime(totp.valid_until) }))
+            Ok(code.await?.map(|totp| TotpCode {
+                code: totp.code,
+                valid_until: DateTime(totp.valid_until),
+            }))
         })
         .await
     }
@@ -167,18 +186,25 @@ impl Credential {
         after: Option<String>,
     ) -> Guarded<FetchHistory, Connection<CredentialVersion>> {
         guard_in(ctx, &*self.0, |call, permit| async move {
-            let pages = self.0.shared(ctx, |credentials| async move {
+            let pages = self.0.load_for_all(ctx, |credentials| async move {
                 let request = Connection::<CredentialVersion>::request(ctx, first, after)?;
                 let mut pages = credential::list_versions(call, permit, credentials, &request).await?;
-                Ok(Member::pages(credentials.iter().filter_map(|credential| {
-                    let (page, credential) = (pages.remove(&credential.id)?, Arc::new(credential.clone()));
+                Ok(Sibling::pages(credentials.iter().filter_map(|credential| {
+                    let page = pages.remove(&credential.id)?;
+                    let credential = Arc::new(credential.clone());
                     Some((
                         credential.id,
-                        page.map(|version| PastState { credential: credential.clone(), version }),
+                        page.map(|version| PastState {
+                            credential: credential.clone(),
+                            version,
+                        }),
                     ))
                 })))
             });
-            Ok(pages.await?.get(&self.0.id).map(|page| Connection(page.clone().map(CredentialVersion))))
+            Ok(pages
+                .await?
+                .get(&self.0.id)
+                .map(|page| Connection(page.clone().map(CredentialVersion))))
         })
         .await
     }
@@ -208,7 +234,9 @@ impl CredentialQuery {
     /// One credential, or `null` if the caller has none of this id outside the trash.
     async fn credential(&self, ctx: &Context<'_>, id: ID) -> Guarded<FetchCredential, Credential> {
         guard(ctx, |call, permit| async move {
-            Ok(credential::find(call, permit, CredentialId::parse("id", &id)?).await?.map(Credential::from))
+            Ok(credential::find(call, permit, CredentialId::parse("id", &id)?)
+                .await?
+                .map(Credential::from))
         })
         .await
     }
@@ -222,8 +250,8 @@ impl CredentialQuery {
         filter: Option<CredentialFilter>,
     ) -> Guarded<ListCredentials, Connection<Credential>> {
         guard(ctx, |call, permit| async move {
-            let (request, filter) =
-                (Connection::<Credential>::request(ctx, first, after)?, filter.unwrap_or_default());
+            let request = Connection::<Credential>::request(ctx, first, after)?;
+            let filter = filter.unwrap_or_default();
             let filter = credential::Filter {
                 company: optional_id("filter.companyId", filter.company_id, CompanyId::parse)?,
                 kind: optional_id("filter.typeId", filter.type_id, CredentialTypeId::parse)?,
@@ -231,7 +259,9 @@ impl CredentialQuery {
                 expires_before: filter.expires_before.map(|instant| instant.0),
                 trashed: filter.trashed,
             };
-            credential::list(call, permit, &filter, &request).await.map(Connection::from)
+            credential::list(call, permit, &filter, &request)
+                .await
+                .map(Connection::from)
         })
         .await
     }
@@ -246,9 +276,11 @@ impl CredentialQuery {
         after: Option<String>,
     ) -> Guarded<ListExposed, Connection<Credential>> {
         guard(ctx, |call, permit| async move {
-            let (user, request) =
-                (UserId::parse("userId", &user_id)?, Connection::<Credential>::request(ctx, first, after)?);
-            credential::list_exposed(call, permit, user, &request).await.map(Connection::from)
+            let user = UserId::parse("userId", &user_id)?;
+            let request = Connection::<Credential>::request(ctx, first, after)?;
+            credential::list_exposed(call, permit, user, &request)
+                .await
+                .map(Connection::from)
         })
         .await
     }

@@ -12,7 +12,7 @@ use crate::permission::action::{
     CreateCredential, FetchCredential, PurgeCredential, RestoreCredential, RevertCredential, TrashCredential,
     UpdateCredential, UpdateFields,
 };
-use crate::service::credential::{self, CredentialChanges, FieldValue, NewCredential};
+use crate::service::vault::credential::{self, CredentialChanges, FieldValue, NewCredential};
 
 payload!(CredentialPayload(credential::Credential) { credential: Guarded<FetchCredential, Credential> through guard_in });
 
@@ -28,7 +28,10 @@ struct FieldValueInput {
 fn field_values(inputs: Vec<FieldValueInput>) -> Vec<FieldValue> {
     inputs
         .into_iter()
-        .map(|input| FieldValue { key: input.key, value: input.value.map(Into::into) })
+        .map(|input| FieldValue {
+            key: input.key,
+            value: input.value.map(Into::into),
+        })
         .collect()
 }
 
@@ -148,9 +151,8 @@ impl CredentialMutation {
     /// Moves a credential to the trash, where only `filter: {trashed: true}` lists it and its secrets cannot be read.
     async fn delete_credential(&self, ctx: &Context<'_>, id: ID) -> Guarded<TrashCredential, DeletePayload> {
         guard(ctx, |call, permit| async move {
-            credential::trash(call, permit, CredentialId::parse("id", &id)?)
-                .await
-                .map(|()| DeletePayload { id })
+            credential::trash(call, permit, CredentialId::parse("id", &id)?).await?;
+            Ok(DeletePayload { id })
         })
         .await
     }
@@ -162,7 +164,9 @@ impl CredentialMutation {
         id: ID,
     ) -> Guarded<RestoreCredential, CredentialPayload> {
         guard(ctx, |call, permit| async move {
-            credential::restore(call, permit, CredentialId::parse("id", &id)?).await.map(CredentialPayload)
+            credential::restore(call, permit, CredentialId::parse("id", &id)?)
+                .await
+                .map(CredentialPayload)
         })
         .await
     }
@@ -170,9 +174,8 @@ impl CredentialMutation {
     /// Removes a trashed credential for good, with its versions.
     async fn purge_credential(&self, ctx: &Context<'_>, id: ID) -> Guarded<PurgeCredential, DeletePayload> {
         guard(ctx, |call, permit| async move {
-            credential::purge(call, permit, CredentialId::parse("id", &id)?)
-                .await
-                .map(|()| DeletePayload { id })
+            credential::purge(call, permit, CredentialId::parse("id", &id)?).await?;
+            Ok(DeletePayload { id })
         })
         .await
     }

@@ -6,13 +6,13 @@ use async_graphql::{Context, Enum, ID, InputObject, MaybeUndefined, Object, Simp
 
 use super::{DeletePayload, payload};
 use crate::domain::{self, CredentialTypeId};
-use crate::graphql::connection::{Connection, Listed};
+use crate::graphql::connection::{Connection, PageNode};
 use crate::graphql::guard::{Guarded, guard};
-use crate::graphql::inline::leaves;
 use crate::graphql::input::{changes, convert};
+use crate::graphql::json_writer::leaves;
 use crate::graphql::scalar::DateTime;
 use crate::permission::action::{CreateType, DeleteType, FetchType, ListTypes, UpdateType};
-use crate::service::credential_type::{self, TypeChanges, TypeRow};
+use crate::service::vault::credential_type::{self, TypeChanges, TypeRow};
 
 type Verified = Arc<credential_type::CredentialType>;
 
@@ -24,7 +24,7 @@ impl From<Verified> for CredentialType {
     }
 }
 
-impl Listed for CredentialType {
+impl PageNode for CredentialType {
     type Row = TypeRow;
 
     fn row(&self) -> &TypeRow {
@@ -56,8 +56,20 @@ impl CredentialType {
 
     /// All of its fields, in order.
     fn fields(&self) -> Vec<FieldDefinition> {
-        let convert = |domain::FieldDefinition { key, label, value_type, required, secure }| {
-            FieldDefinition { key, label, value_type: value_type.into(), required, secure }
+        let convert = |domain::FieldDefinition {
+                           key,
+                           label,
+                           value_type,
+                           required,
+                           secure,
+                       }| {
+            FieldDefinition {
+                key,
+                label,
+                value_type: value_type.into(),
+                required,
+                secure,
+            }
         };
         self.0.definitions.iter().cloned().map(convert).collect()
     }
@@ -93,7 +105,13 @@ struct FieldDefinition {
 }
 
 fn definitions(fields: Vec<FieldDefinition>) -> Vec<domain::FieldDefinition> {
-    let convert = |FieldDefinition { key, label, value_type, required, secure }| domain::FieldDefinition {
+    let convert = |FieldDefinition {
+                       key,
+                       label,
+                       value_type,
+                       required,
+                       secure,
+                   }| domain::FieldDefinition {
         key,
         label,
         value_type: value_type.into(),
@@ -170,7 +188,11 @@ impl TypeQuery {
     ) -> Guarded<ListTypes, Connection<CredentialType>> {
         guard(ctx, |call, permit| async move {
             let request = Connection::<CredentialType>::request(ctx, first, after)?;
-            Ok(Connection(credential_type::list(call, permit, &request).await?.map(CredentialType)))
+            Ok(Connection(
+                credential_type::list(call, permit, &request)
+                    .await?
+                    .map(CredentialType),
+            ))
         })
         .await
     }
@@ -190,7 +212,9 @@ impl TypeMutation {
         let changes =
             changes!(input => TypeChanges { name, description; fields: convert(input.fields, definitions) });
         guard(ctx, |call, permit| async move {
-            Ok(CredentialTypePayload(credential_type::create(call, permit, changes).await?.into()))
+            Ok(CredentialTypePayload(
+                credential_type::create(call, permit, changes).await?.into(),
+            ))
         })
         .await
     }
@@ -208,7 +232,9 @@ impl TypeMutation {
             changes!(input => TypeChanges { name, description; fields: convert(input.fields, definitions) });
         guard(ctx, |call, permit| async move {
             let id = CredentialTypeId::parse("id", &id)?;
-            Ok(CredentialTypePayload(credential_type::update(call, permit, id, changes).await?.into()))
+            Ok(CredentialTypePayload(
+                credential_type::update(call, permit, id, changes).await?.into(),
+            ))
         })
         .await
     }
@@ -216,9 +242,8 @@ impl TypeMutation {
     /// Removes a credential type. `CONFLICT` while it is in use, and for Login.
     async fn delete_credential_type(&self, ctx: &Context<'_>, id: ID) -> Guarded<DeleteType, DeletePayload> {
         guard(ctx, |call, permit| async move {
-            credential_type::delete(call, permit, CredentialTypeId::parse("id", &id)?)
-                .await
-                .map(|()| DeletePayload { id })
+            credential_type::delete(call, permit, CredentialTypeId::parse("id", &id)?).await?;
+            Ok(DeletePayload { id })
         })
         .await
     }

@@ -6,14 +6,14 @@ use async_graphql::{Context, ID, Object, SimpleObject};
 
 use super::credential_type::ValueType;
 use crate::domain::FieldDefinition;
-use crate::graphql::connection::Listed;
-use crate::graphql::family::{Member, keys_of};
+use crate::graphql::connection::PageNode;
 use crate::graphql::guard::{Guarded, guard_in};
-use crate::graphql::inline::{InlineList, leaves};
+use crate::graphql::json_writer::{JsonList, leaves};
 use crate::graphql::scalar::DateTime;
+use crate::graphql::siblings::{Sibling, keys_of};
 use crate::permission::action::{FetchFields, Reveal};
-use crate::service::credential::{self, Credential, Revealed, Version};
-use crate::service::credential_type::{CredentialType, Types};
+use crate::service::vault::credential::{self, Credential, Revealed, Version};
+use crate::service::vault::credential_type::{CredentialType, Types};
 use crate::{Error, Result};
 
 pub struct CredentialField {
@@ -27,11 +27,14 @@ pub fn fields_of(
     types: &Types,
     credential: &Credential,
     version: Option<&Version>,
-) -> Result<InlineList<CredentialField>> {
-    let kind = types.get(&credential.type_id).ok_or(Error::NotFound("credential type"))?.clone()?;
+) -> Result<JsonList<CredentialField>> {
+    let kind = types
+        .get(&credential.type_id)
+        .ok_or(Error::NotFound("credential type"))?
+        .clone()?;
     let mut values = credential.values(version)?;
     let fields = kind.definitions.iter().enumerate();
-    Ok(InlineList(
+    Ok(JsonList(
         fields
             .map(|(index, field)| CredentialField {
                 kind: kind.clone(),
@@ -83,7 +86,10 @@ impl CredentialField {
 
     /// Its value, unless it is secure.
     fn value(&self) -> Option<&str> {
-        self.stored.as_ref()?.as_deref().filter(|_| !self.definition().secure)
+        self.stored
+            .as_ref()?
+            .as_deref()
+            .filter(|_| !self.definition().secure)
     }
 }
 
@@ -122,9 +128,9 @@ pub struct PastState {
     pub version: Version,
 }
 
-pub struct CredentialVersion(pub Member<PastState>);
+pub struct CredentialVersion(pub Sibling<PastState>);
 
-impl Listed for CredentialVersion {
+impl PageNode for CredentialVersion {
     type Row = Version;
 
     fn row(&self) -> &Version {
@@ -159,12 +165,16 @@ impl CredentialVersion {
     }
 
     /// Every field of the type, with the value that it had then.
-    async fn fields(&self, ctx: &Context<'_>) -> Guarded<FetchFields, InlineList<CredentialField>> {
+    async fn fields(&self, ctx: &Context<'_>) -> Guarded<FetchFields, JsonList<CredentialField>> {
         guard_in(ctx, &*self.0.credential, |call, permit| async move {
             let load = |states: &[PastState]| {
                 credential::field_layouts(call, permit, keys_of(states, |state| [state.credential.type_id]))
             };
-            fields_of(&*self.0.shared(ctx, load).await?, &self.0.credential, Some(&self.0.version))
+            fields_of(
+                &*self.0.load_for_all(ctx, load).await?,
+                &self.0.credential,
+                Some(&self.0.version),
+            )
         })
         .await
     }
@@ -176,9 +186,12 @@ impl CredentialVersion {
         #[graphql(desc = "Reveals only these fields.")] keys: Option<Vec<String>>,
     ) -> Guarded<Reveal, Vec<SecureValue>> {
         guard_in(ctx, &*self.0.credential, |call, permit| async move {
-            let revealed = self.0.answer(ctx, |states| async move {
-                let targets =
-                    Vec::from_iter(states.iter().map(|state| (&*state.credential, Some(&state.version))));
+            let revealed = self.0.load_each(ctx, |states| async move {
+                let targets = Vec::from_iter(
+                    states
+                        .iter()
+                        .map(|state| (&*state.credential, Some(&state.version))),
+                );
                 credential::reveal(call, permit, &targets, keys.as_deref()).await
             });
             Ok(Vec::from_iter(revealed.await?.into_iter().map(SecureValue)))

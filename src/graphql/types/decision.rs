@@ -8,8 +8,8 @@ use crate::graphql::connection::Connection;
 use crate::graphql::guard::{Guarded, guard, unguarded};
 use crate::graphql::input::optional_id;
 use crate::permission::action::ExplainUsers;
-use crate::permission::{Access, Issuer, Node, Pattern, Question, Source};
-use crate::service::explain;
+use crate::permission::{Access, GrantSource, Issuer, Node, Pattern, Question};
+use crate::service::access::explain;
 
 /// What the audit log calls a refusal to tell callers their own permissions.
 const CHECK_OWN: &str = "permission.check";
@@ -51,7 +51,7 @@ enum PermissionIssuer {
 }
 
 fn decide(access: &Access, questions: &[Question], company: Option<CompanyId>) -> Vec<PermissionDecision> {
-    let grant = |(source, pattern): (&Source, &Pattern)| PermissionGrant {
+    let grant = |(source, pattern): (&GrantSource, &Pattern)| PermissionGrant {
         issuer: source.issuer.into(),
         source_id: ID::from(&source.id),
         source_name: source.name.clone(),
@@ -59,7 +59,11 @@ fn decide(access: &Access, questions: &[Question], company: Option<CompanyId>) -
     };
     let decision = |question: &Question| {
         let grants = Vec::from_iter(access.decide(question, company).grants.into_iter().map(grant));
-        PermissionDecision { node: question.node().to_string(), granted: !grants.is_empty(), grants }
+        PermissionDecision {
+            node: question.node().to_string(),
+            granted: !grants.is_empty(),
+            grants,
+        }
     };
     questions.iter().map(decision).collect()
 }
@@ -77,8 +81,8 @@ impl DecisionQuery {
         company_id: Option<ID>,
     ) -> Option<Vec<&'static str>> {
         unguarded(ctx, CHECK_OWN, |call| async move {
-            let (access, company) =
-                (&call.caller()?.access, optional_id("companyId", company_id, CompanyId::parse)?);
+            let access = &call.caller()?.access;
+            let company = optional_id("companyId", company_id, CompanyId::parse)?;
             Ok(Node::ALL
                 .iter()
                 .filter(|node| access.holds(**node, company))
@@ -117,8 +121,8 @@ impl DecisionQuery {
         company_id: Option<ID>,
     ) -> Guarded<ExplainUsers, Vec<PermissionDecision>> {
         guard(ctx, |call, permit| async move {
-            let (questions, company) =
-                (Question::parse_all(&nodes)?, optional_id("companyId", company_id, CompanyId::parse)?);
+            let questions = Question::parse_all(&nodes)?;
+            let company = optional_id("companyId", company_id, CompanyId::parse)?;
             let access = explain::access_of(call, permit, UserId::parse("userId", &user_id)?).await?;
             Ok(access.map(|access| decide(&access, &questions, company)))
         })
@@ -136,10 +140,12 @@ impl DecisionQuery {
         after: Option<String>,
     ) -> Guarded<ExplainUsers, Connection<User>> {
         guard(ctx, |call, permit| async move {
-            let (questions, company) =
-                (Question::parse_all(&nodes)?, optional_id("companyId", company_id, CompanyId::parse)?);
+            let questions = Question::parse_all(&nodes)?;
+            let company = optional_id("companyId", company_id, CompanyId::parse)?;
             let request = Connection::<User>::request(ctx, first, after)?;
-            explain::users_holding(call, permit, &questions, company, &request).await.map(Connection::from)
+            explain::users_holding(call, permit, &questions, company, &request)
+                .await
+                .map(Connection::from)
         })
         .await
     }

@@ -79,18 +79,18 @@ macro_rules! payload {
 use payload;
 
 /// Declares a type that wraps a row loaded with its siblings, and is listed in pages.
-macro_rules! listed_member {
+macro_rules! page_node {
     ($name:ident($member:ty) by $row:ty) => {
         #[derive(Clone)]
-        pub struct $name(pub crate::graphql::family::Member<$member>);
+        pub struct $name(pub crate::graphql::siblings::Sibling<$member>);
 
         impl From<$member> for $name {
             fn from(row: $member) -> Self {
-                Self(crate::graphql::family::Member::alone(row))
+                Self(crate::graphql::siblings::Sibling::alone(row))
             }
         }
 
-        impl crate::graphql::connection::Listed for $name {
+        impl crate::graphql::connection::PageNode for $name {
             type Row = $row;
 
             fn row(&self) -> &$row {
@@ -100,10 +100,13 @@ macro_rules! listed_member {
 
         impl From<crate::domain::Page<$member>> for Connection<$name> {
             fn from(page: crate::domain::Page<$member>) -> Self {
-                Self(page.with_rows(crate::graphql::family::Member::all).map($name))
+                Self(
+                    page.with_rows(crate::graphql::siblings::Sibling::all)
+                        .map($name),
+                )
             }
         }
     };
 }
 
-use listed_member;
+use page_node;

@@ -4,20 +4,20 @@ use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
 
 use super::scope::{CompanyScope, scope_change};
 use super::user::User;
-use super::{DeletePayload, listed_member, payload};
+use super::{DeletePayload, page_node, payload};
 use crate::Error;
 use crate::domain::RoleId;
 use crate::graphql::connection::Connection;
-use crate::graphql::family::{Member, keys_of};
 use crate::graphql::guard::{Guarded, guard};
-use crate::graphql::inline::leaves;
 use crate::graphql::input::changes;
+use crate::graphql::json_writer::leaves;
 use crate::graphql::scalar::DateTime;
+use crate::graphql::siblings::{Sibling, keys_of};
 use crate::permission::action::{CreateRole, DeleteRole, ListRoleUsers, ListRoles, ModifyRole, ReadRole};
-use crate::service::identity;
-use crate::service::role::{self, RoleChanges, RoleKey, RoleRow};
+use crate::service::access::identity;
+use crate::service::access::role::{self, RoleChanges, RoleKey, RoleRow};
 
-listed_member!(Role(identity::Role) by RoleRow);
+page_node!(Role(identity::Role) by RoleRow);
 payload!(RolePayload(identity::Role) { role: Guarded<ReadRole, Role> });
 
 leaves!(Role);
@@ -73,13 +73,16 @@ impl Role {
         after: Option<String>,
     ) -> Guarded<ListRoleUsers, Connection<User>> {
         guard(ctx, |call, permit| async move {
-            let pages = self.0.shared(ctx, |roles| async move {
+            let pages = self.0.load_for_all(ctx, |roles| async move {
                 let request = Connection::<User>::request(ctx, first, after)?;
-                Ok(Member::pages(
+                Ok(Sibling::pages(
                     role::list_users(call, permit, &keys_of(roles, |role| [role.id]), &request).await?,
                 ))
             });
-            Ok(pages.await?.get(&self.0.id).map(|page| Connection(page.clone().map(User))))
+            Ok(pages
+                .await?
+                .get(&self.0.id)
+                .map(|page| Connection(page.clone().map(User))))
         })
         .await
     }
@@ -165,7 +168,9 @@ impl RoleMutation {
         input: CreateRoleInput,
     ) -> Guarded<CreateRole, RolePayload> {
         guard(ctx, |call, permit| async move {
-            role::create(call, permit, role_changes!(input)).await.map(RolePayload)
+            role::create(call, permit, role_changes!(input))
+                .await
+                .map(RolePayload)
         })
         .await
     }
@@ -178,7 +183,9 @@ impl RoleMutation {
         input: UpdateRoleInput,
     ) -> Guarded<ModifyRole, RolePayload> {
         guard(ctx, |call, permit| async move {
-            role::update(call, permit, RoleId::parse("id", &id)?, role_changes!(input)).await.map(RolePayload)
+            role::update(call, permit, RoleId::parse("id", &id)?, role_changes!(input))
+                .await
+                .map(RolePayload)
         })
         .await
     }
@@ -216,7 +223,8 @@ impl RoleMutation {
     /// Removes a role, and takes it from its users. The caller must hold all that it grants.
     async fn delete_role(&self, ctx: &Context<'_>, id: ID) -> Guarded<DeleteRole, DeletePayload> {
         guard(ctx, |call, permit| async move {
-            role::delete(call, permit, RoleId::parse("id", &id)?).await.map(|()| DeletePayload { id })
+            role::delete(call, permit, RoleId::parse("id", &id)?).await?;
+            Ok(DeletePayload { id })
         })
         .await
     }

@@ -36,19 +36,26 @@ impl From<Scope> for CompanyScope {
             Scope::Only(_) => ScopeMode::Only,
             Scope::Except(_) => ScopeMode::Except,
         };
-        Self { mode, company_ids: scope.listed().iter().map(ID::from).collect() }
+        Self {
+            mode,
+            company_ids: scope.listed().iter().map(ID::from).collect(),
+        }
     }
 }
 
 pub fn scope_change(input: MaybeUndefined<CompanyScope>) -> Result<Change<Scope>> {
     try_convert(input, |CompanyScope { mode, company_ids }| {
         let field = "companyScope.companyIds";
-        let ids = company_ids.iter().map(|id| CompanyId::parse(field, id)).collect::<Result<Vec<_>>>()?;
+        let ids = company_ids
+            .iter()
+            .map(|id| CompanyId::parse(field, id))
+            .collect::<Result<Vec<_>>>()?;
         match mode {
             ScopeMode::All if ids.is_empty() => Ok(Scope::All),
-            ScopeMode::All => {
-                Err(Error::bad_input(field, "must be empty for ALL: did you mean ONLY or EXCEPT?"))
-            }
+            ScopeMode::All => Err(Error::bad_input(
+                field,
+                "must be empty for ALL: did you mean ONLY or EXCEPT?",
+            )),
             ScopeMode::Only => Scope::only(ids),
             ScopeMode::Except => Scope::except(ids),
         }

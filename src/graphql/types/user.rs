@@ -3,21 +3,21 @@
 use async_graphql::{Context, ID, Object};
 
 use super::api_key::ApiKey;
-use super::listed_member;
+use super::page_node;
 use super::role::Role;
 use super::scope::CompanyScope;
 use crate::domain::UserId;
 use crate::graphql::connection::Connection;
-use crate::graphql::family::{Member, keys_of};
 use crate::graphql::guard::{Guarded, call, guard};
-use crate::graphql::inline::leaves;
+use crate::graphql::json_writer::leaves;
 use crate::graphql::scalar::DateTime;
+use crate::graphql::siblings::{Sibling, keys_of};
 use crate::permission::action::{ListUserKeys, ListUsers, ReadRole, ReadSelf};
-use crate::service::identity::Account;
-use crate::service::user::UserRow;
-use crate::service::{api_key, user};
+use crate::service::access::api_key;
+use crate::service::access::identity::Account;
+use crate::service::access::user::{self, UserRow};
 
-listed_member!(User(Account) by UserRow);
+page_node!(User(Account) by UserRow);
 
 leaves!(User);
 
@@ -62,14 +62,23 @@ impl User {
     /// Their roles, by title.
     async fn roles(&self, ctx: &Context<'_>) -> Guarded<ReadRole, Vec<Role>> {
         guard(ctx, |_, _| async move {
-            let all = self.0.shared(ctx, |users| async move {
+            let all = self.0.load_for_all(ctx, |users| async move {
                 let mut roles = Vec::from_iter(users.iter().flat_map(|user| &user.roles));
                 roles.sort_by_key(|role| role.id);
                 roles.dedup_by_key(|role| role.id);
-                Ok(Member::by_key(roles.into_iter().cloned().collect(), |role| role.id))
+                Ok(Sibling::by_key(roles.into_iter().cloned().collect(), |role| {
+                    role.id
+                }))
             });
             let all = all.await?;
-            Ok(Vec::from_iter(self.0.roles.iter().filter_map(|role| all.get(&role.id)).cloned().map(Role)))
+            Ok(Vec::from_iter(
+                self.0
+                    .roles
+                    .iter()
+                    .filter_map(|role| all.get(&role.id))
+                    .cloned()
+                    .map(Role),
+            ))
         })
         .await
     }
@@ -81,7 +90,10 @@ impl User {
 
     /// A ceiling over all that they hold, roles included. A new user has `ALL` unless this is given.
     async fn company_scope(&self, ctx: &Context<'_>) -> Guarded<ReadRole, CompanyScope> {
-        guard(ctx, |_, _| async { Ok(CompanyScope::from(self.0.granted.companies())) }).await
+        guard(ctx, |_, _| async {
+            Ok(CompanyScope::from(self.0.granted.companies()))
+        })
+        .await
     }
 
     /// Their API keys, by name.
@@ -90,8 +102,13 @@ impl User {
             let load = |users| async move {
                 api_key::list_of_users(call, permit, &keys_of(users, |user: &Account| [user.id])).await
             };
-            let keys = self.0.shared(ctx, load).await?;
-            Ok(Vec::from_iter(keys.iter().filter(|key| key.user_id == self.0.id).cloned().map(ApiKey)))
+            let keys = self.0.load_for_all(ctx, load).await?;
+            Ok(Vec::from_iter(
+                keys.iter()
+                    .filter(|key| key.user_id == self.0.id)
+                    .cloned()
+                    .map(ApiKey),
+            ))
         })
         .await
     }
@@ -104,13 +121,18 @@ pub struct UserQuery;
 impl UserQuery {
     /// The caller's own record. For an API key: its owner's.
     async fn me(&self, ctx: &Context<'_>) -> Guarded<ReadSelf, User> {
-        guard(ctx, |call, permit| async move { Ok(user::me(call, permit).await?.map(User::from)) }).await
+        guard(ctx, |call, permit| async move {
+            Ok(user::me(call, permit).await?.map(User::from))
+        })
+        .await
     }
 
     /// One user, or `null`.
     async fn user(&self, ctx: &Context<'_>, id: ID) -> Guarded<ListUsers, User> {
         guard(ctx, |call, permit| async move {
-            Ok(user::find(call, permit, UserId::parse("id", &id)?).await?.map(User::from))
+            Ok(user::find(call, permit, UserId::parse("id", &id)?)
+                .await?
+                .map(User::from))
         })
         .await
     }
@@ -125,7 +147,9 @@ impl UserQuery {
     ) -> Guarded<ListUsers, Connection<User>> {
         guard(ctx, |call, permit| async move {
             let request = Connection::<User>::request(ctx, first, after)?;
-            user::list(call, permit, search.as_deref(), &request).await.map(Connection::from)
+            user::list(call, permit, search.as_deref(), &request)
+                .await
+                .map(Connection::from)
         })
         .await
     }

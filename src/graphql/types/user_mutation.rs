@@ -10,8 +10,8 @@ use crate::domain::{RoleId, Secret, UserId};
 use crate::graphql::guard::{Guarded, guard};
 use crate::graphql::input::{changes, convert};
 use crate::permission::action::{CreateUser, DeleteUser, ListUsers, ModifyUser, ReadSelf, WriteSelf};
-use crate::service::identity::Account;
-use crate::service::user::{self, UserChanges};
+use crate::service::access::identity::Account;
+use crate::service::access::user::{self, UserChanges};
 
 payload!(UserPayload(Account) { user: Guarded<ListUsers, User> });
 payload!(MePayload(Account) { user: Guarded<ReadSelf, User> });
@@ -117,7 +117,8 @@ impl UserMutation {
         #[graphql(desc = "The role to give.")] role_id: ID,
     ) -> Guarded<ModifyUser, UserPayload> {
         guard(ctx, |call, permit| async move {
-            let (user, role) = (UserId::parse("userId", &user_id)?, RoleId::parse("roleId", &role_id)?);
+            let user = UserId::parse("userId", &user_id)?;
+            let role = RoleId::parse("roleId", &role_id)?;
             user::assign_role(call, permit, user, role).await.map(UserPayload)
         })
         .await
@@ -131,8 +132,11 @@ impl UserMutation {
         #[graphql(desc = "The role to take.")] role_id: ID,
     ) -> Guarded<ModifyUser, UserPayload> {
         guard(ctx, |call, permit| async move {
-            let (user, role) = (UserId::parse("userId", &user_id)?, RoleId::parse("roleId", &role_id)?);
-            user::unassign_role(call, permit, user, role).await.map(UserPayload)
+            let user = UserId::parse("userId", &user_id)?;
+            let role = RoleId::parse("roleId", &role_id)?;
+            user::unassign_role(call, permit, user, role)
+                .await
+                .map(UserPayload)
         })
         .await
     }
@@ -140,7 +144,8 @@ impl UserMutation {
     /// Removes a user, with their sessions and keys. Their audit events stay. The caller must hold all that they hold.
     async fn delete_user(&self, ctx: &Context<'_>, id: ID) -> Guarded<DeleteUser, DeletePayload> {
         guard(ctx, |call, permit| async move {
-            user::delete(call, permit, UserId::parse("id", &id)?).await.map(|()| DeletePayload { id })
+            user::delete(call, permit, UserId::parse("id", &id)?).await?;
+            Ok(DeletePayload { id })
         })
         .await
     }

@@ -20,8 +20,10 @@ const NPM_ERROR_LINES: usize = 4;
 pub fn install(data_dir: &Path) -> anyhow::Result<PathBuf> {
     let cannot_write = || format!("cannot write to {}", data_dir.display());
     // In the data folder, because a rename cannot cross file systems.
-    let work =
-        tempfile::Builder::new().prefix(".playground-").tempdir_in(data_dir).with_context(cannot_write)?;
+    let work = tempfile::Builder::new()
+        .prefix(".playground-")
+        .tempdir_in(data_dir)
+        .with_context(cannot_write)?;
     pack(work.path())?;
 
     let staged = work.path().join("verified");
@@ -41,7 +43,12 @@ pub fn install(data_dir: &Path) -> anyhow::Result<PathBuf> {
 fn pack(destination: &Path) -> anyhow::Result<()> {
     let specs: BTreeSet<String> = LIBRARIES.iter().map(Library::spec).collect();
     let outcome = Command::new("npm")
-        .args(["pack", "--ignore-scripts", "--loglevel=error", "--pack-destination"])
+        .args([
+            "pack",
+            "--ignore-scripts",
+            "--loglevel=error",
+            "--pack-destination",
+        ])
         .arg(std::path::absolute(destination)?)
         .args(specs)
         .stdin(Stdio::null())
@@ -55,7 +62,10 @@ fn pack(destination: &Path) -> anyhow::Result<()> {
                 .take(NPM_ERROR_LINES)
                 .map(|line| line.trim_start_matches("npm error "))
                 .collect();
-            bail!("`npm pack` failed, so nothing was installed; check npm's registry: {}", cause.join(", "))
+            bail!(
+                "`npm pack` failed, so nothing was installed; check npm's registry: {}",
+                cause.join(", ")
+            )
         }
         Err(error) if error.kind() == ErrorKind::NotFound => bail!(
             "npm is not on the PATH: install it, or run this command on another machine and copy the \
@@ -71,7 +81,10 @@ fn extract(library: &Library, archives: &Path) -> anyhow::Result<Vec<u8>> {
     let unreadable = || format!("cannot read {name}");
     let file = File::open(archives.join(&name)).with_context(unreadable)?;
     let wanted = format!("package/{}", library.path);
-    for entry in tar::Archive::new(GzDecoder::new(file)).entries().with_context(unreadable)? {
+    for entry in tar::Archive::new(GzDecoder::new(file))
+        .entries()
+        .with_context(unreadable)?
+    {
         let entry = entry.with_context(unreadable)?;
         if *entry.path_bytes() == *wanted.as_bytes() {
             return library.read_verified(entry);
@@ -85,5 +98,7 @@ fn move_into_place(staged: &Path, folder: &Path) -> std::io::Result<()> {
     if !folder.exists() {
         return fs::rename(staged, folder);
     }
-    LIBRARIES.iter().try_for_each(|library| fs::rename(staged.join(library.name), folder.join(library.name)))
+    LIBRARIES
+        .iter()
+        .try_for_each(|library| fs::rename(staged.join(library.name), folder.join(library.name)))
 }

@@ -21,14 +21,17 @@ use page::Page;
 use static_file::StaticFile;
 
 const ASSETS: [(&str, &str); 8] = [
-    ("page.css", include_str!("assets/page.css")),
-    ("main.js", include_str!("assets/main.js")),
-    ("dom.js", include_str!("assets/dom.js")),
-    ("editor.js", include_str!("assets/editor.js")),
-    ("loader.js", include_str!("assets/loader.js")),
-    ("memory-storage.js", include_str!("assets/memory-storage.js")),
-    ("session.js", include_str!("assets/session.js")),
-    ("sign-in.js", include_str!("assets/sign-in.js")),
+    ("page.css", include_str!("../../../web/playground/page.css")),
+    ("main.js", include_str!("../../../web/playground/main.js")),
+    ("dom.js", include_str!("../../../web/playground/dom.js")),
+    ("editor.js", include_str!("../../../web/playground/editor.js")),
+    ("loader.js", include_str!("../../../web/playground/loader.js")),
+    (
+        "memory-storage.js",
+        include_str!("../../../web/playground/memory-storage.js"),
+    ),
+    ("session.js", include_str!("../../../web/playground/session.js")),
+    ("sign-in.js", include_str!("../../../web/playground/sign-in.js")),
 ];
 
 /// The page and its files. An install takes effect without a restart.
@@ -41,14 +44,23 @@ pub fn routes(data_dir: &Path) -> anyhow::Result<Router> {
         router = router.route(&format!("/playground/{name}"), get(handler));
     }
     for library in &LIBRARIES {
-        let file =
-            Arc::new(InstalledFile { library, path: folder.join(library.name), loaded: OnceCell::new() });
+        let file = Arc::new(InstalledFile {
+            library,
+            path: folder.join(library.name),
+            loaded: OnceCell::new(),
+        });
         let handler = move |request: HeaderMap| async move { file.respond(&request).await };
         router = router.route(&format!("/playground/{}", library.name), get(handler));
     }
-    let pages =
-        Arc::new(Pages { folder, cdn: Page::using_cdn()?, installed: Page::using_installed_files()? });
-    Ok(router.route("/", get(move |request: HeaderMap| async move { pages.current().respond(&request) })))
+    let pages = Arc::new(Pages {
+        folder,
+        cdn: Page::using_cdn()?,
+        installed: Page::using_installed_files()?,
+    });
+    Ok(router.route(
+        "/",
+        get(move |request: HeaderMap| async move { pages.current().respond(&request) }),
+    ))
 }
 
 fn installed_folder(data_dir: &Path) -> PathBuf {
@@ -64,7 +76,11 @@ struct Pages {
 impl Pages {
     /// The folder alone decides: damaged or outdated files must not send a closed network to the CDN.
     fn current(&self) -> &Page {
-        if self.folder.exists() { &self.installed } else { &self.cdn }
+        if self.folder.exists() {
+            &self.installed
+        } else {
+            &self.cdn
+        }
     }
 }
 
@@ -88,9 +104,13 @@ impl InstalledFile {
     }
 
     async fn load(&self) -> anyhow::Result<StaticFile> {
-        let (library, path) = (self.library, self.path.clone());
+        let library = self.library;
+        let path = self.path.clone();
         tokio::task::spawn_blocking(move || {
-            Ok(StaticFile::new(library.name, library.read_verified(File::open(path)?)?)?)
+            Ok(StaticFile::new(
+                library.name,
+                library.read_verified(File::open(path)?)?,
+            )?)
         })
         .await?
     }

@@ -8,16 +8,16 @@ use serde_json::json;
 use super::libraries::{LIBRARIES, Library};
 use super::static_file::StaticFile;
 
-const TEMPLATE: &str = include_str!("assets/index.html");
+const TEMPLATE: &str = include_str!("../../../web/playground/index.html");
 
 /// One tab each, in this order.
 const EXAMPLES: [&str; 6] = [
-    include_str!("examples/refused_field.graphql"),
-    include_str!("examples/catalog.graphql"),
-    include_str!("examples/reveal.graphql"),
-    include_str!("examples/why_can_this_user.graphql"),
-    include_str!("examples/my_permissions.graphql"),
-    include_str!("examples/audit_trail.graphql"),
+    include_str!("../../../web/playground/examples/refused_field.graphql"),
+    include_str!("../../../web/playground/examples/catalog.graphql"),
+    include_str!("../../../web/playground/examples/reveal.graphql"),
+    include_str!("../../../web/playground/examples/why_can_this_user.graphql"),
+    include_str!("../../../web/playground/examples/my_permissions.graphql"),
+    include_str!("../../../web/playground/examples/audit_trail.graphql"),
 ];
 
 /// The one inline style sheet allowed: GraphiQL adds it to stop scrolling behind a dialog or menu.
@@ -32,8 +32,12 @@ impl Page {
     pub fn using_cdn() -> std::io::Result<Self> {
         // Whole URLs, not the host: anyone can publish a script to the CDN.
         let allowed = |extension: &str| -> String {
-            let files = LIBRARIES.iter().filter(|library| library.name.ends_with(extension));
-            files.flat_map(|library| [" ".to_owned(), library.cdn_url()]).collect()
+            let files = LIBRARIES
+                .iter()
+                .filter(|library| library.name.ends_with(extension));
+            files
+                .flat_map(|library| [" ".to_owned(), library.cdn_url()])
+                .collect()
         };
         Self::new(Library::cdn_url, policy(&allowed(".js"), &allowed(".css")))
     }
@@ -48,13 +52,20 @@ impl Page {
             .map(|library| json!({ "url": url_of(library), "integrity": library.integrity }))
             .collect();
         // Escaped so that no example can end the script element that holds it.
-        let settings =
-            json!({ "libraries": libraries, "examples": EXAMPLES }).to_string().replace('<', "\\u003c");
-        Ok(Self { html: StaticFile::new("index.html", TEMPLATE.replace("{{settings}}", &settings))?, policy })
+        let settings = json!({ "libraries": libraries, "examples": EXAMPLES })
+            .to_string()
+            .replace('<', "\\u003c");
+        Ok(Self {
+            html: StaticFile::new("index.html", TEMPLATE.replace("{{settings}}", &settings))?,
+            policy,
+        })
     }
 
     pub fn respond(&self, request: &HeaderMap) -> Response {
-        let headers = [(CONTENT_SECURITY_POLICY, self.policy.as_str()), (CACHE_CONTROL, "no-store")];
+        let headers = [
+            (CONTENT_SECURITY_POLICY, self.policy.as_str()),
+            (CACHE_CONTROL, "no-store"),
+        ];
         (headers, self.html.respond(request)).into_response()
     }
 }

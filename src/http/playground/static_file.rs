@@ -32,7 +32,12 @@ impl StaticFile {
             _ => "text/javascript; charset=utf-8",
         };
         let etag = format!("W/\"{}\"", integrity_of(&plain));
-        Ok(Self { content_type, etag, gzipped: encoder.finish()?.into(), plain })
+        Ok(Self {
+            content_type,
+            etag,
+            gzipped: encoder.finish()?.into(),
+            plain,
+        })
     }
 
     /// Lets the browser keep the file, as long as it asks each time whether it is still current.
@@ -57,14 +62,18 @@ impl StaticFile {
 fn accepts_gzip(request: &HeaderMap) -> bool {
     list_items(request, ACCEPT_ENCODING).any(|item| {
         let (coding, weight) = item.split_once(';').unwrap_or((item, "q=1"));
-        let wanted =
-            weight.split_once('=').is_some_and(|(_, q)| q.trim().parse().is_ok_and(|q: f32| q > 0.0));
+        let wanted = weight
+            .split_once('=')
+            .is_some_and(|(_, q)| q.trim().parse().is_ok_and(|q: f32| q > 0.0));
         wanted && coding.trim_end().eq_ignore_ascii_case("gzip")
     })
 }
 
 /// The items of a comma-separated header, over all its lines.
 fn list_items(headers: &HeaderMap, name: HeaderName) -> impl Iterator<Item = &str> {
-    let lines = headers.get_all(name).into_iter().filter_map(|line| line.to_str().ok());
+    let lines = headers
+        .get_all(name)
+        .into_iter()
+        .filter_map(|line| line.to_str().ok());
     lines.flat_map(|line| line.split(',')).map(str::trim)
 }

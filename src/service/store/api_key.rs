@@ -3,10 +3,10 @@
 use diesel::prelude::*;
 
 use super::Conn;
-use super::condition::any_of;
-use super::record::record;
+use super::engine::record::record;
+use super::engine::select::Select;
+use super::engine::sql_builder::any_of;
 use super::schema::api_keys;
-use super::select::Select;
 use super::user::{UserWithRoles, load_with_owner};
 use crate::Result;
 use crate::domain::{ApiKeyId, Timestamp, UserId};
@@ -31,17 +31,25 @@ pub async fn find_with_owners(conn: &mut Conn, ids: &[ApiKeyId]) -> Result<Vec<(
 }
 
 pub async fn of_users(conn: &mut Conn, users: &[UserId]) -> Result<Vec<ApiKeyRow>> {
-    Select::new().and(any_of(api_keys::user_id, users)).all(conn).await
+    Select::new()
+        .and(any_of(api_keys::user_id, users))
+        .all(conn)
+        .await
 }
 
 pub async fn mark_used(conn: &mut Conn, id: ApiKeyId, now: Timestamp) -> Result<()> {
-    conn.execute(diesel::update(api_keys::table.find(id)).set(api_keys::last_used_at.eq(now))).await.map(drop)
+    conn.execute(diesel::update(api_keys::table.find(id)).set(api_keys::last_used_at.eq(now)))
+        .await?;
+    Ok(())
 }
 
 pub async fn delete(conn: &mut Conn, id: ApiKeyId) -> Result<()> {
-    conn.execute(diesel::delete(api_keys::table.find(id))).await.map(drop)
+    conn.execute(diesel::delete(api_keys::table.find(id))).await?;
+    Ok(())
 }
 
 pub async fn delete_of_user(conn: &mut Conn, user: UserId) -> Result<()> {
-    conn.execute(diesel::delete(api_keys::table.filter(api_keys::user_id.eq(user)))).await.map(drop)
+    conn.execute(diesel::delete(api_keys::table.filter(api_keys::user_id.eq(user))))
+        .await?;
+    Ok(())
 }

@@ -3,11 +3,11 @@
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Binary};
 
-use super::condition::Sql;
-use super::paging::Listed;
-use super::record::{ROWS_PER_INSERT, record};
+use super::engine::paging::PagedTable;
+use super::engine::record::{ROWS_PER_INSERT, record};
+use super::engine::select::Select;
+use super::engine::sql_builder::Sql;
 use super::schema::audit_events;
-use super::select::Select;
 use super::{Conn, Transaction};
 use crate::Result;
 use crate::domain::{ApiKeyId, CompanyId, Cursor, Page, PageRequest, Paged, Timestamp, UserId};
@@ -44,7 +44,7 @@ impl Paged for Event {
     }
 }
 
-impl Listed for Event {
+impl PagedTable for Event {
     const SEQUENCE: &'static str = "seq";
 }
 
@@ -79,7 +79,15 @@ pub async fn page(
 /// The newest event's number and MAC, whatever state the rest of it is in. Nobody else appends until the
 /// transaction ends.
 pub async fn lock_head(transaction: &mut Transaction) -> Result<Option<(i64, Vec<u8>)>> {
-    transaction.script("SELECT pg_advisory_xact_lock('audit_events'::regclass::oid::bigint)", "").await?;
+    transaction
+        .script(
+            "SELECT pg_advisory_xact_lock('audit_events'::regclass::oid::bigint)",
+            "",
+        )
+        .await?;
     let newest = Sql::new("SELECT seq, mac FROM audit_events ORDER BY seq DESC LIMIT 1");
-    Ok(transaction.load(newest.returning::<(BigInt, Binary)>()).await?.pop())
+    Ok(transaction
+        .load(newest.returning::<(BigInt, Binary)>())
+        .await?
+        .pop())
 }

@@ -3,12 +3,13 @@
 use diesel::prelude::*;
 
 use super::Conn;
-use super::condition::any_of;
-use super::paging::{Child, listed_by_name};
-use super::record::record;
+use super::configuration::Configuration;
+use super::credential::Credential;
+use super::engine::paging::{Child, listed_by_name};
+use super::engine::record::record;
+use super::engine::select::Select;
+use super::engine::sql_builder::any_of;
 use super::schema::{companies, configurations, credentials};
-use super::select::Select;
-use super::{configuration::Configuration, credential::Credential};
 use crate::Result;
 use crate::domain::{CompanyId, Page, PageRequest, Timestamp};
 use crate::permission::Reach;
@@ -52,7 +53,11 @@ pub async fn find(conn: &mut Conn, reach: Reach<'_>, id: CompanyId) -> Result<Op
 }
 
 pub async fn find_all(conn: &mut Conn, reach: Reach<'_>, ids: &[CompanyId]) -> Result<Vec<Company>> {
-    Select::new().within(companies::id, reach).and(any_of(companies::id, ids)).all(conn).await
+    Select::new()
+        .within(companies::id, reach)
+        .and(any_of(companies::id, ids))
+        .all(conn)
+        .await
 }
 
 pub async fn page(
@@ -69,14 +74,24 @@ pub async fn page(
 
 /// Whether it has configurations or credentials, trashed ones included.
 pub async fn has_contents(conn: &mut Conn, company: &Company) -> Result<bool> {
-    Ok(Select::<Configuration>::new().filter(configurations::company_id.eq(company.id)).exists(conn).await?
-        || Select::<Credential>::new().filter(credentials::company_id.eq(company.id)).exists(conn).await?)
+    Ok(Select::<Configuration>::new()
+        .filter(configurations::company_id.eq(company.id))
+        .exists(conn)
+        .await?
+        || Select::<Credential>::new()
+            .filter(credentials::company_id.eq(company.id))
+            .exists(conn)
+            .await?)
 }
 
 pub async fn update(conn: &mut Conn, company: &Company) -> Result<()> {
-    conn.execute(diesel::update(companies::table.find(company.id)).set(company)).await.map(drop)
+    conn.execute(diesel::update(companies::table.find(company.id)).set(company))
+        .await?;
+    Ok(())
 }
 
 pub async fn delete(conn: &mut Conn, company: &Company) -> Result<()> {
-    conn.execute(diesel::delete(companies::table.find(company.id))).await.map(drop)
+    conn.execute(diesel::delete(companies::table.find(company.id)))
+        .await?;
+    Ok(())
 }

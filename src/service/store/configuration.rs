@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use diesel::prelude::*;
 
 use super::Conn;
-use super::condition::any_of;
-use super::paging::{Child, listed_by_name};
-use super::record::record;
+use super::engine::paging::{Child, listed_by_name};
+use super::engine::record::record;
+use super::engine::select::Select;
+use super::engine::sql_builder::any_of;
 use super::schema::configurations;
-use super::select::Select;
 use crate::Result;
-use crate::domain::{CompanyId, ConfigurationId, Page, PageRequest, Timestamp};
+use crate::domain::{CompanyId, ConfigurationId, Detail, Page, PageRequest, Timestamp};
 use crate::permission::Reach;
 
 record! {
@@ -35,6 +35,59 @@ record! {
         updated_at: Timestamp,
         sort_name: String,
         search_text: String,
+    }
+}
+
+impl Configuration {
+    /// A new row with no name and no details yet.
+    pub(in crate::service) fn blank(company_id: CompanyId, now: Timestamp) -> Self {
+        Self {
+            id: ConfigurationId::generate(),
+            company_id,
+            name: String::new(),
+            kind: None,
+            active: true,
+            hostname: None,
+            ip_address: None,
+            mac_address: None,
+            manufacturer: None,
+            model: None,
+            serial_number: None,
+            operating_system: None,
+            notes: None,
+            created_at: now,
+            updated_at: now,
+            sort_name: String::new(),
+            search_text: String::new(),
+        }
+    }
+
+    pub(in crate::service) fn detail(&self, detail: Detail) -> &Option<String> {
+        match detail {
+            Detail::Notes => &self.notes,
+            Detail::Kind => &self.kind,
+            Detail::Hostname => &self.hostname,
+            Detail::IpAddress => &self.ip_address,
+            Detail::MacAddress => &self.mac_address,
+            Detail::Manufacturer => &self.manufacturer,
+            Detail::Model => &self.model,
+            Detail::SerialNumber => &self.serial_number,
+            Detail::OperatingSystem => &self.operating_system,
+        }
+    }
+
+    pub(in crate::service) fn detail_mut(&mut self, detail: Detail) -> &mut Option<String> {
+        match detail {
+            Detail::Notes => &mut self.notes,
+            Detail::Kind => &mut self.kind,
+            Detail::Hostname => &mut self.hostname,
+            Detail::IpAddress => &mut self.ip_address,
+            Detail::MacAddress => &mut self.mac_address,
+            Detail::Manufacturer => &mut self.manufacturer,
+            Detail::Model => &mut self.model,
+            Detail::SerialNumber => &mut self.serial_number,
+            Detail::OperatingSystem => &mut self.operating_system,
+        }
     }
 }
 
@@ -80,10 +133,12 @@ pub async fn page_each(
 
 pub async fn update(conn: &mut Conn, configuration: &Configuration) -> Result<()> {
     conn.execute(diesel::update(configurations::table.find(configuration.id)).set(configuration))
-        .await
-        .map(drop)
+        .await?;
+    Ok(())
 }
 
 pub async fn delete(conn: &mut Conn, configuration: &Configuration) -> Result<()> {
-    conn.execute(diesel::delete(configurations::table.find(configuration.id))).await.map(drop)
+    conn.execute(diesel::delete(configurations::table.find(configuration.id)))
+        .await?;
+    Ok(())
 }

@@ -5,16 +5,17 @@ use std::collections::HashMap;
 use diesel::prelude::*;
 
 use super::Conn;
-use super::condition::Sql;
-use super::paging::{Child, listed_by_name};
-use super::record::record;
+use super::engine::paging::{Child, listed_by_name};
+use super::engine::record::record;
+use super::engine::select::Select;
+use super::engine::sql_builder::Sql;
 use super::schema::credentials;
-use super::select::Select;
 use crate::Result;
 use crate::domain::{
     CompanyId, ConfigurationId, CredentialId, CredentialTypeId, Page, PageRequest, Timestamp, UserId,
 };
-use crate::permission::{Action, Reach, action::Reveal};
+use crate::permission::action::Reveal;
+use crate::permission::{Action, Reach};
 
 record! {
     #[derive(AsChangeset)]
@@ -66,12 +67,23 @@ impl Filter {
         // Within a company, its own index is the better one. `+` keeps SQLite off the type's.
         let of_type = |kind: CredentialTypeId| {
             let hint = if self.company.is_some() { "+" } else { "" };
-            Sql::default().dialect("", hint).push("type_id = ").text(kind).plan_anew()
+            Sql::default()
+                .dialect("", hint)
+                .push("type_id = ")
+                .text(kind)
+                .plan_anew()
         };
         let has_better_index = self.company.is_some() || self.trashed || self.expires_before.is_some();
         Select::new()
-            .search_index("credential_trigrams", self.search.as_deref().filter(|_| !has_better_index))
-            .and(Sql::new(if self.trashed { "trashed_at IS NOT NULL" } else { "trashed_at IS NULL" }))
+            .search_index(
+                "credential_trigrams",
+                self.search.as_deref().filter(|_| !has_better_index),
+            )
+            .and(Sql::new(if self.trashed {
+                "trashed_at IS NOT NULL"
+            } else {
+                "trashed_at IS NULL"
+            }))
             .filter_if(self.company.map(|company| credentials::company_id.eq(company)))
             .filter_if(self.kind.map(of_type))
             .filter_if(self.expires_before.map(expiring))
@@ -84,13 +96,19 @@ pub(super) fn covered<'a>(
     reach: Reach<'_>,
     credentials: impl IntoIterator<Item = &'a Credential>,
 ) -> Vec<CredentialId> {
-    let covered = credentials.into_iter().filter(|credential| reach.contains(credential.company_id));
+    let covered = credentials
+        .into_iter()
+        .filter(|credential| reach.contains(credential.company_id));
     covered.map(|credential| credential.id).collect()
 }
 
 /// Finds a trashed one too.
 pub async fn find(conn: &mut Conn, reach: Reach<'_>, id: CredentialId) -> Result<Option<Credential>> {
-    Select::new().within(credentials::company_id, reach).filter(credentials::id.eq(id)).one(conn).await
+    Select::new()
+        .within(credentials::company_id, reach)
+        .filter(credentials::id.eq(id))
+        .one(conn)
+        .await
 }
 
 /// Trashed ones too.
@@ -113,8 +131,19 @@ pub async fn page(
     request: &PageRequest,
 ) -> Result<Page<Credential>> {
     match filter.company {
-        Some(_) => filter.select().within(credentials::company_id, reach).page(conn, request).await,
-        None => filter.select().page_within(conn, credentials::company_id, reach, request).await,
+        Some(_) => {
+            filter
+                .select()
+                .within(credentials::company_id, reach)
+                .page(conn, request)
+                .await
+        }
+        None => {
+            filter
+                .select()
+                .page_within(conn, credentials::company_id, reach, request)
+                .await
+        }
     }
 }
 
@@ -125,7 +154,10 @@ pub async fn page_each(
     filter: &Filter,
     request: &PageRequest,
 ) -> Result<HashMap<CompanyId, Page<Credential>>> {
-    filter.select().page_each(conn, &reach.narrow(companies), request).await
+    filter
+        .select()
+        .page_each(conn, &reach.narrow(companies), request)
+        .await
 }
 
 /// Those that now hold a value which `user` wrote or revealed, in any field or version of the same credential.
@@ -143,7 +175,11 @@ pub async fn page_exposed(
             SELECT credential_id, fingerprint FROM secure_values WHERE written_by = ",
     )
     .text(user)
-    .push(if compares_writes { "" } else { " AND until_version IS NULL" })
+    .push(if compares_writes {
+        ""
+    } else {
+        " AND until_version IS NULL"
+    })
     .push(
         " UNION SELECT seen.credential_id, seen.fingerprint
           FROM (SELECT DISTINCT target_id, target_version, ', ' || detail || ',' AS shown
@@ -160,14 +196,22 @@ pub async fn page_exposed(
         ) AS known JOIN secure_values AS held ON held.credential_id = known.credential_id
             AND held.fingerprint = known.fingerprint AND held.until_version IS NULL)",
     );
-    Select::new().and(exposed.plan_anew()).within(credentials::company_id, reach).page(conn, request).await
+    Select::new()
+        .and(exposed.plan_anew())
+        .within(credentials::company_id, reach)
+        .page(conn, request)
+        .await
 }
 
 pub async fn update(conn: &mut Conn, credential: &Credential) -> Result<()> {
-    conn.execute(diesel::update(credentials::table.find(credential.id)).set(credential)).await.map(drop)
+    conn.execute(diesel::update(credentials::table.find(credential.id)).set(credential))
+        .await?;
+    Ok(())
 }
 
 /// Its versions and secure values go with it.
 pub async fn delete(conn: &mut Conn, credential: &Credential) -> Result<()> {
-    conn.execute(diesel::delete(credentials::table.find(credential.id))).await.map(drop)
+    conn.execute(diesel::delete(credentials::table.find(credential.id)))
+        .await?;
+    Ok(())
 }

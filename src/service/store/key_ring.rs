@@ -3,9 +3,9 @@
 use diesel::prelude::*;
 
 use super::Conn;
-use super::record::record;
+use super::engine::record::record;
+use super::engine::select::Select;
 use super::schema::key_ring;
-use super::select::Select;
 use crate::{Error, Result};
 
 record! {

@@ -7,12 +7,12 @@ use std::hash::Hash;
 use super::Db;
 use super::batcher::SharedRead;
 use super::company::Company;
-use super::condition::any_of;
 use super::credential::{self, Credential};
-use super::record::Record;
+use super::engine::record::Record;
+use super::engine::select::Select;
+use super::engine::sql_builder::any_of;
 use super::schema::{companies, credentials};
 use super::secure_value::{self, SealedValue};
-use super::select::Select;
 use crate::Result;
 use crate::domain::{CompanyId, CredentialId};
 use crate::permission::Reach;
@@ -44,7 +44,11 @@ impl Lookups {
     }
 
     pub async fn company(&self, reach: Reach<'_>, id: CompanyId) -> Result<Option<Company>> {
-        if reach.contains(id) { self.companies.find(id).await } else { Ok(None) }
+        if reach.contains(id) {
+            self.companies.find(id).await
+        } else {
+            Ok(None)
+        }
     }
 
     /// Finds a trashed one too.

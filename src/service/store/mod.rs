@@ -1,47 +1,32 @@
-//! All database code. Each query is written once and runs on SQLite and PostgreSQL.
+//! All database code: a file for each table. Each query is written once and runs on both databases.
 //!
 //! A query on company-bound rows demands a permit's `Reach`. Those that cannot are in [`unscoped`].
 
 pub mod api_key;
 pub mod audit;
-pub mod batcher;
-mod cell;
-mod columns;
 pub mod company;
-mod condition;
 pub mod configuration;
-mod connection;
 pub mod credential;
 pub mod credential_type;
-mod failure;
+mod engine;
 pub mod key_ring;
-mod location;
 mod lookups;
-pub mod migrations;
-mod paging;
-mod pool;
-mod postgres;
-mod record;
 pub mod role;
 pub mod rotation;
-pub mod scan;
 mod schema;
-mod search;
 pub mod secure_value;
-mod select;
 pub mod session;
-mod sqlite;
 pub mod tables;
 pub mod throttle;
-mod transaction;
 pub mod transfer;
 pub mod unscoped;
 pub mod user;
 pub mod version;
 
-pub use connection::Conn;
-pub use location::DatabaseLocation;
+pub use engine::connection::Conn;
+pub use engine::location::DatabaseLocation;
+pub use engine::pool::Db;
+pub use engine::record::ROWS_PER_INSERT;
+pub use engine::transaction::Transaction;
+pub use engine::{batcher, migrations, table_scan};
 pub use lookups::Lookups;
-pub use pool::Db;
-pub use record::ROWS_PER_INSERT;
-pub use transaction::Transaction;

@@ -3,11 +3,11 @@
 use diesel::prelude::*;
 
 use super::Conn;
-use super::condition::any_of;
-use super::paging::listed_by_name;
-use super::record::record;
+use super::engine::paging::listed_by_name;
+use super::engine::record::record;
+use super::engine::select::Select;
+use super::engine::sql_builder::any_of;
 use super::schema::{memberships, roles};
-use super::select::Select;
 use crate::Result;
 use crate::domain::{Page, PageRequest, RoleId, Timestamp, UserId};
 
@@ -43,7 +43,10 @@ pub async fn find_all(conn: &mut Conn, ids: &[RoleId]) -> Result<Vec<RoleRow>> {
 }
 
 pub async fn find_by_moniker(conn: &mut Conn, moniker: &str) -> Result<Option<RoleRow>> {
-    Select::new().filter(roles::moniker.eq(moniker.to_owned())).one(conn).await
+    Select::new()
+        .filter(roles::moniker.eq(moniker.to_owned()))
+        .one(conn)
+        .await
 }
 
 pub async fn page(conn: &mut Conn, request: &PageRequest) -> Result<Page<RoleRow>> {
@@ -51,14 +54,19 @@ pub async fn page(conn: &mut Conn, request: &PageRequest) -> Result<Page<RoleRow
 }
 
 pub async fn update(conn: &mut Conn, row: &RoleRow) -> Result<()> {
-    conn.execute(diesel::update(roles::table.find(row.id)).set(row)).await.map(drop)
+    conn.execute(diesel::update(roles::table.find(row.id)).set(row))
+        .await?;
+    Ok(())
 }
 
 /// Its memberships go with it.
 pub async fn delete(conn: &mut Conn, id: RoleId) -> Result<()> {
-    conn.execute(diesel::delete(roles::table.find(id))).await.map(drop)
+    conn.execute(diesel::delete(roles::table.find(id))).await?;
+    Ok(())
 }
 
 pub async fn delete_membership(conn: &mut Conn, user: UserId, role: RoleId) -> Result<()> {
-    conn.execute(diesel::delete(memberships::table.find((user, role)))).await.map(drop)
+    conn.execute(diesel::delete(memberships::table.find((user, role))))
+        .await?;
+    Ok(())
 }

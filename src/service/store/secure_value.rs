@@ -6,11 +6,11 @@ use std::ops::RangeInclusive;
 use diesel::prelude::*;
 
 use super::Conn;
-use super::condition::any_of;
 use super::credential::{Credential, covered};
-use super::record::record;
+use super::engine::record::record;
+use super::engine::select::Select;
+use super::engine::sql_builder::any_of;
 use super::schema::secure_values;
-use super::select::Select;
 use crate::Result;
 use crate::domain::{CredentialId, UserId};
 use crate::permission::Reach;
@@ -35,7 +35,9 @@ impl SealedValue {
 
 pub fn by_credential(values: Vec<SealedValue>) -> HashMap<CredentialId, Vec<SealedValue>> {
     let mut groups: HashMap<CredentialId, Vec<SealedValue>> = HashMap::new();
-    values.into_iter().for_each(|value| groups.entry(value.credential_id).or_default().push(value));
+    values
+        .into_iter()
+        .for_each(|value| groups.entry(value.credential_id).or_default().push(value));
     groups
 }
 
@@ -53,9 +55,16 @@ pub async fn load(
     versions: RangeInclusive<i64>,
 ) -> Result<Vec<SealedValue>> {
     Select::new()
-        .and(any_of(secure_values::credential_id, &covered(reach, credentials.iter().copied())))
+        .and(any_of(
+            secure_values::credential_id,
+            &covered(reach, credentials.iter().copied()),
+        ))
         .filter(secure_values::since_version.le(*versions.end()))
-        .filter(secure_values::until_version.is_null().or(secure_values::until_version.gt(*versions.start())))
+        .filter(
+            secure_values::until_version
+                .is_null()
+                .or(secure_values::until_version.gt(*versions.start())),
+        )
         .all(conn)
         .await
 }
@@ -67,6 +76,6 @@ pub async fn supersede(conn: &mut Conn, credential: &Credential, keys: &[String]
         .filter(secure_values::field_key.eq_any(keys))
         .filter(secure_values::until_version.is_null());
     conn.execute(diesel::update(current).set(secure_values::until_version.eq(credential.version)))
-        .await
-        .map(drop)
+        .await?;
+    Ok(())
 }

@@ -9,9 +9,9 @@ use super::credential::Credential;
 use super::credential_type::TypeRow;
 use super::key_ring::WrappedRing;
 use super::role::{Membership, RoleRow};
-use super::scan::{self, KeyColumn, Table};
 use super::secure_value::SealedValue;
 use super::session::Session;
+use super::table_scan::{self, KeyColumn, Table};
 use super::throttle::Counter;
 use super::user::UserRow;
 use super::version::Version;
@@ -33,7 +33,7 @@ macro_rules! tables {
         }
 
         pub async fn count_all(conn: &mut Conn) -> crate::Result<u64> {
-            Ok([$(scan::count::<$row>(conn).await?),*].iter().sum())
+            Ok([$(table_scan::count::<$row>(conn).await?),*].iter().sum())
         }
     };
 }

@@ -3,10 +3,10 @@
 use diesel::prelude::*;
 
 use super::Conn;
-use super::condition::any_of;
-use super::record::record;
+use super::engine::record::record;
+use super::engine::select::Select;
+use super::engine::sql_builder::any_of;
 use super::schema::throttles;
-use super::select::Select;
 use crate::Result;
 use crate::domain::Timestamp;
 
@@ -28,10 +28,17 @@ pub async fn find_live(conn: &mut Conn, subjects: &[&str], now: Timestamp) -> Re
 
 pub async fn replace(conn: &mut Conn, counters: &[Counter]) -> Result<()> {
     let subjects: Vec<String> = counters.iter().map(|counter| counter.subject.clone()).collect();
-    conn.execute(diesel::delete(throttles::table.filter(throttles::subject.eq_any(subjects)))).await?;
+    conn.execute(diesel::delete(
+        throttles::table.filter(throttles::subject.eq_any(subjects)),
+    ))
+    .await?;
     conn.insert_all(counters).await
 }
 
 pub async fn delete_expired(conn: &mut Conn, now: Timestamp) -> Result<()> {
-    conn.execute(diesel::delete(throttles::table.filter(throttles::expires_at.le(now)))).await.map(drop)
+    conn.execute(diesel::delete(
+        throttles::table.filter(throttles::expires_at.le(now)),
+    ))
+    .await?;
+    Ok(())
 }

@@ -4,11 +4,11 @@ use diesel::sql_types::Text;
 
 use super::Conn;
 use super::company::Company;
-use super::condition::{Sql, any_of};
 use super::configuration::Configuration;
 use super::credential::Credential;
+use super::engine::select::Select;
+use super::engine::sql_builder::{Sql, any_of};
 use super::schema::{companies, configurations, credential_versions, credentials};
-use super::select::Select;
 use super::version::Version;
 use crate::Result;
 use crate::domain::{CompanyId, CredentialId};
@@ -16,7 +16,10 @@ use crate::permission::Reach;
 
 /// Oldest first.
 pub async fn companies(conn: &mut Conn, reach: Reach<'_>) -> Result<Vec<Company>> {
-    let mut rows = Select::<Company>::new().within(companies::id, reach).all(conn).await?;
+    let mut rows = Select::<Company>::new()
+        .within(companies::id, reach)
+        .all(conn)
+        .await?;
     rows.sort_by_key(|row| row.id);
     Ok(rows)
 }
@@ -57,8 +60,10 @@ pub async fn credentials(conn: &mut Conn, reach: Reach<'_>, ids: &[CredentialId]
 /// Oldest first.
 pub async fn versions(conn: &mut Conn, credentials: &[Credential]) -> Result<Vec<Version>> {
     let ids: Vec<_> = credentials.iter().map(|credential| credential.id).collect();
-    let mut rows =
-        Select::<Version>::new().and(any_of(credential_versions::credential_id, &ids)).all(conn).await?;
+    let mut rows = Select::<Version>::new()
+        .and(any_of(credential_versions::credential_id, &ids))
+        .all(conn)
+        .await?;
     rows.sort_by_key(|row| row.version);
     Ok(rows)
 }

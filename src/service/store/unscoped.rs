@@ -4,17 +4,20 @@ use diesel::prelude::*;
 
 use super::Conn;
 use super::company::Company;
-use super::condition::{Sql, any_of, contains};
 use super::credential::Credential;
+use super::engine::select::Select;
+use super::engine::sql_builder::{Sql, any_of, contains};
 use super::schema::{companies, credential_versions, credentials};
-use super::select::Select;
 use crate::Result;
 use crate::domain::{CompanyId, CredentialId, CredentialTypeId};
 
 const SCAN_ROWS: usize = 500;
 
 pub async fn count_companies(conn: &mut Conn, ids: &[CompanyId]) -> Result<i64> {
-    Select::<Company>::new().and(any_of(companies::id, ids)).count(conn).await
+    Select::<Company>::new()
+        .and(any_of(companies::id, ids))
+        .count(conn)
+        .await
 }
 
 /// The company of a configuration or credential, or the one of this id.
@@ -29,13 +32,21 @@ pub async fn company_of(conn: &mut Conn, record: &str) -> Result<Option<CompanyI
 }
 
 pub async fn is_external_id_taken(conn: &mut Conn, company: &Company) -> Result<bool> {
-    let Some(external_id) = company.external_id.clone() else { return Ok(false) };
+    let Some(external_id) = company.external_id.clone() else {
+        return Ok(false);
+    };
     let others = Select::<Company>::new().filter(companies::id.ne(company.id));
-    others.filter(companies::external_id.eq(external_id)).exists(conn).await
+    others
+        .filter(companies::external_id.eq(external_id))
+        .exists(conn)
+        .await
 }
 
 pub async fn is_type_in_use(conn: &mut Conn, kind: CredentialTypeId) -> Result<bool> {
-    Select::<Credential>::new().filter(credentials::type_id.eq(kind)).exists(conn).await
+    Select::<Credential>::new()
+        .filter(credentials::type_id.eq(kind))
+        .exists(conn)
+        .await
 }
 
 /// The next credentials of a type, by id, in which `key` is or ever was set.
@@ -48,7 +59,10 @@ pub async fn credentials_with_key(
     // Inside a JSON string every quote is escaped, so this text can only be a key.
     let ever_set =
         Sql::new("EXISTS (SELECT 1 FROM credential_versions WHERE credential_id = credentials.id AND ")
-            .append(contains(credential_versions::field_values, &format!("\"{key}\":")))
+            .append(contains(
+                credential_versions::field_values,
+                &format!("\"{key}\":"),
+            ))
             .push(")");
     // Joining with nothing keeps both databases on the index of ids, which gives the order.
     let of_type = Sql::new("type_id || '' = ").text(kind);

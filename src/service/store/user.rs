@@ -7,13 +7,13 @@ use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Nullable};
 
 use super::Conn;
-use super::condition::{Sql, any_of};
-use super::connection::{Fragment, Readable};
-use super::paging::listed_by_name;
-use super::record::{Record, record};
+use super::engine::connection::{Fragment, Readable};
+use super::engine::paging::listed_by_name;
+use super::engine::record::{Record, record};
+use super::engine::select::Select;
+use super::engine::sql_builder::{Sql, any_of};
 use super::role::{Membership, RoleRow};
 use super::schema::{memberships, roles, users};
-use super::select::Select;
 use crate::Result;
 use crate::domain::{Page, PageRequest, RoleId, Timestamp, UserId};
 
@@ -50,7 +50,12 @@ pub struct UserWithRoles {
     pub ring_generation: i64,
 }
 
-type JoinedColumns = (users::SqlType, Nullable<memberships::SqlType>, Nullable<roles::SqlType>, BigInt);
+type JoinedColumns = (
+    users::SqlType,
+    Nullable<memberships::SqlType>,
+    Nullable<roles::SqlType>,
+    BigInt,
+);
 type Joined = (UserRow, Option<Membership>, Option<RoleRow>, i64);
 
 /// The rest of a statement whose selection has begun.
@@ -72,16 +77,34 @@ fn grouped<T, K: Eq + std::hash::Hash>(
     let mut entries: HashMap<K, (T, UserWithRoles)> = HashMap::new();
     for (head, (user, membership, role, ring_generation)) in rows {
         let entry = entries.entry(key(&head, &user));
-        let (_, entry) = entry.or_insert((head, UserWithRoles { user, roles: Vec::new(), ring_generation }));
+        let (_, entry) = entry.or_insert((
+            head,
+            UserWithRoles {
+                user,
+                roles: Vec::new(),
+                ring_generation,
+            },
+        ));
         entry.roles.extend(membership.zip(role));
     }
     entries.into_values().collect()
 }
 
 async fn load(conn: &mut Conn, condition: Sql) -> Result<Vec<UserWithRoles>> {
-    let query = joined(Sql::new("SELECT ")).push(" WHERE ").append(condition).returning::<JoinedColumns>();
-    let rows = conn.load::<_, Joined>(query).await?.into_iter().map(|row| ((), row)).collect();
-    Ok(grouped(rows, |(), user| user.id).into_iter().map(|((), user)| user).collect())
+    let query = joined(Sql::new("SELECT "))
+        .push(" WHERE ")
+        .append(condition)
+        .returning::<JoinedColumns>();
+    let rows = conn
+        .load::<_, Joined>(query)
+        .await?
+        .into_iter()
+        .map(|row| ((), row))
+        .collect();
+    Ok(grouped(rows, |(), user| user.id)
+        .into_iter()
+        .map(|((), user)| user)
+        .collect())
 }
 
 /// Sessions or API keys, each with its user.
@@ -95,10 +118,18 @@ where
     (R, Joined): Readable<(R::Columns, JoinedColumns)>,
 {
     let sql = joined(Sql::new("SELECT ").push(R::SELECTION).push(", "));
-    let sql =
-        sql.push(" JOIN ").push(R::TABLE).push(" ON users.id = ").push(R::TABLE).push(".user_id WHERE ");
-    let rows =
-        conn.load(sql.append(any_of(id_column, ids)).returning::<(R::Columns, JoinedColumns)>()).await?;
+    let sql = sql
+        .push(" JOIN ")
+        .push(R::TABLE)
+        .push(" ON users.id = ")
+        .push(R::TABLE)
+        .push(".user_id WHERE ");
+    let rows = conn
+        .load(
+            sql.append(any_of(id_column, ids))
+                .returning::<(R::Columns, JoinedColumns)>(),
+        )
+        .await?;
     Ok(grouped(rows, |row, _| id_of(row)))
 }
 
@@ -107,7 +138,9 @@ pub async fn find_all(conn: &mut Conn, ids: &[UserId]) -> Result<Vec<UserWithRol
 }
 
 pub async fn find_by_email_key(conn: &mut Conn, email_key: &str) -> Result<Option<UserWithRoles>> {
-    Ok(load(conn, Sql::of(users::email_key.eq(email_key.to_owned()))).await?.pop())
+    Ok(load(conn, Sql::of(users::email_key.eq(email_key.to_owned())))
+        .await?
+        .pop())
 }
 
 pub async fn all(conn: &mut Conn) -> Result<Vec<UserWithRoles>> {
@@ -116,18 +149,28 @@ pub async fn all(conn: &mut Conn) -> Result<Vec<UserWithRoles>> {
 
 pub async fn members(conn: &mut Conn, roles: &[RoleId]) -> Result<Vec<UserWithRoles>> {
     let condition = Sql::new("users.id IN (SELECT user_id FROM memberships WHERE ");
-    load(conn, condition.append(any_of(memberships::role_id, roles)).push(")")).await
+    load(
+        conn,
+        condition.append(any_of(memberships::role_id, roles)).push(")"),
+    )
+    .await
 }
 
 pub async fn page(conn: &mut Conn, search: Option<&str>, request: &PageRequest) -> Result<Page<UserRow>> {
-    Select::new().search(users::search_text, search).page(conn, request).await
+    Select::new()
+        .search(users::search_text, search)
+        .page(conn, request)
+        .await
 }
 
 pub async fn update(conn: &mut Conn, row: &UserRow) -> Result<()> {
-    conn.execute(diesel::update(users::table.find(row.id)).set(row)).await.map(drop)
+    conn.execute(diesel::update(users::table.find(row.id)).set(row))
+        .await?;
+    Ok(())
 }
 
 /// Their memberships, sessions and keys go with them.
 pub async fn delete(conn: &mut Conn, id: UserId) -> Result<()> {
-    conn.execute(diesel::delete(users::table.find(id))).await.map(drop)
+    conn.execute(diesel::delete(users::table.find(id))).await?;
+    Ok(())
 }

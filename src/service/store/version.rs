@@ -6,10 +6,10 @@ use diesel::prelude::*;
 
 use super::Conn;
 use super::credential::{Credential, covered};
-use super::paging::{Child, Listed};
-use super::record::record;
+use super::engine::paging::{Child, PagedTable};
+use super::engine::record::record;
+use super::engine::select::Select;
 use super::schema::credential_versions;
-use super::select::Select;
 use crate::Result;
 use crate::domain::{ConfigurationId, CredentialId, Cursor, Page, PageRequest, Paged, Timestamp, UserId};
 use crate::permission::Reach;
@@ -39,7 +39,7 @@ impl Paged for Version {
     }
 }
 
-impl Listed for Version {
+impl PagedTable for Version {
     const SEQUENCE: &'static str = "version";
 }
 
@@ -57,7 +57,10 @@ fn select(credential: &Credential) -> Select<Version> {
 }
 
 pub async fn find(conn: &mut Conn, credential: &Credential, version: i64) -> Result<Option<Version>> {
-    select(credential).filter(credential_versions::version.eq(version)).one(conn).await
+    select(credential)
+        .filter(credential_versions::version.eq(version))
+        .one(conn)
+        .await
 }
 
 /// Oldest first.
@@ -73,12 +76,14 @@ pub async fn page_each(
     credentials: &[Credential],
     request: &PageRequest,
 ) -> Result<HashMap<CredentialId, Page<Version>>> {
-    Select::new().page_each(conn, &covered(reach, credentials), request).await
+    Select::new()
+        .page_each(conn, &covered(reach, credentials), request)
+        .await
 }
 
 pub async fn update_values(conn: &mut Conn, version: &Version) -> Result<()> {
     let row = credential_versions::table.find((version.credential_id, version.version));
     conn.execute(diesel::update(row).set(credential_versions::field_values.eq(&version.field_values)))
-        .await
-        .map(drop)
+        .await?;
+    Ok(())
 }

@@ -36,20 +36,34 @@ fn every_way_of_saving_gives_the_same_entries() {
 
 #[test]
 fn any_password_survives_any_separator_and_quoting() {
-    let alphabet =
-        [' ', ',', ';', '\t', '"', '\'', '\\', '\r', '\n', '=', '0', 'é', '\u{301}', '\0', '\u{feff}', '🔑'];
+    let alphabet = [
+        ' ', ',', ';', '\t', '"', '\'', '\\', '\r', '\n', '=', '0', 'é', '\u{301}', '\0', '\u{feff}', '🔑',
+    ];
     let mut random = fastrand::Rng::with_seed(3);
     for _ in 0..300 {
         let passwords: Vec<String> = (0..4)
-            .map(|_| (0..random.usize(1..8)).filter_map(|_| random.choice(alphabet)).collect())
+            .map(|_| {
+                (0..random.usize(1..8))
+                    .filter_map(|_| random.choice(alphabet))
+                    .collect()
+            })
             .collect();
-        let style = random.choice([csv::QuoteStyle::Always, csv::QuoteStyle::Necessary]).unwrap();
+        let style = random
+            .choice([csv::QuoteStyle::Always, csv::QuoteStyle::Necessary])
+            .unwrap();
         let separator = random.choice(*b",;\t|").unwrap();
-        let mut writer =
-            csv::WriterBuilder::new().delimiter(separator).quote_style(style).from_writer(Vec::new());
+        let mut writer = csv::WriterBuilder::new()
+            .delimiter(separator)
+            .quote_style(style)
+            .from_writer(Vec::new());
         writer.write_record(["name", "password"]).unwrap();
-        passwords.iter().for_each(|password| writer.write_record(["n", password]).unwrap());
-        assert_eq!(values(&parse(writer.into_inner().unwrap()), "password"), passwords);
+        passwords
+            .iter()
+            .for_each(|password| writer.write_record(["n", password]).unwrap());
+        assert_eq!(
+            values(&parse(writer.into_inner().unwrap()), "password"),
+            passwords
+        );
     }
 }
 
@@ -65,11 +79,23 @@ fn a_damaged_file_is_refused_or_read_but_never_panics() {
     for _ in 0..2000 {
         let mut file = random.choice(files).unwrap().as_bytes().to_vec();
         for _ in 0..random.usize(1..4) {
-            file.insert(random.usize(..file.len()), random.choice(*b"\"\\,; \r\n\0\xff{").unwrap());
+            file.insert(
+                random.usize(..file.len()),
+                random.choice(*b"\"\\,; \r\n\0\xff{").unwrap(),
+            );
         }
         file.truncate(random.usize(..file.len() * 2));
-        let source = random.choice([None, None, Some(Source::Keeper)]).unwrap();
-        refused += usize::from(!refusal(file, &ReadOptions { source, ..Default::default() }).is_empty());
+        let source = random.choice([None, None, Some(Product::Keeper)]).unwrap();
+        refused += usize::from(
+            !refusal(
+                file,
+                &ReadOptions {
+                    source,
+                    ..Default::default()
+                },
+            )
+            .is_empty(),
+        );
     }
     assert!((200..1900).contains(&refused), "{refused}");
 }
@@ -79,7 +105,10 @@ fn each_damaged_row_is_named_by_line_and_column_whatever_the_line_ends() {
     let file = "name,password,archived\n\"two\nlines\",\"hunter2\"x\nA,hunter2,no,surplus\nB,hunter2,maybe\nC,\"hunter2\n";
     for line_end in ["\n", "\r\n", "\r"] {
         let faults = refusal(file.replace('\n', line_end), &ReadOptions::default());
-        let places: Vec<_> = faults.lines().map(|fault| fault.split(':').next().unwrap()).collect();
+        let places: Vec<_> = faults
+            .lines()
+            .map(|fault| fault.split(':').next().unwrap())
+            .collect();
         let expected = [
             "line 3, column `password`",
             "line 4, column `4`",
@@ -96,12 +125,21 @@ fn a_doubtful_file_is_refused_with_the_flag_that_settles_it() {
     let cyrillic = encoding_rs::WINDOWS_1251.encode("name,password\nA,пароль\n").0;
     let cases: [(&[u8], &[&str]); 9] = [
         (&cyrillic, &["line 2", "--encoding"]),
-        (b"name,password\nCaf\xc3\xa9,a\nB,hunter2\xe9\n", &["line 3", "UTF-8", "--encoding"]),
+        (
+            b"name,password\nCaf\xc3\xa9,a\nB,hunter2\xe9\n",
+            &["line 3", "UTF-8", "--encoding"],
+        ),
         (b"name, password\nA, hunter2\n", &["line 2", "--separator ', '"]),
-        (b"Servers,NAS,root,hunter2,,,\n", &["no header", "--format keeper"]),
+        (
+            b"Servers,NAS,root,hunter2,,,\n",
+            &["no header", "--format keeper"],
+        ),
         (b"Gadget,Password\nA,hunter2\n", &["--map 1=name"]),
         (b"name,notes\nA,hunter2\n", &["--kind"]),
-        (b"name,password,Password\nA,hunter2,b\n", &["columns 2 and 3", "--map 3=extra"]),
+        (
+            b"name,password,Password\nA,hunter2,b\n",
+            &["columns 2 and 3", "--map 3=extra"],
+        ),
         (b"PK\x03\x04hunter2", &["save the sheet as CSV"]),
         (b"\xef\xbb\xbf\n", &["empty"]),
     ];
@@ -110,23 +148,53 @@ fn a_doubtful_file_is_refused_with_the_flag_that_settles_it() {
     }
     let encoding = encoding_named("cp1251").ok();
     assert_eq!(
-        values(&parse_with(&cyrillic, &ReadOptions { encoding, ..Default::default() }), "password"),
+        values(
+            &parse_with(
+                &cyrillic,
+                &ReadOptions {
+                    encoding,
+                    ..Default::default()
+                }
+            ),
+            "password"
+        ),
         ["пароль"]
     );
-    assert_eq!(states(&parse_with("Gadget,Password\nA,b\n", &mapping(&["gadget=name"])))[0].name, "A");
+    assert_eq!(
+        states(&parse_with("Gadget,Password\nA,b\n", &mapping(&["gadget=name"])))[0].name,
+        "A"
+    );
     let both = parse_with("name,password,Password\nA,a,b\n", &mapping(&["3=extra"]));
-    assert_eq!((values(&both, "password"), values(&both, "extra")), (vec!["a"], vec!["Password: b"]));
-    assert_says(&refusal(CLEAN, &mapping(&["name=nick"])), &["the fields are", "username"]);
+    assert_eq!(
+        (values(&both, "password"), values(&both, "extra")),
+        (vec!["a"], vec!["Password: b"])
+    );
+    assert_says(
+        &refusal(CLEAN, &mapping(&["name=nick"])),
+        &["the fields are", "username"],
+    );
     assert_says(&refusal(CLEAN, &mapping(&["nick=name"])), &["no such column"]);
 }
 
 #[test]
 fn spaces_after_separators_are_kept_or_dropped_as_told() {
-    let separated_by = |text: &str| ReadOptions { separator: text.parse().ok(), ..Default::default() };
-    assert_eq!(values(&parse_with("name, password\nA,  b\n", &separated_by(",")), "password"), ["  b"]);
+    let separated_by = |text: &str| ReadOptions {
+        separator: text.parse().ok(),
+        ..Default::default()
+    };
+    assert_eq!(
+        values(
+            &parse_with("name, password\nA,  b\n", &separated_by(",")),
+            "password"
+        ),
+        ["  b"]
+    );
     let padded = parse_with("name, password\nA,  b\nB, \"c\"\", d\"\n", &separated_by(", "));
     assert_eq!(values(&padded, "password"), [" b", "c\", d"]);
-    assert_eq!(values(&parse("name, user, password\nA,root, b\n"), "password"), [" b"]);
+    assert_eq!(
+        values(&parse("name, user, password\nA,root, b\n"), "password"),
+        [" b"]
+    );
 }
 
 #[test]
@@ -141,7 +209,10 @@ fn a_sheet_of_devices_with_their_logins_is_read_as_credentials() {
     let parsed = parse(
         "Client,Device,IP Address,Model,Admin User,Admin Password\nAcme,NAS,10.0.0.2,DS920,root,hunter2\n",
     );
-    assert_eq!((values(&parsed, "username"), values(&parsed, "password")), (vec!["root"], vec!["hunter2"]));
+    assert_eq!(
+        (values(&parsed, "username"), values(&parsed, "password")),
+        (vec!["root"], vec!["hunter2"])
+    );
     let parsed = parse("Client,Name,Hostname,IP,WiFi Password\nAcme,AP,ap1,10.0.0.3,hunter2\n");
     assert!(values(&parsed, "extra")[0].contains("WiFi Password: hunter2"));
     assert_says(&lines(&parsed.findings.warnings), &["--map COLUMN=password"]);
@@ -150,7 +221,13 @@ fn a_sheet_of_devices_with_their_logins_is_read_as_credentials() {
 #[test]
 fn a_columns_number_makes_no_row_the_header() {
     let by_number = mapping(&["1=name", "3=password"]);
-    assert_says(&refusal("NAS,root,hunter2\nVPN,sam,hunter2\n", &by_number), &["no header"]);
+    assert_says(
+        &refusal("NAS,root,hunter2\nVPN,sam,hunter2\n", &by_number),
+        &["no header"],
+    );
     let titled = parse_with("Our logins,,\nWhat,User,Secret\nNAS,root,hunter2\n", &by_number);
-    assert_eq!((states(&titled).len(), values(&titled, "password")), (1, vec!["hunter2"]));
+    assert_eq!(
+        (states(&titled).len(), values(&titled, "password")),
+        (1, vec!["hunter2"])
+    );
 }

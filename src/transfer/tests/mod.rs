@@ -22,16 +22,28 @@ fn refusal(file: impl AsRef<[u8]>, options: &ReadOptions) -> String {
 }
 
 fn lines(findings: &[Finding]) -> String {
-    findings.iter().map(Finding::to_string).collect::<Vec<_>>().join("\n")
+    findings
+        .iter()
+        .map(Finding::to_string)
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 fn states(parsed: &Parsed) -> Vec<&CredentialState> {
-    parsed.records.credentials.iter().map(|record| &record.current).collect()
+    parsed
+        .records
+        .credentials
+        .iter()
+        .map(|record| &record.current)
+        .collect()
 }
 
 /// The values of one field, with an empty one where it is not set.
 fn values<'a>(parsed: &'a Parsed, key: &str) -> Vec<&'a str> {
-    states(parsed).into_iter().map(|state| state.fields.get(key).map_or("", |value| value.expose())).collect()
+    states(parsed)
+        .into_iter()
+        .map(|state| state.fields.get(key).map_or("", |value| value.expose()))
+        .collect()
 }
 
 fn mapping(choices: &[&str]) -> ReadOptions {

@@ -8,27 +8,37 @@ const SEED: &str = "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ";
 fn each_product_s_columns_reach_their_fields() {
     let cases = [
         (
-            Source::KeePass,
+            Product::KeePass,
             "Group,Title,Username,Password,URL,Notes,TOTP,Icon\nF,N,u,p,w,n,,0",
             Some("F"),
             "icon: 0",
         ),
-        (Source::KeePass, "Account,Login Name,Password,Web Site,Comments\nN,u,p,w,n", None, ""),
         (
-            Source::OnePassword,
+            Product::KeePass,
+            "Account,Login Name,Password,Web Site,Comments\nN,u,p,w,n",
+            None,
+            "",
+        ),
+        (
+            Product::OnePassword,
             "Title,Url,Username,Password,OTPAuth,Archived,Notes,\nN,w,u,p,,false,n,x",
             None,
             "8: x",
         ),
-        (Source::Chrome, "name,url,username,password,note\nN,w,u,p,n", None, ""),
         (
-            Source::Hudu,
+            Product::Chrome,
+            "name,url,username,password,note\nN,w,u,p,n",
+            None,
+            "",
+        ),
+        (
+            Product::Hudu,
             "id,company_id,name,username,password,description,url,login_url,password_folder_name\n1,7,N,u,p,n,h,w,F",
             Some("F"),
             "url: h\nid: 1",
         ),
         (
-            Source::Bitwarden,
+            Product::Bitwarden,
             "collections,name,notes,login_uri,login_username,login_password\nF,N,n,\"w,w2\",u,p",
             Some("F"),
             "other URLs: w2",
@@ -37,7 +47,10 @@ fn each_product_s_columns_reach_their_fields() {
     for (source, file, folder, extra) in cases {
         let parsed = parse(file);
         let state = states(&parsed)[0];
-        assert_eq!((parsed.source, state.name.as_str(), state.folder.as_deref()), (source, "N", folder));
+        assert_eq!(
+            (parsed.source, state.name.as_str(), state.folder.as_deref()),
+            (source, "N", folder)
+        );
         let fields = ["username", "password", "url", "notes", "extra"].map(|key| values(&parsed, key)[0]);
         assert_eq!(fields, ["u", "p", "w", "n", extra], "{source}");
     }
@@ -50,8 +63,21 @@ fn all_free_text_is_kept_and_only_columns_with_content_are_named() {
         (values(&parsed, "notes"), values(&parsed, "extra")),
         (vec!["first\n\nsecond"], vec!["Rack: R 2"])
     );
-    let columns: Vec<_> = parsed.columns.iter().map(|(column, field)| format!("{column}={field}")).collect();
-    assert_eq!(columns, ["Comments=notes", "Rack=extra", "name=name", "password=password", "notes=notes"]);
+    let columns: Vec<_> = parsed
+        .columns
+        .iter()
+        .map(|(column, field)| format!("{column}={field}"))
+        .collect();
+    assert_eq!(
+        columns,
+        [
+            "Comments=notes",
+            "Rack=extra",
+            "name=name",
+            "password=password",
+            "notes=notes"
+        ]
+    );
 }
 
 #[test]
@@ -71,22 +97,42 @@ fn keepass_backslashes_escape_quotes_only_in_a_file_that_is_not_csv_otherwise() 
 #[test]
 fn keeper_s_pairs_become_the_seed_and_extra() {
     let file = format!("Title,,,,,,\nF,NAS,root, p ,w,n,Team,PIN,0042,TFC:Keeper,{SEED},Odd\n,Door,,1\n");
-    let parsed = parse_with(file, &ReadOptions { source: Some(Source::Keeper), ..Default::default() });
-    assert_eq!((values(&parsed, "password"), values(&parsed, "totp")), (vec![" p ", "1"], vec![SEED, ""]));
-    assert_eq!(values(&parsed, "extra"), ["shared folder: Team\nPIN: 0042\nOdd: ", ""]);
+    let parsed = parse_with(
+        file,
+        &ReadOptions {
+            source: Some(Product::Keeper),
+            ..Default::default()
+        },
+    );
+    assert_eq!(
+        (values(&parsed, "password"), values(&parsed, "totp")),
+        (vec![" p ", "1"], vec![SEED, ""])
+    );
+    assert_eq!(
+        values(&parsed, "extra"),
+        ["shared folder: Team\nPIN: 0042\nOdd: ", ""]
+    );
 }
 
 #[test]
 fn spaces_after_keeper_s_separators_are_not_guessed_at() {
-    let keeper = ReadOptions { source: Some(Source::Keeper), ..Default::default() };
-    assert_says(&refusal("F, NAS, root, hunter2, , ,\n", &keeper), &["line 1", "--separator"]);
+    let keeper = ReadOptions {
+        source: Some(Product::Keeper),
+        ..Default::default()
+    };
+    assert_says(
+        &refusal("F, NAS, root, hunter2, , ,\n", &keeper),
+        &["line 1", "--separator"],
+    );
 }
 
 #[test]
 fn our_own_csv_is_read_with_its_header_in_another_case() {
     let field = r#"{""key"":""pinCode"",""label"":""PIN"",""valueType"":""TEXT"",""required"":false,""secure"":true}"#;
     let row = format!(r#"A,Gate,Door,'=1,"{{""name"":""Door"",""fields"":[{field}]}}",1"#);
-    let parsed = parse(format!("COMPANY,NAME,TYPE,PINCODE,TYPE_DEFINITION,TTSCM_FORMAT\n{row}"));
+    let parsed = parse(format!(
+        "COMPANY,NAME,TYPE,PINCODE,TYPE_DEFINITION,TTSCM_FORMAT\n{row}"
+    ));
     assert_eq!(values(&parsed, "pinCode"), ["=1"]);
 }
 
@@ -101,7 +147,10 @@ fn bitwarden_json_keeps_what_login_has_no_field_for() {
     assert_eq!(states(&parsed)[0].folder.as_deref(), Some("Servers"));
     let first = ["password", "totp", "url"].map(|key| values(&parsed, key)[0]);
     assert_eq!(first, [" p", SEED, "a,b"]);
-    let extra = ["PIN: 0042\nlogin.uris.uri: c\ntype: 1", "card.code: 012\ncard.number: 4111\ntype: 3"];
+    let extra = [
+        "PIN: 0042\nlogin.uris.uri: c\ntype: 1",
+        "card.code: 012\ncard.number: 4111\ntype: 3",
+    ];
     assert_eq!(values(&parsed, "extra"), extra);
     assert!(parsed.records.credentials[1].is_archived);
 }
@@ -124,7 +173,10 @@ fn faulty_json_is_refused_without_quoting_it() {
         (own(r#"{"company":0,"current":{"hunter2":1}}"#), "a member"),
         (own(r#"{"company":1,"current":{}}"#), "`company`"),
         (own(r#"{"company":0,"type":0,"current":{}}"#), "`type`"),
-        (own(r#"{"company":0,"current":{"configuration":0}}"#), "`configuration`"),
+        (
+            own(r#"{"company":0,"current":{"configuration":0}}"#),
+            "`configuration`",
+        ),
     ];
     for (file, cause) in cases {
         assert_says(&refusal(file, &ReadOptions::default()), &[cause]);
@@ -134,8 +186,14 @@ fn faulty_json_is_refused_without_quoting_it() {
 #[test]
 fn lists_of_companies_and_of_devices_are_told_from_credentials() {
     let organizations = parse("id,name,organization_type,short_name,description\n7,Acme,Customer,AC,Text\n");
-    assert_eq!(organizations.records.companies[0].external_id.as_deref(), Some("7"));
-    assert_eq!(organizations.columns[4], ("description".to_owned(), "not imported".to_owned()));
+    assert_eq!(
+        organizations.records.companies[0].external_id.as_deref(),
+        Some("7")
+    );
+    assert_eq!(
+        organizations.columns[4],
+        ("description".to_owned(), "not imported".to_owned())
+    );
 
     let clients =
         parse("Client Name,Website,Location Address,State\nAcme,acme.example,\"Unit 2\nMill Lane\",OH\n");
@@ -149,10 +207,19 @@ fn lists_of_companies_and_of_devices_are_told_from_credentials() {
         "Name,Description,Type,Make,Model,Serial,Primary IP,Status\nPC,Desk,Laptop,HP,G9,007,DHCP,Retired",
     );
     let asset = &assets.records.configurations[0];
-    assert_eq!((asset.serial_number.as_deref(), asset.active), (Some("007"), false));
+    assert_eq!(
+        (asset.serial_number.as_deref(), asset.active),
+        (Some("007"), false)
+    );
     assert_eq!(asset.notes.as_deref(), Some("Desk\n\nStatus: Retired"));
 
-    assert_eq!(values(&parse("Name,Hostname,IP,Model,Serial,Password\nA,h,i,m,s,p\n"), "password"), ["p"]);
+    assert_eq!(
+        values(
+            &parse("Name,Hostname,IP,Model,Serial,Password\nA,h,i,m,s,p\n"),
+            "password"
+        ),
+        ["p"]
+    );
 }
 
 #[test]

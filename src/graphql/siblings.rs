@@ -1,0 +1,183 @@
+//! Batched loading without a timer.
+//!
+//! Rows that were loaded together stay together as a family. When one of them needs something
+//! more, it is loaded for the whole family in one statement, and the siblings find it there.
+
+use std::any::Any;
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::ops::Deref;
+use std::pin::Pin;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use async_graphql::parser::types::Field;
+use async_graphql::{Context, Name, Positioned};
+use async_graphql_value::Value;
+use tokio::sync::OnceCell;
+
+use super::connection::wants_total;
+use crate::domain::Page;
+use crate::{Error, Result};
+
+type Outcome = OnceCell<Result<Arc<dyn Any + Send + Sync>>>;
+
+/// What one field with one set of arguments has loaded.
+struct Load {
+    field: Name,
+    arguments: Vec<(Positioned<Name>, Positioned<Value>)>,
+    with_total: bool,
+    outcome: Arc<Outcome>,
+}
+
+struct Siblings<T> {
+    rows: Vec<T>,
+    loads: Mutex<Vec<Load>>,
+}
+
+pub struct Sibling<T> {
+    family: Arc<Siblings<T>>,
+    index: usize,
+}
+
+impl<T> Clone for Sibling<T> {
+    fn clone(&self) -> Self {
+        Self {
+            family: self.family.clone(),
+            index: self.index,
+        }
+    }
+}
+
+impl<T> Deref for Sibling<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.family.rows[self.index]
+    }
+}
+
+impl<T> Sibling<T> {
+    pub fn alone(row: T) -> Self {
+        Self {
+            family: Arc::new(Siblings {
+                rows: vec![row],
+                loads: Mutex::default(),
+            }),
+            index: 0,
+        }
+    }
+
+    pub fn all(rows: Vec<T>) -> Vec<Self> {
+        let family = Arc::new(Siblings {
+            rows,
+            loads: Mutex::default(),
+        });
+        (0..family.rows.len())
+            .map(|index| Self {
+                family: family.clone(),
+                index,
+            })
+            .collect()
+    }
+
+    pub fn by_key<Key: Eq + Hash>(rows: Vec<T>, key: fn(&T) -> Key) -> HashMap<Key, Self> {
+        Self::all(rows)
+            .into_iter()
+            .map(|member| (key(&member), member))
+            .collect()
+    }
+
+    /// The rows of all the pages become one family.
+    pub fn pages<Key: Eq + Hash>(
+        pages: impl IntoIterator<Item = (Key, Page<T>)>,
+    ) -> HashMap<Key, Page<Self>> {
+        let mut rows = Vec::new();
+        let mut set_aside = |row: T| rows.push(row);
+        let outlines: Vec<(Key, Page<()>)> = pages
+            .into_iter()
+            .map(|(key, page)| (key, page.map(&mut set_aside)))
+            .collect();
+        let mut members = Self::all(rows).into_iter();
+        let mut fill =
+            |page: Page<()>| page.with_rows(|places| members.by_ref().take(places.len()).collect());
+        outlines
+            .into_iter()
+            .map(|(key, page)| (key, fill(page)))
+            .collect()
+    }
+
+    /// Runs `load` once for the whole family, for the field that `ctx` is resolving.
+    pub async fn load_for_all<'a, Loaded: Send + Sync + 'static, Loading: Future<Output = Result<Loaded>>>(
+        &'a self,
+        ctx: &Context<'_>,
+        load: impl FnOnce(&'a [T]) -> Loading,
+    ) -> Result<Arc<Loaded>> {
+        let outcome = self.outcome_of(&ctx.item.node);
+        let loaded = match outcome.get() {
+            Some(loaded) => loaded,
+            None => load_once(&outcome, || load(&self.family.rows)).await,
+        };
+        loaded
+            .clone()?
+            .downcast()
+            .map_err(|_| Error::internal("one field loaded two kinds of thing"))
+    }
+
+    /// Like [`Self::shared`], where `load` answers for each member in order.
+    pub async fn load_each<
+        'a,
+        Answer: Clone + Send + Sync + 'static,
+        Loading: Future<Output = Result<Vec<Result<Answer>>>>,
+    >(
+        &'a self,
+        ctx: &Context<'_>,
+        load: impl FnOnce(&'a [T]) -> Loading,
+    ) -> Result<Answer> {
+        let answers = self.load_for_all(ctx, load).await?;
+        answers
+            .get(self.index)
+            .cloned()
+            .unwrap_or_else(|| Err(Error::internal("a sibling got no answer")))
+    }
+
+    fn outcome_of(&self, field: &Field) -> Arc<Outcome> {
+        let mut loads = self.family.loads.lock().unwrap_or_else(PoisonError::into_inner);
+        let with_total = wants_total(field);
+        let is_same = |load: &&Load| {
+            load.field == field.name.node
+                && load.arguments == field.arguments
+                && load.with_total == with_total
+        };
+        loads
+            .iter()
+            .find(is_same)
+            .map(|load| load.outcome.clone())
+            .unwrap_or_else(|| {
+                let outcome = Arc::<Outcome>::default();
+                loads.push(Load {
+                    field: field.name.node.clone(),
+                    arguments: field.arguments.clone(),
+                    with_total,
+                    outcome: outcome.clone(),
+                });
+                outcome
+            })
+    }
+}
+
+/// Boxed and out of line, so that the siblings carry no room for a load that they never run.
+#[inline(never)]
+fn load_once<Loaded: Send + Sync + 'static, Loading: Future<Output = Result<Loaded>>>(
+    outcome: &Outcome,
+    load: impl FnOnce() -> Loading,
+) -> Pin<Box<impl Future<Output = &Result<Arc<dyn Any + Send + Sync>>>>> {
+    Box::pin(outcome.get_or_init(|| async { load().await.map(|loaded| Arc::new(loaded) as Arc<_>) }))
+}
+
+/// The distinct keys of some rows.
+pub fn keys_of<T, Key: Ord, Found: IntoIterator<Item = Key>>(rows: &[T], key: fn(&T) -> Found) -> Vec<Key> {
+    let mut keys: Vec<Key> = rows.iter().flat_map(key).collect();
+    keys.sort();
+    keys.dedup();
+    keys
+}

@@ -1,0 +1,323 @@
+//! Decides which company each one in a file is. When in doubt it refuses: two clients are never merged.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::Report;
+use crate::domain::{CompanyId, Timestamp};
+use crate::permission::Reach;
+use crate::service::context::Tx;
+use crate::service::operator::company_lookup::CompanyLookup;
+use crate::service::store;
+use crate::service::vault::company::Company;
+use crate::transfer::{CompanyRecord, company_key};
+use crate::{Error, Result};
+
+pub(super) struct Plan {
+    /// For each record. None where a fault was reported.
+    pub ids: Vec<Option<CompanyId>>,
+    new: Vec<Company>,
+    completed: Vec<Company>,
+}
+
+impl Plan {
+    pub async fn store(&self, tx: &mut Tx<'_>) -> Result<()> {
+        for company in &self.completed {
+            store::company::update(tx, company).await?;
+        }
+        tx.insert_all(&self.new).await
+    }
+}
+
+pub(super) async fn plan(
+    tx: &mut Tx<'_>,
+    reach: Reach<'_>,
+    records: &[CompanyRecord],
+    fallback: Option<&str>,
+    report: &mut Report,
+) -> Result<Plan> {
+    let lookup = CompanyLookup::of(store::transfer::companies(tx, reach).await?);
+    let stored = lookup.rows.len();
+    let mut matcher = Matcher {
+        lookup,
+        stored,
+        now: tx.now,
+        claims: HashMap::new(),
+        completed: BTreeSet::new(),
+        report,
+    };
+    let positions = matcher.match_all(records, fallback)?;
+
+    let Matcher {
+        lookup: CompanyLookup { mut rows, .. },
+        completed,
+        ..
+    } = matcher;
+    let ids = positions
+        .iter()
+        .map(|position| position.map(|position| rows[position].id))
+        .collect();
+    let plan = Plan {
+        ids,
+        new: rows.split_off(stored),
+        completed: completed.iter().map(|at| rows[*at].clone()).collect(),
+    };
+    let existing: BTreeSet<_> = positions
+        .into_iter()
+        .flatten()
+        .filter(|position| *position < stored)
+        .collect();
+    report.companies = super::Count {
+        new: plan.new.len(),
+        existing: existing.len(),
+        completed: completed.len(),
+    };
+    plan.new
+        .iter()
+        .for_each(|company| report.note_gain(company.id, "new companies"));
+    plan.completed
+        .iter()
+        .for_each(|company| report.note_gain(company.id, "completed companies"));
+    Ok(plan)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Claim {
+    Certain,
+    ByName,
+}
+
+struct Matcher<'a> {
+    lookup: CompanyLookup,
+    /// How many of the lookup's rows are in the database.
+    stored: usize,
+    now: Timestamp,
+    /// The rows that a distinct company of the file has taken.
+    claims: HashMap<usize, Claim>,
+    completed: BTreeSet<usize>,
+    report: &'a mut Report,
+}
+
+impl Matcher<'_> {
+    /// From the surest evidence to the weakest, so that the order of the rows makes no difference.
+    fn match_all(&mut self, records: &[CompanyRecord], fallback: Option<&str>) -> Result<Vec<Option<usize>>> {
+        let mut positions = vec![None; records.len()];
+        let mut unsure = Vec::new();
+        let mut mentioned = Vec::new();
+        let mut nameless = Vec::new();
+        for (index, record) in records.iter().enumerate() {
+            if record.is_mention && record.name.is_none() {
+                nameless.push(index);
+            } else if let Some(row) = self.checked(record)? {
+                if record.is_mention && record.external_id.is_none() {
+                    mentioned.push((index, row));
+                } else if let Some(position) = self.certain(record, &row) {
+                    positions[index] = self.claim(position, Claim::Certain, record, &row)?;
+                } else {
+                    unsure.push((index, row));
+                }
+            }
+        }
+        for (index, row) in unsure {
+            positions[index] = self.distinct(&records[index], row)?;
+        }
+        for (index, row) in mentioned {
+            let candidates = self.lookup.named(&row.name).to_vec();
+            positions[index] = self.only_one(&candidates, &records[index], row);
+        }
+        for index in &nameless {
+            positions[*index] = self
+                .lookup
+                .with_external_id(records[*index].external_id.as_deref());
+        }
+        nameless.retain(|index| positions[*index].is_none());
+        let position = self.fall_back(nameless.iter().map(|index| &records[*index]).collect(), fallback)?;
+        nameless.into_iter().for_each(|index| positions[index] = position);
+        Ok(positions)
+    }
+
+    fn checked(&mut self, record: &CompanyRecord) -> Result<Option<Company>> {
+        let row = Company::from_record(record.clone(), self.now).map_err(|error| match error {
+            Error::BadInput { field, problem } if record.is_mention => {
+                Error::bad_input(if field == "name" { "company" } else { "company_id" }, problem)
+            }
+            other => other,
+        });
+        self.report.check(record.place, row)
+    }
+
+    /// By an id, or as the very company that an earlier import of this file made.
+    fn certain(&self, record: &CompanyRecord, row: &Company) -> Option<usize> {
+        let is_twin = |position: &usize| {
+            let stored = &self.lookup.rows[*position];
+            let same = match record.created_at {
+                Some(created_at) => stored.created_at == created_at && may_be_one(stored, row),
+                None => stored.to_record().details() == row.to_record().details(),
+            };
+            same && !self.claims.contains_key(position)
+        };
+        let by_id = self.lookup.with_id(record.id.as_deref());
+        by_id
+            .or_else(|| self.lookup.with_external_id(row.external_id.as_deref()))
+            .or_else(|| self.lookup.named(&row.name).iter().copied().find(is_twin))
+    }
+
+    /// For a company that is none of the file's others.
+    fn distinct(&mut self, record: &CompanyRecord, row: Company) -> Result<Option<usize>> {
+        if let Some(position) = self.lookup.with_external_id(row.external_id.as_deref()) {
+            return self.claim(position, Claim::Certain, record, &row);
+        }
+        let is_candidate = |position: &usize| match self.claims.get(position) {
+            Some(claim) => *claim == Claim::ByName,
+            None => may_be_one(&self.lookup.rows[*position], &row),
+        };
+        let stored = self
+            .lookup
+            .named(&row.name)
+            .iter()
+            .copied()
+            .take_while(|position| *position < self.stored);
+        match stored.filter(is_candidate).collect::<Vec<_>>()[..] {
+            [only] => self.claim(only, Claim::ByName, record, &row),
+            ref candidates => {
+                let position = self.only_one(candidates, record, row);
+                self.claims
+                    .extend(position.map(|position| (position, Claim::Certain)));
+                Ok(position)
+            }
+        }
+    }
+
+    fn only_one(&mut self, candidates: &[usize], record: &CompanyRecord, row: Company) -> Option<usize> {
+        match candidates {
+            [] => Some(self.lookup.add(row)),
+            [only] => Some(*only),
+            several => {
+                let problem = format!(
+                    "{}: rename one, or give its external id in the file",
+                    self.lookup.fits(several)
+                );
+                self.report.fault(record.place, name_field(record), problem);
+                None
+            }
+        }
+    }
+
+    fn claim(
+        &mut self,
+        position: usize,
+        claim: Claim,
+        record: &CompanyRecord,
+        row: &Company,
+    ) -> Result<Option<usize>> {
+        let stored = &self.lookup.rows[position];
+        let may_share = record.is_mention && claim == Claim::Certain;
+        if self.claims.contains_key(&position) && !may_share {
+            let problem = format!(
+                "this and another company of the file both fit {}: tell them apart by external id",
+                stored.describe()
+            );
+            self.report.fault(record.place, name_field(record), problem);
+            return Ok(None);
+        }
+        self.claims.entry(position).or_insert(claim);
+        if company_key(&stored.name) != company_key(&row.name) {
+            let warning = format!("goes by its id to {}, whose name is another", stored.describe());
+            self.report.findings.warn(record.place, None, warning);
+        }
+        self.complete(position, record, row).map(|()| Some(position))
+    }
+
+    /// Fills in the details that a company lacks, and overwrites none.
+    fn complete(&mut self, position: usize, record: &CompanyRecord, row: &Company) -> Result<()> {
+        let stored = &self.lookup.rows[position];
+        let mut merged = stored.to_record();
+        let mut offered = row.to_record();
+        if self
+            .lookup
+            .with_external_id(row.external_id.as_deref())
+            .is_some_and(|holder| holder != position)
+        {
+            offered.external_id = None;
+        }
+        let mut gains = false;
+        let mut differs = false;
+        for (own, offer) in merged
+            .details()
+            .into_iter()
+            .zip(offered.details())
+            .filter(|(_, offer)| offer.is_some())
+        {
+            differs |= own.is_some() && own != offer;
+            gains |= own.is_none();
+            *own = own.take().or(offer.take());
+        }
+        if differs {
+            self.report.findings.warn(
+                record.place,
+                None,
+                "the company is there already with other details, which stay",
+            );
+        }
+        if gains {
+            let completed = Company {
+                id: stored.id,
+                ..Company::from_record(
+                    CompanyRecord {
+                        updated_at: None,
+                        ..merged
+                    },
+                    self.now,
+                )?
+            };
+            self.lookup.replace(position, completed);
+            self.completed
+                .extend((position < self.stored).then_some(position));
+        }
+        Ok(())
+    }
+
+    /// `--company` stands for one company: that of the rows that name none, or that of one unknown id.
+    fn fall_back(&mut self, records: Vec<&CompanyRecord>, fallback: Option<&str>) -> Result<Option<usize>> {
+        let Some(name) = fallback.filter(|_| records.len() == 1) else {
+            if records.is_empty() && fallback.is_some() {
+                self.report
+                    .findings
+                    .warn_of_file("--company was not used: it is only for rows that name no company");
+            }
+            for record in records {
+                match record.external_id {
+                    Some(_) => self.report.fault(record.place, "company_id", UNKNOWN_ID),
+                    None if fallback.is_some() => {}
+                    None => self.report.fault(record.place, "company", NO_COMPANY),
+                }
+            }
+            return Ok(None);
+        };
+        if let Some(position) = self.lookup.pick(name)? {
+            return Ok(Some(position));
+        }
+        if CompanyId::from_text(name).is_some() {
+            return Err(Error::bad_input("--company", "no company has this id"));
+        }
+        let name = Some(crate::domain::text::name("--company", name)?);
+        let record = CompanyRecord {
+            name,
+            external_id: records[0].external_id.clone(),
+            ..Default::default()
+        };
+        Ok(Some(self.lookup.add(Company::from_record(record, self.now)?)))
+    }
+}
+
+const NO_COMPANY: &str = "this row, and perhaps later ones, name no company: pass --company NAME";
+const UNKNOWN_ID: &str = "no company has this external id: import the companies first, \
+                          or pass --company NAME if the file is of one company";
+
+/// Two different external ids are two different companies, whatever their names.
+fn may_be_one(left: &Company, right: &Company) -> bool {
+    left.external_id.is_none() || right.external_id.is_none() || left.external_id == right.external_id
+}
+
+fn name_field(record: &CompanyRecord) -> &'static str {
+    if record.is_mention { "company" } else { "name" }
+}

@@ -1,0 +1,117 @@
+//! Checks a file's configurations, and recognises those that are there already.
+
+use std::collections::{HashMap, VecDeque};
+
+use super::Report;
+use crate::Result;
+use crate::domain::{CompanyId, ConfigurationId, Detail, Details, Timestamp, set};
+use crate::permission::Reach;
+use crate::service::context::Tx;
+use crate::service::store;
+use crate::service::vault::configuration::{Configuration, ConfigurationChanges};
+use crate::transfer::ConfigurationRecord;
+
+pub(super) struct Plan {
+    /// For each record, if no fault was reported.
+    pub ids: Vec<ConfigurationId>,
+    pub new: Vec<Configuration>,
+}
+
+pub(super) async fn plan(
+    tx: &mut Tx<'_>,
+    reach: Reach<'_>,
+    records: Vec<ConfigurationRecord>,
+    companies: &[Option<CompanyId>],
+    report: &mut Report,
+) -> Result<Plan> {
+    let mut rows = Vec::new();
+    for record in records {
+        // One whose company is at fault is still checked.
+        let place = record.place;
+        let company = companies[record.company].unwrap_or_else(CompanyId::generate);
+        rows.extend(
+            report
+                .check(place, checked(record, company, tx.now))?
+                .map(|row| (place, row)),
+        );
+    }
+    let owners: Vec<_> = companies
+        .iter()
+        .flatten()
+        .copied()
+        .filter(|_| !rows.is_empty())
+        .collect();
+    let stored = store::transfer::configurations(tx, reach, &owners).await?;
+
+    let mut twins = group(&stored, content);
+    let found: Vec<_> = rows
+        .iter()
+        .map(|(_, row)| twins.get_mut(&content(row))?.pop_front())
+        .collect();
+    // Configurations have no history, so one that was edited since its import is known by name and serial number.
+    let mut edited = group(
+        twins
+            .into_values()
+            .flatten()
+            .filter(|row| row.updated_at != row.created_at),
+        identity,
+    );
+    let mut plan = Plan {
+        ids: Vec::new(),
+        new: Vec::new(),
+    };
+    for ((place, row), twin) in rows.iter().zip(found) {
+        let known = twin.or_else(|| {
+            let edited = edited.get_mut(&identity(row))?.pop_front()?;
+            report.findings.warn(
+                *place,
+                None,
+                "the configuration is there already and has been edited, so it stays as it is",
+            );
+            Some(edited)
+        });
+        plan.ids.push(known.unwrap_or(row).id);
+        if known.is_none() {
+            report.note_gain(row.company_id, "configurations");
+            plan.new.push(row.clone());
+        }
+    }
+    report.configurations.new = plan.new.len();
+    report.configurations.existing = plan.ids.len() - plan.new.len();
+    Ok(plan)
+}
+
+fn group<'a, K: Eq + std::hash::Hash>(
+    rows: impl IntoIterator<Item = &'a Configuration>,
+    key: impl Fn(&'a Configuration) -> K,
+) -> HashMap<K, VecDeque<&'a Configuration>> {
+    let mut groups: HashMap<_, VecDeque<_>> = HashMap::new();
+    rows.into_iter()
+        .for_each(|row| groups.entry(key(row)).or_default().push_back(row));
+    groups
+}
+
+fn identity(row: &Configuration) -> (CompanyId, &str, Option<&str>) {
+    (row.company_id, &row.sort_name, row.serial_number.as_deref())
+}
+
+fn content(row: &Configuration) -> (CompanyId, &str, bool, Details) {
+    (row.company_id, &row.name, row.active, row.details())
+}
+
+fn checked(record: ConfigurationRecord, company: CompanyId, now: Timestamp) -> Result<Configuration> {
+    let change_of = |detail: Detail| Some(record.details.get(detail).map(str::to_owned));
+    let changes = ConfigurationChanges {
+        details: Detail::ALL
+            .iter()
+            .map(|detail| (*detail, change_of(*detail)))
+            .collect(),
+        name: set(record.name),
+        active: set(record.active),
+    };
+    let row = Configuration::new(company, changes, record.updated_at.unwrap_or(now))?;
+    Ok(Configuration {
+        created_at: record.created_at.unwrap_or(now),
+        ..row
+    })
+}

@@ -1,0 +1,199 @@
+//! Checks a file's credentials, leaves out those that are there already, and stores the rest.
+
+use std::collections::{HashMap, HashSet};
+
+use super::Report;
+use super::types::Layouts;
+use crate::crypto::{KeyRing, Purpose};
+use crate::domain::{CompanyId, ConfigurationId, CredentialTypeId, text};
+use crate::permission::Permit;
+use crate::permission::action::Reveal;
+use crate::service::context::Tx;
+use crate::service::store;
+use crate::service::vault::credential::{BATCH, Destination, NewRows, check_value, load_states};
+use crate::transfer::{CredentialRecord, CredentialState};
+use crate::{Error, Result};
+
+/// What the positions in the records stand for.
+pub(super) struct Targets<'a> {
+    pub companies: &'a [Option<CompanyId>],
+    pub types: &'a Layouts,
+    pub configurations: &'a [ConfigurationId],
+}
+
+impl<'a> Targets<'a> {
+    fn of(&self, record: &CredentialRecord) -> Result<Destination<'a>> {
+        let (company, layout) = self.companies[record.company]
+            .zip(self.types.of(record))
+            .ok_or_else(|| Error::internal("a credential's company or type was not resolved"))?;
+        Ok(Destination {
+            company,
+            kind: layout.id,
+            definitions: &layout.definitions,
+            configurations: self.configurations,
+        })
+    }
+}
+
+/// Also gives names and folders the form in which they are stored, so that they can be compared.
+pub(super) fn check_details(records: &mut [CredentialRecord], report: &mut Report) -> Result<()> {
+    for CredentialRecord {
+        place,
+        history,
+        current,
+        ..
+    } in records
+    {
+        for state in history.iter_mut().chain([current]) {
+            state.name = report
+                .check(*place, text::name("name", &state.name))?
+                .unwrap_or_default();
+            state.folder = report
+                .check(*place, text::line("folder", state.folder.as_deref()))?
+                .flatten();
+            report.check(*place, text::prose("description", state.description.as_deref()))?;
+            if !state.changed_keys.iter().all(|key| text::is_identifier(key)) {
+                report.fault(*place, "changedKeys", "holds something that is not a key");
+            }
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn check_values(records: &[CredentialRecord], types: &Layouts, report: &mut Report) -> Result<()> {
+    for (record, layout) in records
+        .iter()
+        .filter_map(|record| Some((record, types.of(record)?)))
+    {
+        for state in record.states() {
+            for field in &layout.definitions {
+                match state.fields.get(&field.key) {
+                    Some(value) => drop(report.check(record.place, check_value(field, value))?),
+                    None if field.required => {
+                        report.fault(record.place, &field.key, "is required by the type")
+                    }
+                    None => {}
+                }
+            }
+            let is_unknown = |key: &str| layout.definitions.iter().all(|field| field.key != key);
+            for (key, _) in state.fields.iter().filter(|(key, _)| is_unknown(key)) {
+                report.fault(record.place, key, "is not a field of the credential's type");
+            }
+        }
+    }
+    Ok(())
+}
+
+/// An entry is skipped once for each stored credential that is, or ever was, just like it.
+/// So a second import adds nothing, even after edits, and equal entries of one file all arrive.
+pub(super) async fn not_yet_stored<'a>(
+    tx: &mut Tx<'_>,
+    permit: Permit<'_, Reveal>,
+    records: &'a [CredentialRecord],
+    lacks_secrets: bool,
+    targets: &Targets<'_>,
+    report: &mut Report,
+) -> Result<Vec<&'a CredentialRecord>> {
+    let companies: Vec<_> = targets
+        .companies
+        .iter()
+        .flatten()
+        .copied()
+        .filter(|_| !records.is_empty())
+        .collect();
+    let stored = store::transfer::credential_names(tx, permit.reach(), &companies).await?;
+    // A credential may have been renamed since, so all of the companies' are looked at.
+    let (ids, names): (Vec<_>, HashSet<_>) = stored
+        .into_iter()
+        .map(|(id, company, name)| (id, (company, name)))
+        .unzip();
+    let ring = tx.ring.clone();
+    let mut twins: HashMap<Vec<u8>, usize> = HashMap::new();
+    for batch in ids.chunks(BATCH) {
+        for (row, states) in load_states(tx, &ring, permit, batch, !lacks_secrets, &HashMap::new()).await? {
+            let digests: HashSet<_> = states
+                .iter()
+                .map(|state| digest(&ring, row.company_id, row.type_id, state, |_| true))
+                .collect();
+            digests
+                .into_iter()
+                .for_each(|digest| *twins.entry(digest).or_default() += 1);
+        }
+    }
+    let mut new = Vec::new();
+    for record in records {
+        let to = targets.of(record)?;
+        if !ids.is_empty() {
+            let is_compared = |key: &str| {
+                !lacks_secrets
+                    || to
+                        .definitions
+                        .iter()
+                        .any(|field| field.key == key && !field.secure)
+            };
+            let digest = digest(&ring, to.company, to.kind, &record.current, is_compared);
+            if let Some(left) = twins.get_mut(&digest).filter(|left| **left > 0) {
+                *left -= 1;
+                continue;
+            }
+            if names.contains(&(to.company, text::fold(&record.current.name))) {
+                report.findings.warn(
+                    record.place,
+                    None,
+                    "is added beside a stored credential of the same name",
+                );
+            }
+        }
+        report.note_gain(to.company, "credentials");
+        report.trashed += usize::from(record.is_archived || record.trashed_at.is_some());
+        new.push(record);
+    }
+    if lacks_secrets && !new.is_empty() {
+        report
+            .findings
+            .warn_of_file("the file was exported without --with-secrets, so it brings no secure values");
+    }
+    report.credentials.new = new.len();
+    report.credentials.existing = records.len() - new.len();
+    Ok(new)
+}
+
+fn digest(
+    ring: &KeyRing,
+    company: CompanyId,
+    kind: CredentialTypeId,
+    state: &CredentialState,
+    is_compared: impl Fn(&str) -> bool,
+) -> Vec<u8> {
+    let mac = ring
+        .mac(Purpose::Fingerprint)
+        .bytes(company)
+        .bytes(kind)
+        .bytes(&state.name);
+    let mac = mac
+        .optional(state.folder.as_ref())
+        .optional(state.description.as_ref())
+        .instant(state.expires_at);
+    let fields = state.fields.iter().filter(|(key, _)| is_compared(key));
+    fields
+        .fold(mac, |mac, (key, value)| mac.bytes(key).bytes(value.expose()))
+        .finish()
+}
+
+pub(super) async fn store(
+    tx: &mut Tx<'_>,
+    records: &[&CredentialRecord],
+    targets: &Targets<'_>,
+    progress: &(dyn Fn(u64, u64) + Sync),
+) -> Result<()> {
+    let mut done = 0;
+    for batch in records.chunks(BATCH) {
+        let mut rows = NewRows::default();
+        for record in batch {
+            rows.push_record(tx, record, &targets.of(record)?)?;
+        }
+        done += rows.insert(tx).await?.len();
+        progress(done as u64, records.len() as u64);
+    }
+    Ok(())
+}

@@ -1,0 +1,10 @@
+//! What only a command does. Whoever runs one has the master key, and so holds every node.
+
+pub mod audit_check;
+pub mod backup;
+mod company_lookup;
+pub mod demo;
+pub(crate) mod export;
+pub(crate) mod import;
+pub mod rotation;
+pub mod setup;

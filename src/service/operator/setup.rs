@@ -1,0 +1,185 @@
+//! The first start, and the operator's way back in.
+
+use crate::Result;
+use crate::crypto::{self, MasterKey, RingSecrets};
+use crate::domain::{FieldDefinition, RoleId, Secret, UserId, ValueType, set, text};
+use crate::permission::Scope;
+use crate::service::access::identity::{self, Account};
+use crate::service::access::role::{self, RoleChanges};
+use crate::service::access::user::{self, UserChanges};
+use crate::service::context::{Call, Keys, Ring, Tx};
+use crate::service::store::key_ring::WrappedRing;
+use crate::service::store::{self, Conn, Transaction};
+use crate::service::vault::credential_type::{CredentialType, TypeChanges};
+
+const ADMINISTRATOR: &str = "administrator";
+
+/// Key, label, kind of value, and whether it is secure.
+type StarterField = (&'static str, &'static str, ValueType, bool);
+
+const LOGIN: &[StarterField] = &[
+    ("username", "Username", ValueType::Text, false),
+    ("url", "URL", ValueType::Url, false),
+    ("password", "Password", ValueType::Password, true),
+    ("totp", "One-time code seed", ValueType::Totp, true),
+    ("notes", "Notes", ValueType::Multiline, true),
+    ("extra", "Extra", ValueType::Multiline, true),
+];
+
+const STARTER_TYPES: [(&str, &str, &[StarterField]); 4] = [
+    ("Login", "A sign-in to a site, a service or a device.", LOGIN),
+    (
+        "Wi-Fi",
+        "A wireless network.",
+        &[
+            ("ssid", "Network name", ValueType::Text, false),
+            ("security", "Security", ValueType::Text, false),
+            ("password", "Password", ValueType::Password, true),
+        ],
+    ),
+    (
+        "SSH key",
+        "A key pair for SSH.",
+        &[
+            ("username", "Username", ValueType::Text, false),
+            ("host", "Host", ValueType::Text, false),
+            ("public_key", "Public key", ValueType::Multiline, false),
+            ("private_key", "Private key", ValueType::Multiline, true),
+            ("passphrase", "Passphrase", ValueType::Password, true),
+        ],
+    ),
+    (
+        "License key",
+        "A software license.",
+        &[
+            ("product", "Product", ValueType::Text, false),
+            ("licensed_to", "Licensed to", ValueType::Text, false),
+            ("key", "License key", ValueType::Multiline, true),
+        ],
+    ),
+];
+
+pub struct FirstAdministrator {
+    pub email: String,
+    pub password: Secret,
+}
+
+/// 120 random bits.
+pub fn random_password() -> Result<Secret> {
+    crypto::random_word::<15>()
+}
+
+pub(in crate::service) async fn create_keys(conn: &mut Conn, master: MasterKey) -> Result<Keys> {
+    let secrets = RingSecrets::generate()?;
+    conn.insert(&WrappedRing {
+        id: 1,
+        generation: secrets.generation,
+        wrapped: master.seal_ring(&secrets)?,
+    })
+    .await?;
+    Ok(Keys::new(master, Ring::new(&secrets)?))
+}
+
+pub(in crate::service) async fn populate(
+    call: &Call,
+    transaction: Transaction,
+    administrator: &FirstAdministrator,
+) -> Result<()> {
+    let mut tx = Tx::over(call, transaction).await?;
+    for (name, description, fields) in STARTER_TYPES {
+        let definitions = fields
+            .iter()
+            .map(|&(key, label, value_type, secure)| FieldDefinition {
+                key: key.to_owned(),
+                label: label.to_owned(),
+                value_type,
+                required: false,
+                secure,
+            });
+        let changes = TypeChanges {
+            name: set(name),
+            description: set(description),
+            fields: set(Vec::from_iter(definitions)),
+        };
+        CredentialType::insert(&mut tx, changes, fields == LOGIN).await?;
+    }
+    let user = make_administrator(&mut tx, &administrator.email, &administrator.password).await?;
+    tx.commit(call.event("system.setup").target(user)).await
+}
+
+/// Creates or repairs an administrator, whatever state their rows are in, and returns their new password.
+pub async fn reset_administrator(call: &Call, email: &str) -> Result<Secret> {
+    let password = random_password()?;
+    let mut tx = call.begin().await?;
+    let user = make_administrator(&mut tx, email, &password).await?;
+    identity::unlock(&mut tx).await?;
+    tx.commit(call.event("admin.reset").target(user)).await?;
+    Ok(password)
+}
+
+async fn make_administrator(tx: &mut Tx<'_>, email: &str, password: &Secret) -> Result<UserId> {
+    let email = text::email("email", email)?;
+    let existing = store::user::find_by_email_key(tx, &text::fold(&email)).await?;
+    let mut changes = UserChanges {
+        email: set(email),
+        password: set(password.clone()),
+        active: set(true),
+        reset_mfa: true,
+        company_scope: set(Scope::All),
+        ..UserChanges::default()
+    };
+    let hash = changes.hash_password(tx.call).await?;
+    let user = match existing.map(|user| Account::verify(&tx.ring, tx.now, user)) {
+        None => {
+            user::insert(
+                tx,
+                UserChanges {
+                    name: set("Administrator"),
+                    ..changes
+                },
+                hash,
+            )
+            .await?
+            .0
+        }
+        Some(mut account) => {
+            changes.permissions = account.granted.set.is_none().then(|| Some(Vec::new()));
+            user::apply(tx, &mut account.row, changes, hash).await?;
+            account.save(tx).await?;
+            // Their keys would rise to `*` with them, and may be why the operator is here.
+            store::api_key::delete_of_user(tx, account.id).await?;
+            account.id
+        }
+    };
+    match administrator_role(tx).await? {
+        Some(role) => drop(user::join(tx, user, role).await?),
+        None => grant_everything_directly(tx, user).await?,
+    }
+    Ok(user)
+}
+
+/// `None` if the role has been narrowed on purpose or fails its check: widening it would raise its other users too.
+async fn administrator_role(tx: &mut Tx<'_>) -> Result<Option<RoleId>> {
+    let Some(row) = store::role::find_by_moniker(tx, ADMINISTRATOR).await? else {
+        let changes = RoleChanges {
+            moniker: set(ADMINISTRATOR),
+            title: set("Administrator"),
+            description: set("May do everything, for all companies."),
+            permissions: set(vec!["*".to_owned()]),
+            company_scope: None,
+        };
+        return Ok(Some(role::insert(tx, changes).await?.id));
+    };
+    let role = identity::Role::verify(&tx.ring, tx.now, row);
+    Ok((role::grants_everything(&role) && role.granted.companies().is_all()).then_some(role.id))
+}
+
+async fn grant_everything_directly(tx: &mut Tx<'_>, user: UserId) -> Result<()> {
+    let mut account = Account::require(tx, user).await?;
+    let changes = UserChanges {
+        permissions: set(vec!["*".to_owned()]),
+        ..UserChanges::default()
+    };
+    user::apply(tx, &mut account.row, changes, None).await?;
+    account.save(tx).await
+}

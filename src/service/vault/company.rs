@@ -1,0 +1,191 @@
+//! Companies.
+
+use crate::domain::{Change, CompanyId, Edit, Page, PageRequest, Timestamp, text};
+use crate::permission::action::{CreateCompany, DeleteCompany, FetchCompany, ListCompanies, UpdateCompany};
+use crate::permission::{Action, Permit};
+use crate::service::context::{Call, Tx};
+use crate::service::store;
+pub use crate::service::store::company::Company;
+use crate::{Error, Result};
+
+#[derive(Default)]
+pub struct CompanyChanges {
+    pub name: Change<String>,
+    pub external_id: Change<String>,
+    pub website: Change<String>,
+    pub phone: Change<String>,
+    pub address: Change<AddressChanges>,
+}
+
+#[derive(Default)]
+pub struct AddressChanges {
+    pub line1: Change<String>,
+    pub line2: Change<String>,
+    pub city: Change<String>,
+    pub region: Change<String>,
+    pub postal_code: Change<String>,
+    pub country: Change<String>,
+}
+
+impl Company {
+    /// A checked row that is not stored yet.
+    pub(in crate::service) fn new(changes: CompanyChanges, now: Timestamp) -> Result<Self> {
+        let mut company = Self {
+            id: CompanyId::generate(),
+            name: String::new(),
+            external_id: None,
+            website: None,
+            phone: None,
+            line1: None,
+            line2: None,
+            city: None,
+            region: None,
+            postal_code: None,
+            country: None,
+            created_at: now,
+            updated_at: now,
+            sort_name: String::new(),
+            search_text: String::new(),
+        };
+        company.apply(changes, now).map(|_| company)
+    }
+
+    fn apply(&mut self, changes: CompanyChanges, now: Timestamp) -> Result<Edit> {
+        let mut edit = Edit::default();
+        edit.name("name", &mut self.name, changes.name)?;
+        edit.optional(
+            "externalId",
+            &mut self.external_id,
+            changes.external_id,
+            text::short_line,
+        )?;
+        edit.optional("website", &mut self.website, changes.website, text::line)?;
+        edit.optional("phone", &mut self.phone, changes.phone, text::line)?;
+        if let Some(address) = changes.address {
+            let cleared = address.is_none().then_some(None);
+            let address = address.unwrap_or_default();
+            for (field, slot, change) in [
+                ("address.line1", &mut self.line1, address.line1),
+                ("address.line2", &mut self.line2, address.line2),
+                ("address.city", &mut self.city, address.city),
+                ("address.region", &mut self.region, address.region),
+                ("address.postalCode", &mut self.postal_code, address.postal_code),
+                ("address.country", &mut self.country, address.country),
+            ] {
+                edit.optional(field, slot, change.or(cleared.clone()), text::line)?;
+            }
+        }
+        self.updated_at = now;
+        self.sort_name = text::fold(&self.name);
+        // The address is guarded, so a search must not match it.
+        self.search_text = text::searchable(&self.name, [&self.external_id, &self.website, &self.phone]);
+        Ok(edit)
+    }
+
+    pub fn has_address(&self) -> bool {
+        [
+            &self.line1,
+            &self.line2,
+            &self.city,
+            &self.region,
+            &self.postal_code,
+            &self.country,
+        ]
+        .iter()
+        .any(|part| part.is_some())
+    }
+}
+
+pub async fn find(call: &Call, permit: Permit<'_, FetchCompany>, id: CompanyId) -> Result<Option<Company>> {
+    call.app.lookups.company(permit.reach(), id).await
+}
+
+pub async fn find_all(
+    call: &Call,
+    permit: Permit<'_, FetchCompany>,
+    ids: &[CompanyId],
+) -> Result<Vec<Company>> {
+    store::company::find_all(&mut call.conn().await?, permit.reach(), ids).await
+}
+
+pub async fn list(
+    call: &Call,
+    permit: Permit<'_, ListCompanies>,
+    search: Option<&str>,
+    request: &PageRequest,
+) -> Result<Page<Company>> {
+    let search = text::search(search)?;
+    store::company::page(
+        &mut call.conn().await?,
+        permit.reach(),
+        search.as_deref(),
+        request,
+    )
+    .await
+}
+
+pub async fn create(
+    call: &Call,
+    permit: Permit<'_, CreateCompany>,
+    changes: CompanyChanges,
+) -> Result<Company> {
+    if !permit.reach().scope().holds_unlisted() {
+        return Err(Error::MissingPermission(vec![CreateCompany::NAME]));
+    }
+    let company = Company::new(changes, call.now())?;
+    let mut tx = call.begin().await?;
+    check_external_id(&mut tx, &company).await?;
+    tx.insert(&company).await?;
+    let event = tx.event(permit).company(company.id).target(company.id);
+    tx.commit(event).await?;
+    Ok(company)
+}
+
+pub async fn update(
+    call: &Call,
+    permit: Permit<'_, UpdateCompany>,
+    id: CompanyId,
+    changes: CompanyChanges,
+) -> Result<Company> {
+    let mut tx = call.begin().await?;
+    let mut company = require(&mut tx, permit, id).await?;
+    let edit = company.apply(changes, tx.now)?;
+    check_external_id(&mut tx, &company).await?;
+    store::company::update(&mut tx, &company).await?;
+    let event = tx.event(permit).company(id).target(id).detail(edit);
+    tx.commit(event).await?;
+    Ok(company)
+}
+
+pub async fn delete(call: &Call, permit: Permit<'_, DeleteCompany>, id: CompanyId) -> Result<()> {
+    let mut tx = call.begin().await?;
+    let company = require(&mut tx, permit, id).await?;
+    if store::company::has_contents(&mut tx, &company).await? {
+        return Err(Error::conflict(
+            "the company still has configurations or credentials: remove them, and purge its trash",
+        ));
+    }
+    store::company::delete(&mut tx, &company).await?;
+    let event = tx.event(permit).company(id).target(id);
+    tx.commit(event).await
+}
+
+pub(in crate::service) async fn require<A: Action>(
+    tx: &mut Tx<'_>,
+    permit: Permit<'_, A>,
+    id: CompanyId,
+) -> Result<Company> {
+    store::company::find(tx, permit.reach(), id)
+        .await?
+        .ok_or(Error::NotFound("company"))
+}
+
+async fn check_external_id(tx: &mut Tx<'_>, company: &Company) -> Result<()> {
+    if store::unscoped::is_external_id_taken(tx, company).await? {
+        return Err(Error::Duplicate {
+            field: "externalId",
+            problem: "another company has it already",
+        });
+    }
+    Ok(())
+}

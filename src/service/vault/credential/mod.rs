@@ -1,0 +1,164 @@
+//! Credentials: reading them here, and changing and revealing them in the modules below.
+
+mod change;
+mod conversion;
+mod records;
+mod reveal;
+mod revision;
+mod trash;
+
+use std::collections::HashMap;
+
+pub(in crate::service) use change::detach;
+pub use change::{NewCredential, create, revert, update, update_fields};
+pub(in crate::service) use conversion::seal_stored_values;
+pub(in crate::service) use records::{BATCH, Destination, load_states};
+pub use reveal::{Revealed, TotpCode, one_time_codes, reveal};
+pub use revision::{CredentialChanges, FieldValue};
+pub(in crate::service) use revision::{NewRows, Revision, check_value};
+pub use trash::{purge, restore, trash};
+
+use super::credential_type::{self, Types};
+use crate::crypto::{Binding, KeyRing, Mac, Purpose};
+use crate::domain::{CompanyId, CredentialId, CredentialTypeId, Page, PageRequest, StoredValues, UserId};
+use crate::permission::action::{
+    FetchCredential, FetchFields, FetchHistory, ListCredentials, ListExposed, Reveal,
+};
+use crate::permission::{Action, Permit};
+use crate::service::context::{Call, Tx};
+use crate::service::store;
+pub use crate::service::store::credential::{Credential, Filter};
+pub use crate::service::store::version::Version;
+use crate::{Error, Result};
+
+impl Credential {
+    /// Ties it to its company and its type, so that no new secret is sealed for the wrong ones.
+    fn expected_mac(&self, ring: &KeyRing) -> Mac {
+        ring.mac(Purpose::Credential)
+            .bytes(self.id)
+            .bytes(self.company_id)
+            .bytes(self.type_id)
+    }
+
+    pub(in crate::service) fn verify(&self, ring: &KeyRing) -> Result<()> {
+        if self.expected_mac(ring).matches(&self.mac) {
+            Ok(())
+        } else {
+            Err(self.tampered())
+        }
+    }
+
+    fn tampered(&self) -> Error {
+        Error::tampered(format_args!("credential {}", self.id))
+    }
+
+    pub(in crate::service) fn binding<'a>(&self, field: &'a str) -> Binding<'a> {
+        Binding::SecureValue {
+            company: self.company_id,
+            credential: self.id,
+            field,
+        }
+    }
+
+    /// The keys that are set now, or in a past version.
+    pub fn values(&self, version: Option<&Version>) -> Result<StoredValues> {
+        serde_json::from_str(version.map_or(&self.field_values, |version| &version.field_values))
+            .map_err(|_| self.tampered())
+    }
+}
+
+impl Version {
+    pub fn changed_keys(&self) -> impl Iterator<Item = &str> {
+        self.changed_keys.split_terminator(',')
+    }
+}
+
+/// A trashed one looks absent.
+pub async fn find(
+    call: &Call,
+    permit: Permit<'_, FetchCredential>,
+    id: CredentialId,
+) -> Result<Option<Credential>> {
+    let found = call.app.lookups.credential(permit.reach(), id).await?;
+    Ok(found.filter(|credential| credential.trashed_at.is_none()))
+}
+
+pub async fn list(
+    call: &Call,
+    permit: Permit<'_, ListCredentials>,
+    filter: &Filter,
+    request: &PageRequest,
+) -> Result<Page<Credential>> {
+    store::credential::page(&mut call.conn().await?, permit.reach(), filter, request).await
+}
+
+pub async fn list_each(
+    call: &Call,
+    permit: Permit<'_, ListCredentials>,
+    companies: &[CompanyId],
+    filter: &Filter,
+    request: &PageRequest,
+) -> Result<HashMap<CompanyId, Page<Credential>>> {
+    store::credential::page_each(
+        &mut call.conn().await?,
+        permit.reach(),
+        companies,
+        filter,
+        request,
+    )
+    .await
+}
+
+pub async fn list_exposed(
+    call: &Call,
+    permit: Permit<'_, ListExposed>,
+    user: UserId,
+    request: &PageRequest,
+) -> Result<Page<Credential>> {
+    // Else an editor could write a guess into another field, and learn from their own report whether it is right.
+    let may_reveal = |reveal: Permit<'_, Reveal>| reveal.reach().scope().includes(permit.reach().scope());
+    let compares_writes = call.caller()?.user() != Some(user) || call.permit().is_ok_and(may_reveal);
+    store::credential::page_exposed(
+        &mut call.conn().await?,
+        permit.reach(),
+        user,
+        compares_writes,
+        request,
+    )
+    .await
+}
+
+pub async fn list_versions(
+    call: &Call,
+    permit: Permit<'_, FetchHistory>,
+    credentials: &[Credential],
+    request: &PageRequest,
+) -> Result<HashMap<CredentialId, Page<Version>>> {
+    store::version::page_each(&mut call.conn().await?, permit.reach(), credentials, request).await
+}
+
+/// The types that say which fields some credentials have.
+pub async fn field_layouts(
+    call: &Call,
+    _permit: Permit<'_, FetchFields>,
+    types: Vec<CredentialTypeId>,
+) -> Result<Types> {
+    credential_type::load(call, types).await
+}
+
+/// Finds a trashed one too.
+async fn require<A: Action>(tx: &mut Tx<'_>, permit: Permit<'_, A>, id: CredentialId) -> Result<Credential> {
+    store::credential::find(tx, permit.reach(), id)
+        .await?
+        .ok_or(Error::NotFound("credential"))
+}
+
+async fn require_live<A: Action>(
+    tx: &mut Tx<'_>,
+    permit: Permit<'_, A>,
+    id: CredentialId,
+) -> Result<Credential> {
+    Some(require(tx, permit, id).await?)
+        .filter(|credential| credential.trashed_at.is_none())
+        .ok_or(Error::NotFound("credential"))
+}

@@ -1,0 +1,133 @@
+//! Credentials with all their versions, to and from the records of a file.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::reveal::open;
+use super::{Credential, CredentialChanges, NewRows, Revision, Version};
+use crate::Result;
+use crate::crypto::KeyRing;
+use crate::domain::{CompanyId, ConfigurationId, CredentialId, CredentialTypeId, FieldDefinition, Secret};
+use crate::permission::Permit;
+use crate::permission::action::Reveal;
+use crate::service::context::Tx;
+use crate::service::store::secure_value::{SealedValue, by_credential};
+use crate::service::store::{self, Conn};
+use crate::transfer::{CredentialRecord, CredentialState};
+
+/// How many credentials are read or written in one go.
+pub(in crate::service) const BATCH: usize = 1024;
+
+/// Each credential with its states, oldest first. The caller audits whatever leaves the process.
+pub(in crate::service) async fn load_states(
+    conn: &mut Conn,
+    ring: &KeyRing,
+    permit: Permit<'_, Reveal>,
+    ids: &[CredentialId],
+    with_secrets: bool,
+    configurations: &HashMap<ConfigurationId, usize>,
+) -> Result<Vec<(Credential, Vec<CredentialState>)>> {
+    let credentials = store::transfer::credentials(conn, permit.reach(), ids).await?;
+    let mut versions: HashMap<_, Vec<Version>> = HashMap::new();
+    for version in store::transfer::versions(conn, &credentials).await? {
+        versions.entry(version.credential_id).or_default().push(version);
+    }
+    let mut sealed = HashMap::new();
+    if with_secrets {
+        let credentials: Vec<_> = credentials.iter().collect();
+        sealed =
+            by_credential(store::secure_value::load(conn, permit.reach(), &credentials, 1..=i64::MAX).await?);
+    }
+    let with_states = |credential: Credential| {
+        credential.verify(ring)?;
+        let sealed = sealed.remove(&credential.id).unwrap_or_default();
+        let versions = versions.remove(&credential.id).unwrap_or_default();
+        if versions
+            .last()
+            .is_none_or(|last| last.version != credential.version)
+        {
+            return Err(credential.tampered());
+        }
+        let state = |version: Version| {
+            let mut fields = BTreeMap::new();
+            for (key, plain) in credential.values(Some(&version))? {
+                let is_it =
+                    |value: &&SealedValue| value.field_key == key && value.belongs_to(version.version);
+                let value = match plain {
+                    Some(plain) => Secret::from(plain),
+                    None if !with_secrets => continue,
+                    None => open(
+                        ring,
+                        &credential,
+                        sealed.iter().find(is_it).ok_or_else(|| credential.tampered())?,
+                    )?,
+                };
+                fields.insert(key, value);
+            }
+            Ok(CredentialState {
+                changed_keys: version.changed_keys().map(str::to_owned).collect(),
+                configuration: version
+                    .configuration_id
+                    .and_then(|id| configurations.get(&id).copied()),
+                name: version.name,
+                description: version.description,
+                folder: version.folder,
+                expires_at: version.expires_at,
+                at: Some(version.at),
+                fields: fields.into(),
+            })
+        };
+        let states = versions.into_iter().map(state).collect::<Result<_>>()?;
+        Ok((credential, states))
+    };
+    credentials.into_iter().map(with_states).collect()
+}
+
+/// Where the positions in a record lead.
+pub(in crate::service) struct Destination<'a> {
+    pub company: CompanyId,
+    pub kind: CredentialTypeId,
+    pub definitions: &'a [FieldDefinition],
+    pub configurations: &'a [ConfigurationId],
+}
+
+impl NewRows {
+    /// Replays a record's versions. The caller has checked its values against the definitions.
+    pub fn push_record(
+        &mut self,
+        tx: &Tx<'_>,
+        record: &CredentialRecord,
+        to: &Destination<'_>,
+    ) -> Result<()> {
+        let mut revision = Revision::blank(tx, to.company, to.kind)?;
+        revision.credential.created_at = record.created_at.unwrap_or(tx.now);
+        revision.credential.trashed_at = record.trashed_at.or(record.is_archived.then_some(tx.now));
+        let mut previous: Option<&CredentialState> = None;
+        for state in record.states() {
+            if previous.is_some() {
+                revision = self.push_earlier(tx, revision)?;
+            }
+            revision.credential.updated_at = state.at.unwrap_or(tx.now);
+            revision.set_details(CredentialChanges {
+                name: Some(Some(state.name.clone())),
+                description: Some(state.description.clone()),
+                folder: Some(state.folder.clone()),
+                configuration_id: Some(state.configuration.map(|position| to.configurations[position])),
+                expires_at: Some(state.expires_at),
+            })?;
+            if previous.is_none() {
+                revision.changed.clear();
+            }
+            for field in to.definitions {
+                let value = state.fields.get(&field.key);
+                if value != previous.and_then(|previous| previous.fields.get(&field.key)) {
+                    revision.set_value(&tx.ring, field, value, None)?;
+                }
+            }
+            if !state.changed_keys.is_empty() {
+                revision.changed.clone_from(&state.changed_keys);
+            }
+            previous = Some(state);
+        }
+        self.push(revision)
+    }
+}

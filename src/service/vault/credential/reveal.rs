@@ -1,0 +1,227 @@
+//! The only ways in which a secret reaches a client. Each waits until its audit events are durable.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::{Credential, Version};
+use crate::crypto::KeyRing;
+use crate::crypto::totp::Totp;
+use crate::domain::{CredentialId, FieldDefinition, Secret, Timestamp, ValueType};
+use crate::permission::action::{ReadTotp, Reveal};
+use crate::permission::{Action, Permit, Reach};
+use crate::service::context::audit::Event;
+use crate::service::context::{Call, Ring};
+use crate::service::store;
+use crate::service::store::secure_value::{SealedValue, by_credential};
+use crate::service::vault::credential_type::{self, Types};
+use crate::{Error, Result};
+
+/// A credential as it is now, or one of its versions.
+pub type Target<'a> = (&'a Credential, Option<&'a Version>);
+
+#[derive(Clone)]
+pub struct Revealed {
+    pub key: String,
+    pub label: String,
+    pub value: Secret,
+}
+
+#[derive(Clone)]
+pub struct TotpCode {
+    pub code: String,
+    pub valid_until: Timestamp,
+}
+
+/// One answer for each target, and one write to the audit log for them all.
+pub async fn reveal(
+    call: &Call,
+    permit: Permit<'_, Reveal>,
+    targets: &[Target<'_>],
+    keys: Option<&[String]>,
+) -> Result<Vec<Result<Vec<Revealed>>>> {
+    let safe = Safe::load(call, permit.reach(), targets).await?;
+    let mut events = Vec::with_capacity(targets.len());
+    let answers = targets.iter().map(|target| {
+        let fields = safe
+            .set_fields(*target)?
+            .into_iter()
+            .filter(|field| keys.is_none_or(|keys| keys.contains(&field.key)));
+        let open = |field: &FieldDefinition| {
+            Ok(Revealed {
+                key: field.key.clone(),
+                label: field.label.clone(),
+                value: safe.open(*target, field)?,
+            })
+        };
+        let revealed = fields.map(open).collect::<Result<Vec<_>>>()?;
+        let shown: Vec<&str> = revealed.iter().map(|value| value.key.as_str()).collect();
+        let event = call
+            .event(Reveal::NAME)
+            .credential(target.0)
+            .detail(shown.join(", "));
+        events.push(Event {
+            target_version: Some(version_of(*target)),
+            ..event
+        });
+        Ok(revealed)
+    });
+    let answers = answers.collect();
+    call.app.audit.append(events).await?;
+    Ok(answers)
+}
+
+/// `None` for a credential without a seed.
+pub async fn one_time_codes(
+    call: &Call,
+    permit: Permit<'_, ReadTotp>,
+    credentials: &[Credential],
+    key: Option<&str>,
+) -> Result<Vec<Result<Option<TotpCode>>>> {
+    let targets: Vec<Target<'_>> = credentials.iter().map(|credential| (credential, None)).collect();
+    let safe = Safe::load(call, permit.reach(), &targets).await?;
+    let mut events = Vec::new();
+    let answers = targets.iter().map(|target| {
+        let Some(field) = safe.seed_field(*target, key)? else {
+            return Ok(None);
+        };
+        let totp = Totp::parse(safe.open(*target, field)?.expose()).map_err(Error::conflict)?;
+        let step = totp.step(call.now());
+        events.push(call.event(ReadTotp::NAME).credential(target.0).detail(&field.key));
+        Ok(Some(TotpCode {
+            code: totp.code(step),
+            valid_until: totp.start_of(step + 1),
+        }))
+    });
+    let answers = answers.collect();
+    call.app.audit.append(events).await?;
+    Ok(answers)
+}
+
+pub(in crate::service) fn open(
+    ring: &KeyRing,
+    credential: &Credential,
+    value: &SealedValue,
+) -> Result<Secret> {
+    let key = &value.field_key;
+    ring.open(credential.binding(key), &value.sealed)
+        .ok_or_else(|| Error::tampered(format_args!("the value `{key}` of credential {}", credential.id)))
+}
+
+fn version_of((credential, version): Target<'_>) -> i64 {
+    version.map_or(credential.version, |version| version.version)
+}
+
+/// The sealed values of some targets, and what it takes to open them.
+struct Safe<'a> {
+    reach: Reach<'a>,
+    ring: Arc<Ring>,
+    types: Types,
+    values: HashMap<CredentialId, Vec<SealedValue>>,
+}
+
+impl<'a> Safe<'a> {
+    async fn load(call: &Call, reach: Reach<'a>, targets: &[Target<'_>]) -> Result<Self> {
+        let credentials: Vec<&Credential> = targets.iter().map(|target| target.0).collect();
+        let types =
+            credential_type::load(call, credentials.iter().map(|credential| credential.type_id)).await?;
+        let mut safe = Self {
+            reach,
+            ring: call.ring(),
+            types,
+            values: HashMap::new(),
+        };
+        if targets.iter().all(|(_, version)| version.is_none()) {
+            safe.values = by_credential(call.app.lookups.current_values(reach, &credentials).await?);
+        }
+        // Past versions, or an edit since the credential was read.
+        if !targets.iter().all(|target| safe.has_values_of(*target)) {
+            let versions = targets.iter().map(|target| version_of(*target));
+            let range = versions.clone().min().unwrap_or_default()..=versions.max().unwrap_or_default();
+            let values =
+                store::secure_value::load(&mut call.conn().await?, reach, &credentials, range).await?;
+            safe.values = by_credential(values);
+        }
+        if safe
+            .values
+            .values()
+            .flatten()
+            .any(|value| safe.ring.is_older_than(&value.sealed))
+        {
+            safe.ring = call.app.latest_ring().await?;
+        }
+        Ok(safe)
+    }
+
+    fn has_values_of(&self, target: Target<'_>) -> bool {
+        let stored = target.0.values(target.1).unwrap_or_default();
+        !self.reach.contains(target.0.company_id)
+            || stored
+                .iter()
+                .all(|(key, plain)| plain.is_some() || self.sealed(target, key).is_some())
+    }
+
+    fn sealed(&self, target: Target<'_>, key: &str) -> Option<&SealedValue> {
+        self.values
+            .get(&target.0.id)?
+            .iter()
+            .find(|value| value.field_key == key && value.belongs_to(version_of(target)))
+    }
+
+    fn fields(&self, credential: &Credential) -> Result<&[FieldDefinition]> {
+        if !self.reach.contains(credential.company_id) {
+            return Err(Error::NotFound("credential"));
+        }
+        if credential.trashed_at.is_some() {
+            return Err(Error::conflict(
+                "the credential is in the trash: restore it to read its secrets",
+            ));
+        }
+        credential.verify(&self.ring)?;
+        let kind = self
+            .types
+            .get(&credential.type_id)
+            .ok_or(Error::NotFound("credential type"))?;
+        Ok(&kind.as_ref().map_err(Error::clone)?.definitions)
+    }
+
+    /// The secure fields that have a value, in the type's order.
+    fn set_fields(&self, target: Target<'_>) -> Result<Vec<&FieldDefinition>> {
+        let fields = self.fields(target.0)?;
+        let stored = target.0.values(target.1)?;
+        Ok(fields
+            .iter()
+            .filter(|field| field.secure && stored.contains_key(&field.key))
+            .collect())
+    }
+
+    fn seed_field(&self, target: Target<'_>, key: Option<&str>) -> Result<Option<&FieldDefinition>> {
+        let is_wanted = |field: &FieldDefinition| {
+            field.value_type == ValueType::Totp && key.is_none_or(|key| key == field.key)
+        };
+        if key.is_some() && !self.fields(target.0)?.iter().any(is_wanted) {
+            return Err(Error::bad_input(
+                "key",
+                "is not a TOTP field of this credential's type",
+            ));
+        }
+        let mut seeds = self.set_fields(target)?;
+        seeds.retain(|field| is_wanted(field));
+        if seeds.len() > 1 {
+            let keys: Vec<&str> = seeds.iter().map(|field| field.key.as_str()).collect();
+            return Err(Error::bad_input(
+                "key",
+                format!("is needed, to choose from: {}", keys.join(", ")),
+            ));
+        }
+        Ok(seeds.pop())
+    }
+
+    fn open(&self, target: Target<'_>, field: &FieldDefinition) -> Result<Secret> {
+        open(
+            &self.ring,
+            target.0,
+            self.sealed(target, &field.key)
+                .ok_or_else(|| target.0.tampered())?,
+        )
+    }
+}

@@ -1,0 +1,311 @@
+//! Builds the rows of a credential's next version. Every write of a value goes through here.
+
+use super::{Credential, Version};
+use crate::crypto::totp::Totp;
+use crate::crypto::{KeyRing, Purpose};
+use crate::domain::{
+    Change, CompanyId, ConfigurationId, CredentialId, CredentialTypeId, Edit, FieldDefinition, Secret,
+    StoredValues, Timestamp, UserId, ValueType, text,
+};
+use crate::service::context::Tx;
+use crate::service::store::secure_value::SealedValue;
+use crate::service::store::{self, Conn};
+use crate::service::vault::credential_type::CredentialType;
+use crate::{Error, Result};
+
+#[derive(Default)]
+pub struct CredentialChanges {
+    pub name: Change<String>,
+    pub description: Change<String>,
+    pub folder: Change<String>,
+    pub configuration_id: Change<ConfigurationId>,
+    pub expires_at: Change<Timestamp>,
+}
+
+/// Plain or secure alike. No value clears the field.
+pub struct FieldValue {
+    pub key: String,
+    pub value: Option<Secret>,
+}
+
+pub(in crate::service) struct Revision {
+    pub credential: Credential,
+    values: StoredValues,
+    pub(super) changed: Vec<String>,
+    sealed: Vec<SealedValue>,
+    /// The secure keys whose current value ends here.
+    superseded: Vec<String>,
+    actor: Option<UserId>,
+}
+
+impl Revision {
+    /// A new credential, checked and sealed. The caller has checked the company and the configuration.
+    pub fn first(
+        tx: &Tx<'_>,
+        company_id: CompanyId,
+        kind: &CredentialType,
+        details: CredentialChanges,
+        fields: Vec<FieldValue>,
+    ) -> Result<Self> {
+        let mut revision = Self::blank(tx, company_id, kind.id)?;
+        revision.set_details(details)?;
+        revision.changed.clear();
+        revision.set_fields(&tx.ring, kind, fields)?;
+        match kind
+            .definitions
+            .iter()
+            .find(|field| field.required && !revision.values.contains_key(&field.key))
+        {
+            Some(missing) => Err(Error::bad_input(missing.input_name(), "is required")),
+            None => Ok(revision),
+        }
+    }
+
+    /// The first version of a new credential, with nothing set yet.
+    pub(super) fn blank(tx: &Tx<'_>, company_id: CompanyId, type_id: CredentialTypeId) -> Result<Self> {
+        let mut credential = Credential {
+            id: CredentialId::generate(),
+            company_id,
+            type_id,
+            configuration_id: None,
+            name: String::new(),
+            description: None,
+            folder: None,
+            version: 0,
+            field_values: "{}".to_owned(),
+            expires_at: None,
+            trashed_at: None,
+            created_at: tx.now,
+            updated_at: tx.now,
+            mac: Vec::new(),
+            sort_name: String::new(),
+            search_text: String::new(),
+        };
+        credential.mac = credential.expected_mac(&tx.ring).finish();
+        Self::after(tx, credential)
+    }
+
+    pub(super) fn after(tx: &Tx<'_>, mut credential: Credential) -> Result<Self> {
+        credential.verify(&tx.ring)?;
+        credential.version += 1;
+        credential.updated_at = tx.now;
+        let values = credential.values(None)?;
+        let actor = tx.call.caller()?.user();
+        Ok(Self {
+            credential,
+            values,
+            changed: Vec::new(),
+            sealed: Vec::new(),
+            superseded: Vec::new(),
+            actor,
+        })
+    }
+
+    pub(super) fn set_details(&mut self, changes: CredentialChanges) -> Result<()> {
+        let mut edit = Edit::default();
+        let credential = &mut self.credential;
+        edit.name("name", &mut credential.name, changes.name)?;
+        edit.optional(
+            "description",
+            &mut credential.description,
+            changes.description,
+            text::prose,
+        )?;
+        edit.optional("folder", &mut credential.folder, changes.folder, text::line)?;
+        edit.set(
+            "configurationId",
+            &mut credential.configuration_id,
+            changes.configuration_id,
+        );
+        edit.set("expiresAt", &mut credential.expires_at, changes.expires_at);
+        credential.sort_name = text::fold(&credential.name);
+        credential.search_text =
+            text::searchable(&credential.name, [&credential.description, &credential.folder]);
+        self.changed.extend(edit.fields().iter().map(ToString::to_string));
+        Ok(())
+    }
+
+    pub(super) fn set_fields(
+        &mut self,
+        ring: &KeyRing,
+        kind: &CredentialType,
+        fields: Vec<FieldValue>,
+    ) -> Result<()> {
+        for (index, FieldValue { key, value }) in fields.iter().enumerate() {
+            let field = kind.field(key).ok_or_else(|| unknown_key(kind, key))?;
+            if fields[..index].iter().any(|earlier| earlier.key == *key) {
+                return Err(Error::bad_input(field.input_name(), "is given twice"));
+            }
+            if let Some(value) = value {
+                check_value(field, value)?;
+            }
+            self.set_value(ring, field, value.as_ref(), self.actor)?;
+        }
+        Ok(())
+    }
+
+    /// A secure value always counts as changed: if an equal one did not, an editor could test guesses.
+    pub(super) fn set_value(
+        &mut self,
+        ring: &KeyRing,
+        field: &FieldDefinition,
+        value: Option<&Secret>,
+        writer: Option<UserId>,
+    ) -> Result<()> {
+        let key = &field.key;
+        let earlier = match value {
+            None if field.required => return Err(Error::bad_input(field.input_name(), "is required")),
+            None => self.values.remove(key),
+            Some(value) => self
+                .values
+                .insert(key.clone(), (!field.secure).then(|| value.expose().to_owned())),
+        };
+        if field.secure && earlier.is_some() {
+            self.superseded.push(key.clone());
+        }
+        let new_secret = value.filter(|_| field.secure);
+        if let Some(value) = new_secret {
+            self.sealed.push(seal(
+                ring,
+                &self.credential,
+                key,
+                value,
+                self.credential.version,
+                writer,
+            )?);
+        }
+        if new_secret.is_some() || earlier.as_ref() != self.values.get(key) {
+            self.changed.push(key.clone());
+        }
+        Ok(())
+    }
+
+    /// For the audit event.
+    pub(super) fn changed_keys(&self) -> String {
+        self.changed.join(", ")
+    }
+
+    fn version(&mut self) -> Result<Version> {
+        let credential = &mut self.credential;
+        credential.field_values = serde_json::to_string(&self.values).map_err(Error::internal)?;
+        Ok(Version {
+            credential_id: credential.id,
+            version: credential.version,
+            at: credential.updated_at,
+            actor_id: self.actor,
+            changed_keys: self.changed.join(","),
+            name: credential.name.clone(),
+            description: credential.description.clone(),
+            folder: credential.folder.clone(),
+            configuration_id: credential.configuration_id,
+            expires_at: credential.expires_at,
+            field_values: credential.field_values.clone(),
+        })
+    }
+
+    /// Stores a later version, unless nothing has changed.
+    pub(super) async fn save(mut self, conn: &mut Conn) -> Result<Option<Credential>> {
+        if self.changed.is_empty() {
+            return Ok(None);
+        }
+        conn.insert(&self.version()?).await?;
+        store::credential::update(conn, &self.credential).await?;
+        if !self.superseded.is_empty() {
+            store::secure_value::supersede(conn, &self.credential, &self.superseded).await?;
+        }
+        conn.insert_all(&self.sealed).await?;
+        Ok(Some(self.credential))
+    }
+}
+
+/// The rows of any number of new credentials, to be stored in few statements.
+#[derive(Default)]
+pub(in crate::service) struct NewRows {
+    pub credentials: Vec<Credential>,
+    versions: Vec<Version>,
+    sealed: Vec<SealedValue>,
+}
+
+impl NewRows {
+    pub fn push(&mut self, newest: Revision) -> Result<()> {
+        self.push_version(newest)
+            .map(|credential| self.credentials.push(credential))
+    }
+
+    /// Takes a version that is not the credential's last, and starts the next one.
+    pub(super) fn push_earlier(&mut self, tx: &Tx<'_>, earlier: Revision) -> Result<Revision> {
+        Revision::after(tx, self.push_version(earlier)?)
+    }
+
+    fn push_version(&mut self, mut revision: Revision) -> Result<Credential> {
+        self.versions.push(revision.version()?);
+        let Revision {
+            credential,
+            superseded,
+            mut sealed,
+            ..
+        } = revision;
+        let own = self
+            .sealed
+            .iter_mut()
+            .rev()
+            .take_while(|value| value.credential_id == credential.id);
+        for value in own.filter(|value| superseded.contains(&value.field_key)) {
+            value.until_version.get_or_insert(credential.version);
+        }
+        self.sealed.append(&mut sealed);
+        Ok(credential)
+    }
+
+    pub async fn insert(self, conn: &mut Conn) -> Result<Vec<Credential>> {
+        conn.insert_all(&self.credentials).await?;
+        conn.insert_all(&self.versions).await?;
+        conn.insert_all(&self.sealed).await?;
+        Ok(self.credentials)
+    }
+}
+
+pub(in crate::service) fn check_value(field: &FieldDefinition, value: &Secret) -> Result<()> {
+    field.check_value(value.expose())?;
+    if field.value_type == ValueType::Totp {
+        Totp::parse(value.expose()).map_err(|problem| Error::bad_input(field.input_name(), problem))?;
+    }
+    Ok(())
+}
+
+pub(super) fn seal(
+    ring: &KeyRing,
+    credential: &Credential,
+    key: &str,
+    value: &Secret,
+    since_version: i64,
+    written_by: Option<UserId>,
+) -> Result<SealedValue> {
+    Ok(SealedValue {
+        credential_id: credential.id,
+        field_key: key.to_owned(),
+        since_version,
+        until_version: None,
+        sealed: ring.seal(credential.binding(key), value)?,
+        fingerprint: ring
+            .mac(Purpose::Fingerprint)
+            .bytes(credential.id)
+            .bytes(value.expose())
+            .finish(),
+        written_by,
+    })
+}
+
+/// Repeats the key only if it looks like one: it may be a value in the wrong place.
+fn unknown_key(kind: &CredentialType, key: &str) -> Error {
+    let known: Vec<&str> = kind.definitions.iter().map(|field| field.key.as_str()).collect();
+    let field = if text::is_identifier(key) {
+        format!("fields.{key}")
+    } else {
+        "fields.key".to_owned()
+    };
+    Error::bad_input(
+        field,
+        format!("is not a field of this type, which has: {}", known.join(", ")),
+    )
+}
