@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ttscm::domain::CompanyId;
-use ttscm::permission::{Access, GrantSet, Issuer, Pattern, Scope, Source, grant_problem};
+use ttscm::permission::{Access, GrantSet, GrantSource, Issuer, Pattern, Scope, grant_problem};
 
 const WORDS: [&str; 3] = ["company", "role", "x"];
 
@@ -159,7 +159,7 @@ fn containment_never_says_yes_wrongly_and_says_yes_within_single_grants() {
             let id = String::new();
             let name = String::new();
             let grants = Arc::new(compile(patterns));
-            Source {
+            GrantSource {
                 issuer: Issuer::Roles,
                 id,
                 name,

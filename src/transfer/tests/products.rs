@@ -208,10 +208,16 @@ fn lists_of_companies_and_of_devices_are_told_from_credentials() {
     );
     let asset = &assets.records.configurations[0];
     assert_eq!(
-        (asset.serial_number.as_deref(), asset.active),
+        (
+            asset.details.get(crate::domain::Detail::SerialNumber),
+            asset.active
+        ),
         (Some("007"), false)
     );
-    assert_eq!(asset.notes.as_deref(), Some("Desk\n\nStatus: Retired"));
+    assert_eq!(
+        asset.details.get(crate::domain::Detail::Notes),
+        Some("Desk\n\nStatus: Retired")
+    );
 
     assert_eq!(
         values(

@@ -198,7 +198,7 @@ mod tests {
 
     use super::*;
     use crate::crypto::stream::Encryptor;
-    use crate::service::KeySource;
+    use crate::service::context::KeySource;
 
     /// Why a genuine backup with this content is refused.
     async fn refusal(schema: &str, rest: &str) -> String {
