@@ -26,6 +26,9 @@ pub enum Error {
         field: &'static str,
         problem: &'static str,
     },
+    /// A write ran into one of another transaction: the same key, a missing parent or a deadlock.
+    #[error("{0}")]
+    Collision(&'static str),
     #[error("too many failed attempts: try again in {retry_after} seconds")]
     RateLimited { retry_after: i64 },
     #[error("{0}")]
@@ -65,7 +68,7 @@ impl Error {
 
     /// Logs as it builds the error, so that no tampering goes unrecorded.
     pub fn tampered(what: impl Display) -> Self {
-        tracing::error!("{what} fails its integrity check");
+        log_tampering(&what);
         Self::Tampered(what.to_string())
     }
 
@@ -77,7 +80,7 @@ impl Error {
             Self::MissingPermission(_) | Self::Forbidden(_) => ("FORBIDDEN", 403),
             Self::NotFound(_) => ("NOT_FOUND", 404),
             Self::BadInput { .. } => ("BAD_USER_INPUT", 400),
-            Self::Conflict(_) | Self::Duplicate { .. } => ("CONFLICT", 409),
+            Self::Conflict(_) | Self::Duplicate { .. } | Self::Collision(_) => ("CONFLICT", 409),
             Self::RateLimited { .. } => ("RATE_LIMITED", 429),
             Self::Unavailable(_) => ("UNAVAILABLE", 503),
             Self::Tampered(_) | Self::Internal(_) => ("INTERNAL", 500),
@@ -86,4 +89,9 @@ impl Error {
             Self::LimitExceeded { .. } => ("LIMIT_EXCEEDED", 400),
         }
     }
+}
+
+/// For a row that fails its check and is then passed over, where there is no error to return.
+pub fn log_tampering(what: impl Display) {
+    tracing::error!("{what} fails its integrity check");
 }

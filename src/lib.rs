@@ -2,7 +2,7 @@
 //! line: what is public here serves only the binary, its tests and its benchmarks.
 
 pub mod cli;
-mod crypto;
+pub mod crypto;
 pub mod domain;
 mod error;
 pub mod graphql;

@@ -4,9 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::progress::Progress;
+use super::storage::open_with;
 use super::{Storage, print};
-use crate::service::context::{App, KeySource, Settings, WrongMasterKey};
+use crate::service::context::{App, KeySource, Settings};
 use crate::service::operator::rotation;
+use crate::service::operator::start::WrongMasterKey;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -43,10 +45,9 @@ pub async fn run(Command::Rotate { new_master_key_file }: Command, storage: &Sto
             file = file.display()
         ))?;
     }
-    report
-        .skipped
-        .iter()
-        .try_for_each(|record| print(format_args!("Skipped: {record}")))?;
+    for record in &report.skipped {
+        print(format_args!("Skipped: {record}"))?;
+    }
     anyhow::ensure!(
         report.skipped.is_empty(),
         "the rotation is done, but it skipped records that were changed outside ttscm: {}",
@@ -58,12 +59,13 @@ pub async fn run(Command::Rotate { new_master_key_file }: Command, storage: &Sto
 /// A run that died just after it changed the master key has left the ring under the new one.
 async fn open(storage: &Storage, new_master: Option<&KeySource>) -> anyhow::Result<Arc<App>> {
     match (storage.open().await, new_master) {
-        (Err(error), Some(key)) if error.is::<WrongMasterKey>() => App::open(Settings {
-            master_key: key.clone(),
-            ..storage.settings()?
-        })
-        .await
-        .map_err(|_| error),
+        (Err(error), Some(key)) if error.is::<WrongMasterKey>() => {
+            let settings = Settings {
+                master_key: key.clone(),
+                ..storage.settings()?
+            };
+            open_with(settings).await.map_err(|_| error)
+        }
         (opened, _) => opened,
     }
 }

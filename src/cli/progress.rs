@@ -20,5 +20,12 @@ impl Progress {
     pub fn show(&self, done: u64, total: u64) {
         self.0.set_length(total);
         self.0.set_position(done);
+        // Another bar may follow on the same line, or this one may start over for its next table.
+        if done == total {
+            self.0.finish_and_clear();
+        } else if self.0.is_finished() {
+            self.0.reset();
+            self.0.set_position(done);
+        }
     }
 }

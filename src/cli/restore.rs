@@ -7,6 +7,7 @@ use anyhow::Context;
 use super::progress::Progress;
 use super::{Storage, interrupt, print};
 use crate::service::operator::backup::Backup;
+use crate::service::operator::upgrade::Upgrade;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,7 +18,10 @@ pub struct Arguments {
 pub async fn run(Arguments { file }: Arguments, storage: &Storage) -> anyhow::Result<()> {
     let settings = storage.settings()?;
     let restoring = async {
-        let backup = Backup::open(&file, &settings)?;
+        let upgrade_bar = Progress::new("Upgrading");
+        let show_upgrade = |done, total| upgrade_bar.show(done, total);
+        let upgrade = Upgrade::new(&show_upgrade);
+        let backup = Backup::open(&file, &settings, &upgrade)?;
         let bar = Progress::new("Restoring");
         storage.create_data_dir(&settings)?;
         interrupt::cleanly(backup.restore(settings, &|done, total| bar.show(done, total))).await

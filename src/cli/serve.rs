@@ -7,17 +7,21 @@ use clap::builder::BoolishValueParser;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 
+use super::progress::Progress;
 use super::storage::secret_variable;
 use super::{Storage, print};
 use crate::domain::{parse_duration, text};
 use crate::http::server::Server;
 use crate::http::{self, Site};
 use crate::service::context::{App, Call, KeySource, Lifetimes, Settings};
-use crate::service::operator::demo;
 use crate::service::operator::setup::{FirstAdministrator, random_password};
+use crate::service::operator::upgrade::Upgrade;
+use crate::service::operator::{demo, start, upkeep};
 
 const FLUSH_INTERVAL: Duration = Duration::from_secs(10);
 const FLUSHES_PER_SWEEP: u32 = 60;
+/// Longer than a writer waits for a lock.
+const LEAST_STATEMENT_LIMIT: Duration = Duration::from_secs(70);
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -68,6 +72,7 @@ pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> 
             .unwrap_or(settings.lifetimes.session_idle),
         session: arguments.session_lifetime.unwrap_or(settings.lifetimes.session),
     };
+    settings.statement_limit = Some(options.request_timeout.max(LEAST_STATEMENT_LIMIT));
     // The ports come first, so that a start which fails on them has set nothing up.
     let server = Server::bind(&arguments.listen, options)
         .await?
@@ -122,9 +127,9 @@ pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> 
 /// Prints what only the first start can tell. For a demo, also returns a first request to try.
 async fn open(arguments: &Arguments, settings: Settings) -> anyhow::Result<(Arc<App>, Option<String>)> {
     let given = secret_variable("TTSCM_ADMIN_PASSWORD")?;
-    given
-        .iter()
-        .try_for_each(|password| text::check_password("TTSCM_ADMIN_PASSWORD", password.expose()))?;
+    if let Some(password) = &given {
+        text::check_password("TTSCM_ADMIN_PASSWORD", password.expose())?;
+    }
     let email = text::email("--admin-email", &arguments.admin_email)?;
     let administrator = FirstAdministrator {
         email,
@@ -134,7 +139,10 @@ async fn open(arguments: &Arguments, settings: Settings) -> anyhow::Result<(Arc<
         KeySource::File(file) => file.display().to_string(),
         KeySource::Given(_) => "in TTSCM_MASTER_KEY".to_owned(),
     };
-    let (app, is_first_start) = App::open_or_set_up(settings, &administrator).await?;
+    let bar = Progress::new("Upgrading");
+    let show = |done, total| bar.show(done, total);
+    let (app, is_first_start) = start::open_or_set_up(settings, &Upgrade::new(&show), &administrator).await?;
+    drop(bar);
     if !is_first_start {
         if arguments.demo {
             print(
@@ -202,7 +210,11 @@ fn stop_on_signal() -> anyhow::Result<CancellationToken> {
 async fn keep_house(app: Arc<App>) {
     for round in (0..FLUSHES_PER_SWEEP).cycle() {
         tokio::time::sleep(FLUSH_INTERVAL).await;
-        let swept = if round == 0 { app.sweep().await } else { Ok(()) };
+        let swept = if round == 0 {
+            upkeep::sweep(&app).await
+        } else {
+            Ok(())
+        };
         if let Err(error) = app.flush_counted_events(false).await.and(swept) {
             tracing::warn!("housekeeping failed: {error}");
         }

@@ -8,8 +8,11 @@ use std::sync::Arc;
 
 use anyhow::{Context, bail, ensure};
 
+use super::progress::Progress;
 use crate::domain::{Clock, Secret};
 use crate::service::context::{App, DatabaseLocation, KeySource, Lifetimes, Settings};
+use crate::service::operator::start;
+use crate::service::operator::upgrade::Upgrade;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Storage")]
@@ -65,6 +68,7 @@ impl Storage {
         Ok(Settings {
             database,
             max_connections,
+            statement_limit: None,
             master_key,
             lifetimes: Lifetimes::default(),
             clock: Clock::default(),
@@ -103,10 +107,8 @@ impl Storage {
         if let DatabaseLocation::Sqlite(database) = settings.database {
             own.extend(["", "-wal", "-shm"].map(|suffix| format!("{}{suffix}", database.display()).into()));
         }
-        Ok(own
-            .iter()
-            .flat_map(|path| path.metadata())
-            .any(|own| (own.dev(), own.ino()) == (file.dev(), file.ino())))
+        let is_it = |own: Metadata| own.dev() == file.dev() && own.ino() == file.ino();
+        Ok(own.iter().flat_map(|path| path.metadata()).any(is_it))
     }
 
     /// For commands that need a database which has been set up.
@@ -119,8 +121,14 @@ impl Storage {
                 file.display()
             );
         }
-        App::open(settings).await
+        open_with(settings).await
     }
+}
+
+/// Shows a progress bar if the database needs an upgrade.
+pub async fn open_with(settings: Settings) -> anyhow::Result<Arc<App>> {
+    let bar = Progress::new("Upgrading");
+    start::open(settings, &Upgrade::new(&|done, total| bar.show(done, total))).await
 }
 
 /// Secrets are never flags, which other users of a machine can see.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use argon2::{Algorithm, Argon2, Params, PasswordHash, PasswordHasher, PasswordVerifier, Version};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::domain::Secret;
 use crate::{Error, Result};
@@ -47,7 +48,7 @@ impl Hasher {
     }
 
     pub async fn hash(&self, password: &Secret) -> Result<String> {
-        let password = password.clone();
+        let password = Secret::from(String::from_iter(password.expose().nfc()));
         self.turn().await?.run(move || hash(&password)).await?
     }
 }
@@ -60,13 +61,23 @@ pub struct Turn {
 impl Turn {
     /// With no stored hash it does the same work, so that timing tells nobody which accounts exist.
     pub async fn verify(self, password: &Secret, stored: Option<&str>) -> Result<bool> {
-        let password = password.clone();
+        let spellings = spellings_of(password);
         let stored = stored.and_then(|text| PasswordHash::new(text).ok());
-        self.run(move || match stored {
-            Some(stored) => Ok(argon2()?
-                .verify_password(password.expose().as_bytes(), &stored)
-                .is_ok()),
-            None => hash(&password).map(|_| false),
+        self.run(move || {
+            for spelling in &spellings {
+                match &stored {
+                    Some(stored)
+                        if argon2()?
+                            .verify_password(spelling.expose().as_bytes(), stored)
+                            .is_ok() =>
+                    {
+                        return Ok(true);
+                    }
+                    Some(_) => {}
+                    None => drop(hash(spelling)?),
+                }
+            }
+            Ok(false)
         })
         .await?
     }
@@ -82,12 +93,26 @@ impl Turn {
     }
 }
 
+/// Keyboards send `ü` as one character or as two. A new hash is of the composed form (NFC), but
+/// release 0.1.0 hashed a password as it came, so the other forms are tried as well.
+fn spellings_of(password: &Secret) -> Vec<Secret> {
+    let typed = password.expose();
+    let mut spellings = vec![Secret::from(String::from_iter(typed.nfc()))];
+    for other in [password.clone(), Secret::from(String::from_iter(typed.nfd()))] {
+        if !spellings.contains(&other) {
+            spellings.push(other);
+        }
+    }
+    spellings
+}
+
 fn argon2() -> Result<Argon2<'static>> {
     let params = Params::new(MEMORY_KIB, PASSES, 1, None).map_err(Error::internal)?;
     Ok(Argon2::new(Algorithm::Argon2id, Version::V0x13, params))
 }
 
 fn hash(password: &Secret) -> Result<String> {
-    let hash = argon2()?.hash_password_with_salt(password.expose().as_bytes(), &super::random::<16>()?);
+    let salt = super::random::<16>()?;
+    let hash = argon2()?.hash_password_with_salt(password.expose().as_bytes(), &salt);
     Ok(hash.map_err(Error::internal)?.to_string())
 }

@@ -128,10 +128,10 @@ fn declare_guard(field: &mut MetaField) {
     let Some((type_name, index)) = field.ty.split_once('@') else {
         return;
     };
-    let Some(nodes) = index.parse().ok().and_then(|index: usize| action::ALL.get(index)) else {
+    let Some(action) = index.parse().ok().and_then(|index: usize| action::ALL.get(index)) else {
         return;
     };
-    let names: Vec<&str> = nodes.iter().map(|node| node.name()).collect();
+    let names: Vec<&str> = action.nodes.iter().map(|node| node.name()).collect();
     field.ty = type_name.to_owned();
     field.description = field
         .description

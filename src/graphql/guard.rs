@@ -1,8 +1,15 @@
 //! Field guards.
 //!
-//! A resolver that returns `Guarded<Action, T>` can get one only from [`guard`] or [`guard_in`], and
-//! its type puts the action's nodes into the schema. The library's own guards are no use here: when
-//! one fails, it nulls the field's parent instead of the field.
+//! A resolver that returns `Guarded<Action, T>` can get one only from a function here, and its type puts
+//! the action's nodes into the schema. The compiler lets each field use just one of them:
+//!
+//! | The action's nodes | The field is on | Use |
+//! | --- | --- | --- |
+//! | have nothing to do with companies | anything | [`guard`] |
+//! | are held for some companies | a company's record | [`guard_in`] |
+//! | are held for some companies | `Query` or `Mutation` | [`guard_across`] |
+//!
+//! The library's own guards are no use here: when one fails, it nulls the field's parent instead of the field.
 
 use std::borrow::Cow;
 use std::marker::PhantomData;
@@ -14,8 +21,9 @@ use async_graphql::{Context, ContextSelectionSet, OutputType, Positioned, Server
 
 use super::{Request, annotate, server_error};
 use crate::domain::{CompanyId, is_id};
-use crate::permission::{Action, Permit};
+use crate::permission::{Action, CompanyAction, GlobalAction, Permit};
 use crate::service::context::Call;
+use crate::service::context::audit::Activity;
 use crate::service::vault::company::Company;
 use crate::service::vault::configuration::Configuration;
 use crate::service::vault::credential::Credential;
@@ -48,21 +56,41 @@ pub trait OfCompany: Sync {
     fn id(&self) -> String;
 }
 
-macro_rules! of_company {
-    ($($record:ty: $company:ident),*) => {$(
-        impl OfCompany for $record {
-            fn company(&self) -> CompanyId {
-                self.$company
-            }
+impl OfCompany for Company {
+    fn company(&self) -> CompanyId {
+        self.id
+    }
 
-            fn id(&self) -> String {
-                self.id.into()
-            }
-        }
-    )*};
+    fn id(&self) -> String {
+        self.id.into()
+    }
 }
 
-of_company!(Company: id, Configuration: company_id, Credential: company_id);
+impl OfCompany for Configuration {
+    fn company(&self) -> CompanyId {
+        self.company_id
+    }
+
+    fn id(&self) -> String {
+        self.id.into()
+    }
+}
+
+impl OfCompany for Credential {
+    fn company(&self) -> CompanyId {
+        self.company_id
+    }
+
+    fn id(&self) -> String {
+        self.id.into()
+    }
+}
+
+/// A part of `Query` or `Mutation`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a root type: use `guard_in` on its company's record"
+)]
+pub trait Root: Default + Sync {}
 
 pub fn call<'a>(ctx: &Context<'a>) -> &'a Call {
     &request(ctx).call
@@ -72,53 +100,73 @@ fn request<'a>(ctx: &Context<'a>) -> &'a Request {
     ctx.data_unchecked::<Arc<Request>>()
 }
 
-/// Runs `resolve` if the caller holds the action's nodes for any company.
-pub async fn guard<
-    'a,
-    A: Action,
-    T,
-    Resolved: Into<Option<T>>,
-    Resolving: Future<Output = Result<Resolved>>,
->(
+/// Runs `resolve` if the caller holds the action's nodes.
+pub async fn guard<'a, A, T, Resolved, Resolving>(
     ctx: &Context<'a>,
     resolve: impl FnOnce(&'a Call, Permit<'a, A>) -> Resolving,
-) -> Guarded<A, T> {
+) -> Guarded<A, T>
+where
+    A: GlobalAction,
+    Resolving: Future<Output = Result<Resolved>>,
+    Resolved: Into<Option<T>>,
+{
     let call = call(ctx);
-    Guarded(
-        settle(
-            ctx,
-            A::NAME,
-            None,
-            async { resolve(call, call.permit()?).await }.await,
-        ),
-        PhantomData,
-    )
+    let outcome = async { resolve(call, call.permit()?).await }.await;
+    Guarded(settle(ctx, A::NAME, None, outcome), PhantomData)
 }
 
 /// For a field of `record`: runs `resolve` if the caller holds the nodes for its company.
-pub async fn guard_in<
-    'a,
-    A: Action,
-    T,
-    Resolved: Into<Option<T>>,
-    Resolving: Future<Output = Result<Resolved>>,
->(
+pub async fn guard_in<'a, A, T, Resolved, Resolving>(
     ctx: &Context<'a>,
     record: &impl OfCompany,
     resolve: impl FnOnce(&'a Call, Permit<'a, A>) -> Resolving,
-) -> Guarded<A, T> {
+) -> Guarded<A, T>
+where
+    A: CompanyAction,
+    Resolving: Future<Output = Result<Resolved>>,
+    Resolved: Into<Option<T>>,
+{
     let call = call(ctx);
-    let outcome = async { resolve(call, call.caller()?.access.permit_in(record.company())?).await }.await;
+    let outcome = async {
+        let permit = call.caller()?.access.permit_in(record.company())?;
+        resolve(call, permit).await
+    };
+    let outcome = outcome.await;
     Guarded(settle(ctx, A::NAME, Some(record), outcome), PhantomData)
 }
 
-/// For the few fields that need no node. `action` is what the audit log calls a refusal of it.
+/// For a root field: runs `resolve` if the caller holds the nodes for any company. The permit then
+/// keeps the service to those companies.
+pub async fn guard_across<'a, A, T, Resolved, Resolving>(
+    ctx: &Context<'a>,
+    _root: &impl Root,
+    resolve: impl FnOnce(&'a Call, Permit<'a, A>) -> Resolving,
+) -> Guarded<A, T>
+where
+    A: CompanyAction,
+    Resolving: Future<Output = Result<Resolved>>,
+    Resolved: Into<Option<T>>,
+{
+    let call = call(ctx);
+    let outcome = async {
+        // The compiler cannot tell whether `_root` really is the field's parent.
+        if ctx.path_node.is_some_and(|field| field.parent.is_some()) {
+            return Err(Error::internal("`guard_across` is used below the root"));
+        }
+        resolve(call, call.permit()?).await
+    };
+    let outcome = outcome.await;
+    Guarded(settle(ctx, A::NAME, None, outcome), PhantomData)
+}
+
+/// For the few fields that need no node. `activity` is what the audit log calls a refusal of it.
 pub async fn unguarded<'a, T, Resolving: Future<Output = Result<T>>>(
     ctx: &Context<'a>,
-    action: &str,
+    activity: Activity,
     resolve: impl FnOnce(&'a Call) -> Resolving,
 ) -> Option<T> {
-    settle(ctx, action, None, resolve(call(ctx)).await)
+    let outcome = resolve(call(ctx)).await;
+    settle(ctx, activity.name(), None, outcome)
 }
 
 /// An error costs this field alone.
@@ -128,13 +176,13 @@ fn settle<T>(
     record: Option<&dyn OfCompany>,
     outcome: Result<impl Into<Option<T>>>,
 ) -> Option<T> {
-    outcome.map_or_else(
-        |error| {
+    match outcome {
+        Ok(value) => value.into(),
+        Err(error) => {
             report(ctx, action, record, &error);
             None
-        },
-        Into::into,
-    )
+        }
+    }
 }
 
 fn report(ctx: &Context<'_>, action: &str, record: Option<&dyn OfCompany>, error: &Error) {
@@ -156,5 +204,6 @@ fn report(ctx: &Context<'_>, action: &str, record: Option<&dyn OfCompany>, error
             .call
             .note_refusal(action, error, record.map(OfCompany::company), target);
     }
-    ctx.add_error(ctx.set_error_path(server_error(error, &request.id, Some(ctx.item.pos))));
+    let error = server_error(error, &request.id, Some(ctx.item.pos));
+    ctx.add_error(ctx.set_error_path(error));
 }

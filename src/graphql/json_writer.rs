@@ -2,7 +2,7 @@
 //!
 //! The library boxes a future for each field and builds a hash map for each object. These wrappers
 //! run the same resolvers, one after the other, into one buffer. Nothing is lost by not running them
-//! at once, since the first member of a family loads for all.
+//! at once, since the first of some siblings loads for all.
 
 use std::borrow::Cow;
 

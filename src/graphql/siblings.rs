@@ -1,7 +1,7 @@
 //! Batched loading without a timer.
 //!
-//! Rows that were loaded together stay together as a family. When one of them needs something
-//! more, it is loaded for the whole family in one statement, and the siblings find it there.
+//! Rows that were loaded together are siblings. When one of them needs something more, it is loaded
+//! for all of them in one statement, and the others find it there.
 
 use std::any::Any;
 use std::collections::HashMap;
@@ -29,20 +29,20 @@ struct Load {
     outcome: Arc<Outcome>,
 }
 
-struct Siblings<T> {
+struct Group<T> {
     rows: Vec<T>,
     loads: Mutex<Vec<Load>>,
 }
 
 pub struct Sibling<T> {
-    family: Arc<Siblings<T>>,
+    group: Arc<Group<T>>,
     index: usize,
 }
 
 impl<T> Clone for Sibling<T> {
     fn clone(&self) -> Self {
         Self {
-            family: self.family.clone(),
+            group: self.group.clone(),
             index: self.index,
         }
     }
@@ -52,14 +52,14 @@ impl<T> Deref for Sibling<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        &self.family.rows[self.index]
+        &self.group.rows[self.index]
     }
 }
 
 impl<T> Sibling<T> {
     pub fn alone(row: T) -> Self {
         Self {
-            family: Arc::new(Siblings {
+            group: Arc::new(Group {
                 rows: vec![row],
                 loads: Mutex::default(),
             }),
@@ -68,13 +68,13 @@ impl<T> Sibling<T> {
     }
 
     pub fn all(rows: Vec<T>) -> Vec<Self> {
-        let family = Arc::new(Siblings {
+        let group = Arc::new(Group {
             rows,
             loads: Mutex::default(),
         });
-        (0..family.rows.len())
+        (0..group.rows.len())
             .map(|index| Self {
-                family: family.clone(),
+                group: group.clone(),
                 index,
             })
             .collect()
@@ -83,30 +83,30 @@ impl<T> Sibling<T> {
     pub fn by_key<Key: Eq + Hash>(rows: Vec<T>, key: fn(&T) -> Key) -> HashMap<Key, Self> {
         Self::all(rows)
             .into_iter()
-            .map(|member| (key(&member), member))
+            .map(|sibling| (key(&sibling), sibling))
             .collect()
     }
 
-    /// The rows of all the pages become one family.
+    /// The rows of all the pages become siblings.
     pub fn pages<Key: Eq + Hash>(
         pages: impl IntoIterator<Item = (Key, Page<T>)>,
     ) -> HashMap<Key, Page<Self>> {
         let mut rows = Vec::new();
-        let mut set_aside = |row: T| rows.push(row);
-        let outlines: Vec<(Key, Page<()>)> = pages
-            .into_iter()
-            .map(|(key, page)| (key, page.map(&mut set_aside)))
-            .collect();
-        let mut members = Self::all(rows).into_iter();
-        let mut fill =
-            |page: Page<()>| page.with_rows(|places| members.by_ref().take(places.len()).collect());
-        outlines
-            .into_iter()
-            .map(|(key, page)| (key, fill(page)))
-            .collect()
+        // Each page gives up its rows, and then takes as many siblings back.
+        let mut outlines: Vec<(Key, Page<()>)> = Vec::new();
+        for (key, page) in pages {
+            outlines.push((key, page.map(|row| rows.push(row))));
+        }
+        let mut siblings = Self::all(rows).into_iter();
+        let mut filled = HashMap::with_capacity(outlines.len());
+        for (key, outline) in outlines {
+            let page = outline.with_rows(|places| siblings.by_ref().take(places.len()).collect());
+            filled.insert(key, page);
+        }
+        filled
     }
 
-    /// Runs `load` once for the whole family, for the field that `ctx` is resolving.
+    /// Runs `load` once for all the siblings, for the field that `ctx` is resolving.
     pub async fn load_for_all<'a, Loaded: Send + Sync + 'static, Loading: Future<Output = Result<Loaded>>>(
         &'a self,
         ctx: &Context<'_>,
@@ -115,7 +115,7 @@ impl<T> Sibling<T> {
         let outcome = self.outcome_of(&ctx.item.node);
         let loaded = match outcome.get() {
             Some(loaded) => loaded,
-            None => load_once(&outcome, || load(&self.family.rows)).await,
+            None => load_once(&outcome, || load(&self.group.rows)).await,
         };
         loaded
             .clone()?
@@ -123,7 +123,7 @@ impl<T> Sibling<T> {
             .map_err(|_| Error::internal("one field loaded two kinds of thing"))
     }
 
-    /// Like [`Self::shared`], where `load` answers for each member in order.
+    /// Like [`Self::load_for_all`], where `load` answers for each sibling in order.
     pub async fn load_each<
         'a,
         Answer: Clone + Send + Sync + 'static,
@@ -141,27 +141,24 @@ impl<T> Sibling<T> {
     }
 
     fn outcome_of(&self, field: &Field) -> Arc<Outcome> {
-        let mut loads = self.family.loads.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut loads = self.group.loads.lock().unwrap_or_else(PoisonError::into_inner);
         let with_total = wants_total(field);
         let is_same = |load: &&Load| {
             load.field == field.name.node
                 && load.arguments == field.arguments
                 && load.with_total == with_total
         };
-        loads
-            .iter()
-            .find(is_same)
-            .map(|load| load.outcome.clone())
-            .unwrap_or_else(|| {
-                let outcome = Arc::<Outcome>::default();
-                loads.push(Load {
-                    field: field.name.node.clone(),
-                    arguments: field.arguments.clone(),
-                    with_total,
-                    outcome: outcome.clone(),
-                });
-                outcome
-            })
+        if let Some(load) = loads.iter().find(is_same) {
+            return load.outcome.clone();
+        }
+        let outcome = Arc::<Outcome>::default();
+        loads.push(Load {
+            field: field.name.node.clone(),
+            arguments: field.arguments.clone(),
+            with_total,
+            outcome: outcome.clone(),
+        });
+        outcome
     }
 }
 

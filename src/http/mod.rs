@@ -26,6 +26,7 @@ use self::metrics::Metrics;
 pub use self::options::Options;
 use crate::graphql::Api;
 use crate::service::context::App;
+use crate::service::operator::upkeep;
 
 const PROBE_TIMEOUT: Duration = Duration::from_secs(3);
 
@@ -88,7 +89,7 @@ impl Site {
 }
 
 async fn ready(State(site): State<Arc<Site>>) -> Response {
-    probe(async { site.app.check_ready().await.map(|()| "ready\n") }).await
+    probe(async { upkeep::check_ready(&site.app).await.map(|()| "ready\n") }).await
 }
 
 async fn public_keys(State(site): State<Arc<Site>>) -> Response {
@@ -100,7 +101,7 @@ async fn probe(answer: impl Future<Output = crate::Result<impl IntoResponse>>) -
         Ok(Ok(answer)) => answer.into_response(),
         _ => (
             StatusCode::SERVICE_UNAVAILABLE,
-            "the database does not answer, or its keys do not open\n",
+            "the database does not answer, is read-only, or its keys do not open\n",
         )
             .into_response(),
     }

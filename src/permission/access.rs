@@ -3,11 +3,9 @@
 use std::sync::{Arc, OnceLock};
 
 use super::containment::Containment;
-use super::{Action, GrantSet, Node, NodeSet, Pattern, Permit, Scope, action};
+use super::{Action, CompanyAction, GrantSet, Node, NodeSet, Pattern, Permit, Question, Scope, action};
 use crate::domain::CompanyId;
 use crate::{Error, Result};
-
-const MAX_QUESTIONS: usize = 500;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Issuer {
@@ -37,41 +35,6 @@ pub struct GrantSource {
     pub scope: Scope,
 }
 
-/// A node that someone asks about: words only, or one of the catalog's two patterns.
-#[derive(Clone, Debug)]
-pub struct Question(Pattern);
-
-impl Question {
-    pub fn parse_all(texts: &[String]) -> Result<Vec<Self>> {
-        if texts.len() > MAX_QUESTIONS {
-            return Err(Error::bad_input(
-                "nodes",
-                format!("has more than {MAX_QUESTIONS} nodes"),
-            ));
-        }
-        let is_askable =
-            |asked: &Pattern| asked.is_node() || Node::ALL.iter().any(|node| node.name() == asked.as_str());
-        let parse = |(index, text): (usize, &String)| {
-            let problem = || {
-                format!(
-                    "entry {} is not a node, which is words joined by dots, such as `company.fetch`",
-                    index + 1
-                )
-            };
-            Pattern::parse(text)
-                .ok()
-                .filter(is_askable)
-                .map(Self)
-                .ok_or_else(|| Error::bad_input("nodes", problem()))
-        };
-        texts.iter().enumerate().map(parse).collect()
-    }
-
-    pub fn node(&self) -> &Pattern {
-        &self.0
-    }
-}
-
 #[derive(Debug)]
 pub struct Decision<'a> {
     /// The companies for which the node is held.
@@ -96,17 +59,21 @@ pub struct Access {
 impl Access {
     /// `ceiling` is the user's own scope. `key` is given when the caller is one of their API keys.
     pub fn new(mut sources: Vec<GrantSource>, ceiling: &Scope, key: Option<GrantSource>) -> Self {
-        let ceiling = key
-            .as_ref()
-            .map_or_else(|| ceiling.clone(), |key| ceiling.intersection(&key.scope));
+        let ceiling = match &key {
+            Some(key) => ceiling.intersection(&key.scope),
+            None => ceiling.clone(),
+        };
         let mut held = NodeSet::default();
         let mut unrestricted = NodeSet::default();
         for source in &mut sources {
             source.scope = source.scope.intersection(&ceiling);
-            let nodes = source.grants.nodes() & key.as_ref().unwrap_or(source).grants.nodes();
-            let unbound = nodes.without(NodeSet::company_bound());
-            held = held | if source.scope.is_empty() { unbound } else { nodes };
-            unrestricted = unrestricted | if source.scope.is_all() { nodes } else { unbound };
+            let mut nodes = source.grants.nodes();
+            if let Some(key) = &key {
+                nodes = nodes & key.grants.nodes();
+            }
+            let global = nodes.without(NodeSet::company_bound());
+            held = held | if source.scope.is_empty() { global } else { nodes };
+            unrestricted = unrestricted | if source.scope.is_all() { nodes } else { global };
         }
         Self {
             sources,
@@ -142,7 +109,7 @@ impl Access {
     }
 
     /// For a field of a record that the caller can see: refuses unless the nodes reach its company.
-    pub fn permit_in<A: Action>(&self, company: CompanyId) -> Result<Permit<'_, A>> {
+    pub fn permit_in<A: CompanyAction>(&self, company: CompanyId) -> Result<Permit<'_, A>> {
         if self.unrestricted.includes(A::NODE_SET) {
             return Ok(Permit::new(&Scope::All));
         }
@@ -154,15 +121,16 @@ impl Access {
     }
 
     fn held_for(&self, company: CompanyId) -> NodeSet {
-        let reaching = self
-            .sources
-            .iter()
-            .filter(|source| source.scope.contains(company));
-        reaching.fold(self.unrestricted, |nodes, source| {
-            nodes | (source.grants.nodes() & self.held)
-        })
+        let mut nodes = self.unrestricted;
+        for source in &self.sources {
+            if source.scope.contains(company) {
+                nodes = nodes | (source.grants.nodes() & self.held);
+            }
+        }
+        nodes
     }
 
+    /// The companies for which all the action's nodes are held. It is worked out once.
     fn reach<A: Action>(&self) -> &Scope {
         self.reach_by_action[A::INDEX].get_or_init(|| {
             A::NODES.iter().fold(Scope::All, |reach, node| {
@@ -175,18 +143,26 @@ impl Access {
         if self.unrestricted.contains(node) {
             return Scope::All;
         }
-        let granting = self
-            .sources
-            .iter()
-            .filter(|source| self.held.contains(node) && source.grants.nodes().contains(node));
-        granting.fold(Scope::none(), |scope, source| scope.union(&source.scope))
+        if !self.held.contains(node) {
+            return Scope::none();
+        }
+        self.companies_of_sources(|source| source.grants.nodes().contains(node))
+    }
+
+    fn companies_of_sources(&self, counts: impl Fn(&GrantSource) -> bool) -> Scope {
+        let mut companies = Scope::none();
+        for source in self.sources.iter().filter(|source| counts(source)) {
+            companies = companies.union(&source.scope);
+        }
+        companies
     }
 
     /// Without a company, a company-bound node counts if it is held for some company.
     pub fn holds(&self, node: Node, company: Option<CompanyId>) -> bool {
-        company
-            .map_or(self.held, |company| self.held_for(company))
-            .contains(node)
+        match company {
+            Some(company) => self.held_for(company).contains(node),
+            None => self.held.contains(node),
+        }
     }
 
     /// Whether it holds `*` for all companies.
@@ -196,11 +172,7 @@ impl Access {
 
     /// The companies for which it holds any company-bound node.
     pub fn companies(&self) -> Scope {
-        let bound = self
-            .sources
-            .iter()
-            .filter(|source| source.grants.patterns().iter().any(Pattern::is_company_bound));
-        bound.fold(Scope::none(), |scope, source| scope.union(&source.scope))
+        self.companies_of_sources(|source| source.grants.patterns().iter().any(Pattern::is_company_bound))
     }
 
     /// Answers for any node, a frontend's own too, and says which patterns grant it.
@@ -210,10 +182,8 @@ impl Access {
             scope: Scope::none(),
             grants: Vec::new(),
         };
-        if self
-            .key
-            .as_ref()
-            .is_some_and(|key| key.grants.granting(node).next().is_none())
+        if let Some(key) = &self.key
+            && key.grants.granting(node).next().is_none()
         {
             return decision;
         }
@@ -231,7 +201,9 @@ impl Access {
                     .extend(source.grants.granting(node).map(|pattern| (source, pattern)));
             }
         }
-        if let Some(key) = self.key.as_ref().filter(|_| !decision.grants.is_empty()) {
+        if let Some(key) = &self.key
+            && !decision.grants.is_empty()
+        {
             decision
                 .grants
                 .extend(key.grants.granting(node).map(|pattern| (key, pattern)));
@@ -241,12 +213,11 @@ impl Access {
 
     /// Whether all the nodes are held at once: for `company`, or else for some one company.
     pub fn holds_all(&self, questions: &[Question], company: Option<CompanyId>) -> bool {
-        let scopes = questions
-            .iter()
-            .map(|question| self.decide(question, company).scope);
-        !scopes
-            .fold(Scope::All, |common, scope| common.intersection(&scope))
-            .is_empty()
+        let mut common = Scope::All;
+        for question in questions {
+            common = common.intersection(&self.decide(question, company).scope);
+        }
+        !common.is_empty()
     }
 
     /// The first pattern of `grants` that this does not wholly hold for every company of `scope`,
@@ -256,10 +227,9 @@ impl Access {
         let no_company = Scope::none();
         // The sources are already cut to the key's scope, so only its patterns are left to check.
         let mut key = Containment::new(self.key.as_slice(), &no_company);
-        grants
-            .patterns()
-            .iter()
-            .find(|pattern| !(own.covers(pattern) && (self.key.is_none() || key.covers(pattern))))
+        let mut is_held =
+            |pattern: &Pattern| own.covers(pattern) && (self.key.is_none() || key.covers(pattern));
+        grants.patterns().iter().find(|pattern| !is_held(pattern))
     }
 
     /// The first pattern that the user behind `other` holds and this does not.
@@ -272,11 +242,6 @@ impl Access {
 }
 
 fn missing(nodes: &[Node], is_held: impl Fn(Node) -> bool) -> Error {
-    Error::MissingPermission(
-        nodes
-            .iter()
-            .filter(|node| !is_held(**node))
-            .map(|node| node.name())
-            .collect(),
-    )
+    let lacking = nodes.iter().filter(|node| !is_held(**node));
+    Error::MissingPermission(lacking.map(|node| node.name()).collect())
 }

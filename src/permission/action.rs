@@ -12,14 +12,46 @@ pub trait Action: Send + Sync + 'static {
     const NAME: &'static str;
     /// Its position in [`ALL`].
     const INDEX: usize;
+    /// Follows from its nodes, and makes it a [`CompanyAction`] or a [`GlobalAction`].
+    type Scoping;
+}
+
+/// Says in a type whether a company scope narrows an action, so that the compiler can tell.
+pub struct CompanyBound<const IS_BOUND: bool>;
+
+/// An action that a company scope narrows.
+#[diagnostic::on_unimplemented(message = "`{Self}` has nothing to do with companies")]
+pub trait CompanyAction: Action {}
+
+/// An action that no company scope narrows.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is held for some companies only",
+    note = "use `guard_in` on a company's record, and `guard_across` on a root field"
+)]
+pub trait GlobalAction: Action {}
+
+// These two steps let the compiler show the messages above, rather than a mismatch of `true` and `false`.
+pub trait IsBound {}
+impl IsBound for CompanyBound<true> {}
+#[diagnostic::do_not_recommend]
+impl<A: Action<Scoping: IsBound>> CompanyAction for A {}
+
+pub trait IsUnbound {}
+impl IsUnbound for CompanyBound<false> {}
+#[diagnostic::do_not_recommend]
+impl<A: Action<Scoping: IsUnbound>> GlobalAction for A {}
+
+/// What is known of an action at run time.
+pub struct Entry {
+    pub name: &'static str,
+    pub nodes: &'static [Node],
 }
 
 macro_rules! actions {
     ($($action:ident $name:literal [$($node:ident),+];)*) => {
         enum Index { $($action),* }
 
-        /// The nodes of each action.
-        pub const ALL: &[&[Node]] = &[$($action::NODES),*];
+        pub const ALL: &[Entry] = &[$(Entry { name: $name, nodes: $action::NODES }),*];
 
         $(
             pub enum $action {}
@@ -28,6 +60,7 @@ macro_rules! actions {
                 const NODES: &'static [Node] = &[$(Node::$node),+];
                 const NAME: &'static str = $name;
                 const INDEX: usize = Index::$action as usize;
+                type Scoping = CompanyBound<{ $(Node::$node.is_company_bound())||+ }>;
             }
         )*
     };

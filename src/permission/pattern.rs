@@ -2,13 +2,12 @@
 
 use std::fmt;
 
+use super::catalog::COMPANY_BOUND_RESOURCES;
+
 const MAX_CHARS: usize = 1024;
 const MAX_TOKENS: usize = 16;
 const MAX_LIST_WORDS: usize = 64;
 const MAX_COMBINATIONS: usize = 1024;
-
-/// The resources whose nodes a company scope narrows.
-const COMPANY_BOUND: [&str; 3] = ["company", "credential", "audit"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Token {
@@ -20,11 +19,10 @@ pub(super) enum Token {
 
 impl Token {
     fn admits(&self, word: &str) -> bool {
+        let is_among = |words: &[String]| words.binary_search_by(|listed| listed.as_str().cmp(word)).is_ok();
         match self {
-            Self::OneOf(words) => words.binary_search_by(|listed| listed.as_str().cmp(word)).is_ok(),
-            Self::NoneOf(words) => words
-                .binary_search_by(|listed| listed.as_str().cmp(word))
-                .is_err(),
+            Self::OneOf(words) => is_among(words),
+            Self::NoneOf(words) => !is_among(words),
         }
     }
 
@@ -38,7 +36,9 @@ impl Token {
 
     /// As a first token: whether it can name a company-bound resource.
     pub(super) fn is_company_bound(&self) -> bool {
-        COMPANY_BOUND.iter().any(|resource| self.admits(resource))
+        COMPANY_BOUND_RESOURCES
+            .iter()
+            .any(|resource| self.admits(resource))
     }
 }
 
@@ -113,20 +113,19 @@ impl Pattern {
 
     pub fn matches(&self, node: &str) -> bool {
         let mut words = node.split('.');
-        self.tokens
-            .iter()
-            .all(|token| words.next().is_some_and(|word| token.admits(word)))
-            && words.next().is_some() == self.open
+        for token in &self.tokens {
+            if !words.next().is_some_and(|word| token.admits(word)) {
+                return false;
+            }
+        }
+        // A `*` needs a word to stand on, and without one no word may be left.
+        words.next().is_some() == self.open
     }
 
     /// Whether it matches every node that `other` matches.
     pub fn includes(&self, other: &Self) -> bool {
-        self.spans(other)
-            && self
-                .tokens
-                .iter()
-                .zip(&other.tokens)
-                .all(|(ours, theirs)| ours.includes(theirs))
+        let mut pairs = self.tokens.iter().zip(&other.tokens);
+        self.spans(other) && pairs.all(|(ours, theirs)| ours.includes(theirs))
     }
 
     /// Whether it takes nodes of every length that `other` takes.

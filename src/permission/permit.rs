@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::{Action, Scope};
+use super::{Action, CompanyAction, Scope};
 use crate::domain::CompanyId;
 
 /// The right to do `A` for some companies. Service functions demand it, and only a check yields it.
@@ -27,7 +27,11 @@ impl<'a, A: Action> Permit<'a, A> {
         }
     }
 
-    pub fn reach(self) -> Reach<'a> {
+    /// A permit of any other action has no companies to offer: it would reach them all.
+    pub fn reach(self) -> Reach<'a>
+    where
+        A: CompanyAction,
+    {
         Reach(self.companies)
     }
 }

@@ -76,7 +76,7 @@ impl fmt::Display for Finding {
 
 impl std::error::Error for Finding {}
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Findings {
     /// Each stops the import.
     pub faults: Vec<Finding>,

@@ -8,6 +8,8 @@ use ttscm::domain::Clock;
 use ttscm::http::{Options, Site};
 use ttscm::service::context::{App, DatabaseLocation, KeySource, Lifetimes, Settings};
 use ttscm::service::operator::setup::FirstAdministrator;
+use ttscm::service::operator::start;
+use ttscm::service::operator::upgrade::Upgrade;
 
 use super::{Client, Database, log};
 
@@ -50,6 +52,7 @@ impl TestApp {
         let settings = Settings {
             database: DatabaseLocation::parse(&database.url()).unwrap(),
             max_connections: 4,
+            statement_limit: Some(std::time::Duration::from_secs(70)),
             master_key: KeySource::File(database.data_dir().join("master.key")),
             lifetimes: Lifetimes::default(),
             clock: clock.clone(),
@@ -58,7 +61,9 @@ impl TestApp {
             email: ADMIN_EMAIL.to_owned(),
             password: PASSWORD.into(),
         };
-        let (app, _) = App::open_or_set_up(settings, &administrator).await.unwrap();
+        let (app, _) = start::open_or_set_up(settings, &Upgrade::new(&|_, _| {}), &administrator)
+            .await
+            .unwrap();
         let options = Flags::parse_from(["ttscm"].iter().chain(flags)).options;
         let router = Site::new(app.clone(), options)
             .unwrap()

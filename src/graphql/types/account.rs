@@ -7,6 +7,7 @@ use crate::graphql::guard::unguarded;
 use crate::graphql::scalar::DateTime;
 use crate::service::access::identity::session::{self, Tokens};
 use crate::service::access::identity::{mfa, password};
+use crate::service::context::audit::Activity;
 
 /// The tokens of a session.
 #[derive(SimpleObject)]
@@ -52,7 +53,7 @@ impl AccountMutation {
         #[graphql(desc = "A one-time code or a recovery code, where `MFA_REQUIRED` asks for one.")]
         code: Option<String>,
     ) -> Option<Session> {
-        unguarded(ctx, session::SIGN_IN, |call| async move {
+        unguarded(ctx, Activity::SignIn, |call| async move {
             session::sign_in(call, &email, &password.into(), code.map(Secret::from).as_ref())
                 .await
                 .map(Session::from)
@@ -66,7 +67,7 @@ impl AccountMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The latest refresh token of the session.")] refresh_token: String,
     ) -> Option<Session> {
-        unguarded(ctx, session::REFRESH, |call| async move {
+        unguarded(ctx, Activity::Refresh, |call| async move {
             session::refresh(call, &refresh_token.into())
                 .await
                 .map(Session::from)
@@ -80,7 +81,7 @@ impl AccountMutation {
         ctx: &Context<'_>,
         #[graphql(default, desc = "Ends all of the caller's sessions.")] everywhere: bool,
     ) -> Option<bool> {
-        unguarded(ctx, session::SIGN_OUT, |call| async move {
+        unguarded(ctx, Activity::SignOut, |call| async move {
             session::sign_out(call, everywhere).await?;
             Ok(true)
         })
@@ -94,7 +95,7 @@ impl AccountMutation {
         #[graphql(desc = "The password until now.")] current_password: String,
         #[graphql(desc = "12 to 1,024 characters.")] new_password: String,
     ) -> Option<bool> {
-        unguarded(ctx, password::CHANGE_PASSWORD, |call| async move {
+        unguarded(ctx, Activity::ChangePassword, |call| async move {
             password::change(call, &current_password.into(), &new_password.into()).await?;
             Ok(true)
         })
@@ -107,7 +108,7 @@ impl AccountMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The caller's password.")] password: String,
     ) -> Option<MfaEnrolment> {
-        unguarded(ctx, mfa::BEGIN, |call| async move {
+        unguarded(ctx, Activity::BeginMfa, |call| async move {
             let enrolment = mfa::begin(call, &password.into()).await?;
             Ok(MfaEnrolment {
                 secret: enrolment.secret.expose().to_owned(),
@@ -123,7 +124,7 @@ impl AccountMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "The code that the authenticator app shows now.")] code: String,
     ) -> Option<Vec<String>> {
-        unguarded(ctx, mfa::CONFIRM, |call| async move {
+        unguarded(ctx, Activity::ConfirmMfa, |call| async move {
             Ok(mfa::confirm(call, &code.into())
                 .await?
                 .iter()
@@ -140,7 +141,7 @@ impl AccountMutation {
         #[graphql(desc = "The caller's password.")] password: String,
         #[graphql(desc = "A one-time code or a recovery code.")] code: String,
     ) -> Option<bool> {
-        unguarded(ctx, mfa::DISABLE, |call| async move {
+        unguarded(ctx, Activity::DisableMfa, |call| async move {
             mfa::disable(call, &password.into(), &code.into()).await?;
             Ok(true)
         })

@@ -5,7 +5,7 @@ use async_graphql::{Context, ID, InputObject, Object};
 use crate::Error;
 use crate::domain::{CompanyId, UserId, is_id, text};
 use crate::graphql::connection::{Connection, PageNode};
-use crate::graphql::guard::{Guarded, guard};
+use crate::graphql::guard::{Guarded, Root, guard_across};
 use crate::graphql::input::optional_id;
 use crate::graphql::json_writer::leaves;
 use crate::graphql::scalar::DateTime;
@@ -113,6 +113,8 @@ struct AuditFilter {
 #[derive(Default)]
 pub struct AuditQuery;
 
+impl Root for AuditQuery {}
+
 #[Object]
 impl AuditQuery {
     /// The audit log, newest first. Events of no company are shown only to callers who have all companies.
@@ -123,7 +125,7 @@ impl AuditQuery {
         after: Option<String>,
         filter: Option<AuditFilter>,
     ) -> Guarded<ReadAudit, Connection<AuditEvent>> {
-        guard(ctx, |call, permit| async move {
+        guard_across(ctx, self, |call, permit| async move {
             let request = Connection::<AuditEvent>::request(ctx, first, after)?;
             let filter = filter.unwrap_or_default();
             if filter.target_id.as_ref().is_some_and(|id| !is_id(id)) {

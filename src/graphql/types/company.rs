@@ -7,7 +7,7 @@ use super::credential::Credential;
 use super::{DeletePayload, page_node, payload};
 use crate::domain::{CompanyId, text};
 use crate::graphql::connection::Connection;
-use crate::graphql::guard::{Guarded, guard, guard_in};
+use crate::graphql::guard::{Guarded, Root, guard_across, guard_in};
 use crate::graphql::input::{changes, convert};
 use crate::graphql::json_writer::{Json, leaves};
 use crate::graphql::scalar::DateTime;
@@ -64,8 +64,8 @@ impl Company {
 
     /// Its postal address, if any part of one is set.
     async fn address(&self, ctx: &Context<'_>) -> Guarded<FetchAddress, Json<Address<'_>>> {
-        guard_in(ctx, &*self.0, |_, _| async {
-            Ok(self.0.has_address().then(|| Json(Address(&self.0))))
+        guard_in(ctx, &*self.0, |_, permit| async move {
+            Ok(self.0.address(permit).map(|address| Json(Address(address))))
         })
         .await
     }
@@ -82,12 +82,11 @@ impl Company {
             let pages = self.0.load_for_all(ctx, |companies| async move {
                 let ids = keys_of(companies, |company| [company.id]);
                 let request = Connection::<Configuration>::request(ctx, first, after)?;
-                Ok(Sibling::pages(
-                    configuration::list_each(call, permit, &ids, search.as_deref(), &request).await?,
-                ))
+                let pages = configuration::list_each(call, permit, &ids, search.as_deref(), &request).await?;
+                Ok(Sibling::pages(pages))
             });
+            let pages = pages.await?;
             Ok(pages
-                .await?
                 .get(&self.0.id)
                 .map(|page| Connection(page.clone().map(Configuration))))
         })
@@ -110,12 +109,11 @@ impl Company {
                     search: text::search(search.as_deref())?,
                     ..Default::default()
                 };
-                Ok(Sibling::pages(
-                    credential::list_each(call, permit, &ids, &filter, &request).await?,
-                ))
+                let pages = credential::list_each(call, permit, &ids, &filter, &request).await?;
+                Ok(Sibling::pages(pages))
             });
+            let pages = pages.await?;
             Ok(pages
-                .await?
                 .get(&self.0.id)
                 .map(|page| Connection(page.clone().map(Credential))))
         })
@@ -123,7 +121,7 @@ impl Company {
     }
 }
 
-struct Address<'a>(&'a company::Company);
+struct Address<'a>(company::Address<'a>);
 
 leaves!(Address<'_> {
     "line1" => line1, "line2" => line2, "city" => city, "region" => region, "postalCode" => postal_code,
@@ -135,32 +133,32 @@ leaves!(Address<'_> {
 impl Address<'_> {
     /// The street and number.
     fn line1(&self) -> Option<&str> {
-        self.0.line1.as_deref()
+        self.0.line1
     }
 
     /// The suite, floor or building.
     fn line2(&self) -> Option<&str> {
-        self.0.line2.as_deref()
+        self.0.line2
     }
 
     /// The city.
     fn city(&self) -> Option<&str> {
-        self.0.city.as_deref()
+        self.0.city
     }
 
     /// The state, province or county.
     fn region(&self) -> Option<&str> {
-        self.0.region.as_deref()
+        self.0.region
     }
 
     /// The postal code.
     fn postal_code(&self) -> Option<&str> {
-        self.0.postal_code.as_deref()
+        self.0.postal_code
     }
 
     /// The country.
     fn country(&self) -> Option<&str> {
-        self.0.country.as_deref()
+        self.0.country
     }
 }
 
@@ -204,14 +202,15 @@ struct UpdateCompanyInput {
 #[derive(Default)]
 pub struct CompanyQuery;
 
+impl Root for CompanyQuery {}
+
 #[Object]
 impl CompanyQuery {
     /// One company, or `null` if the caller has none of this id.
     async fn company(&self, ctx: &Context<'_>, id: ID) -> Guarded<FetchCompany, Company> {
-        guard(ctx, |call, permit| async move {
-            Ok(company::find(call, permit, CompanyId::parse("id", &id)?)
-                .await?
-                .map(Company::from))
+        guard_across(ctx, self, |call, permit| async move {
+            let id = CompanyId::parse("id", &id)?;
+            Ok(company::find(call, permit, id).await?.map(Company::from))
         })
         .await
     }
@@ -224,7 +223,7 @@ impl CompanyQuery {
         after: Option<String>,
         search: Option<String>,
     ) -> Guarded<ListCompanies, Connection<Company>> {
-        guard(ctx, |call, permit| async move {
+        guard_across(ctx, self, |call, permit| async move {
             let request = Connection::<Company>::request(ctx, first, after)?;
             company::list(call, permit, search.as_deref(), &request)
                 .await
@@ -237,6 +236,8 @@ impl CompanyQuery {
 #[derive(Default)]
 pub struct CompanyMutation;
 
+impl Root for CompanyMutation {}
+
 #[Object]
 impl CompanyMutation {
     /// Adds a company. The caller's scope must be one that would hold it: `ALL` or `EXCEPT`.
@@ -246,7 +247,7 @@ impl CompanyMutation {
         input: CreateCompanyInput,
     ) -> Guarded<CreateCompany, CompanyPayload> {
         let changes = changes!(input => CompanyChanges { name, external_id, website, phone; address: convert(input.address, Into::into) });
-        guard(ctx, |call, permit| async move {
+        guard_across(ctx, self, |call, permit| async move {
             company::create(call, permit, changes).await.map(CompanyPayload)
         })
         .await
@@ -260,8 +261,9 @@ impl CompanyMutation {
         input: UpdateCompanyInput,
     ) -> Guarded<UpdateCompany, CompanyPayload> {
         let changes = changes!(input => CompanyChanges { name, external_id, website, phone; address: convert(input.address, Into::into) });
-        guard(ctx, |call, permit| async move {
-            company::update(call, permit, CompanyId::parse("id", &id)?, changes)
+        guard_across(ctx, self, |call, permit| async move {
+            let id = CompanyId::parse("id", &id)?;
+            company::update(call, permit, id, changes)
                 .await
                 .map(CompanyPayload)
         })
@@ -270,7 +272,7 @@ impl CompanyMutation {
 
     /// Removes a company. `CONFLICT` while it has configurations or credentials, trashed ones included.
     async fn delete_company(&self, ctx: &Context<'_>, id: ID) -> Guarded<DeleteCompany, DeletePayload> {
-        guard(ctx, |call, permit| async move {
+        guard_across(ctx, self, |call, permit| async move {
             company::delete(call, permit, CompanyId::parse("id", &id)?).await?;
             Ok(DeletePayload { id })
         })

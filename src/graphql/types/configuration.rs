@@ -7,7 +7,7 @@ use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
 use super::{DeletePayload, page_node, payload};
 use crate::domain::{CompanyId, ConfigurationId, Detail};
 use crate::graphql::connection::Connection;
-use crate::graphql::guard::{Guarded, guard};
+use crate::graphql::guard::{Guarded, Root, guard_across};
 use crate::graphql::input::IntoChange;
 use crate::graphql::json_writer::leaves;
 use crate::graphql::scalar::DateTime;
@@ -154,6 +154,8 @@ macro_rules! configuration_changes {
 #[derive(Default)]
 pub struct ConfigurationMutation;
 
+impl Root for ConfigurationMutation {}
+
 #[Object]
 impl ConfigurationMutation {
     /// Adds a configuration to a company.
@@ -163,7 +165,7 @@ impl ConfigurationMutation {
         #[graphql(desc = "The company that runs it.")] company_id: ID,
         input: CreateConfigurationInput,
     ) -> Guarded<CreateConfiguration, ConfigurationPayload> {
-        guard(ctx, |call, permit| async move {
+        guard_across(ctx, self, |call, permit| async move {
             let company = CompanyId::parse("companyId", &company_id)?;
             configuration::create(call, permit, company, configuration_changes!(input))
                 .await
@@ -179,7 +181,7 @@ impl ConfigurationMutation {
         id: ID,
         input: UpdateConfigurationInput,
     ) -> Guarded<UpdateConfiguration, ConfigurationPayload> {
-        guard(ctx, |call, permit| async move {
+        guard_across(ctx, self, |call, permit| async move {
             let id = ConfigurationId::parse("id", &id)?;
             configuration::update(call, permit, id, configuration_changes!(input))
                 .await
@@ -194,7 +196,7 @@ impl ConfigurationMutation {
         ctx: &Context<'_>,
         id: ID,
     ) -> Guarded<DeleteConfiguration, DeletePayload> {
-        guard(ctx, |call, permit| async move {
+        guard_across(ctx, self, |call, permit| async move {
             configuration::delete(call, permit, ConfigurationId::parse("id", &id)?).await?;
             Ok(DeletePayload { id })
         })

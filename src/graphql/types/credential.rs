@@ -1,5 +1,6 @@
 //! Credentials, and the ways to find them.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use async_graphql::{Context, ID, InputObject, Object};
@@ -11,9 +12,9 @@ use super::credential_value::{
     CredentialField, CredentialVersion, PastState, SecureValue, TotpCode, fields_of,
 };
 use super::page_node;
-use crate::domain::{CompanyId, CredentialId, CredentialTypeId, UserId, text};
+use crate::domain::{CompanyId, CredentialId, CredentialTypeId, Page, UserId, text};
 use crate::graphql::connection::Connection;
-use crate::graphql::guard::{Guarded, guard, guard_in};
+use crate::graphql::guard::{Guarded, Root, guard, guard_across, guard_in};
 use crate::graphql::input::optional_id;
 use crate::graphql::json_writer::{JsonList, leaves};
 use crate::graphql::scalar::DateTime;
@@ -22,7 +23,8 @@ use crate::permission::action::{
     FetchCompany, FetchConfigurations, FetchCredential, FetchFields, FetchHistory, FetchType,
     ListCredentials, ListExposed, ReadTotp, Reveal,
 };
-use crate::service::vault::{company, configuration, credential, credential_type};
+use crate::service::vault::credential::{self, Target, Version};
+use crate::service::vault::{company, configuration, credential_type};
 
 page_node!(Credential(credential::Credential) by credential::Credential);
 
@@ -81,12 +83,11 @@ impl Credential {
         guard_in(ctx, &*self.0, |call, permit| async move {
             let companies = self.0.load_for_all(ctx, |credentials| async move {
                 let ids = keys_of(credentials, |credential| [credential.company_id]);
-                Ok(Sibling::by_key(
-                    company::find_all(call, permit, &ids).await?,
-                    |company| company.id,
-                ))
+                let rows = company::find_all(call, permit, &ids).await?;
+                Ok(Sibling::by_key(rows, |company| company.id))
             });
-            Ok(companies.await?.get(&self.0.company_id).cloned().map(Company))
+            let companies = companies.await?;
+            Ok(companies.get(&self.0.company_id).cloned().map(Company))
         })
         .await
     }
@@ -96,10 +97,8 @@ impl Credential {
         guard_in(ctx, &*self.0, |call, permit| async move {
             let found = self.0.load_for_all(ctx, |credentials| async move {
                 let ids = keys_of(credentials, |credential| credential.configuration_id);
-                Ok(Sibling::by_key(
-                    configuration::find_all(call, permit, &ids).await?,
-                    |configuration| configuration.id,
-                ))
+                let rows = configuration::find_all(call, permit, &ids).await?;
+                Ok(Sibling::by_key(rows, |configuration| configuration.id))
             });
             let found = found.await?;
             Ok(self
@@ -119,10 +118,8 @@ impl Credential {
             let load = |rows: &[credential::Credential]| {
                 credential_type::find_all(call, permit, keys_of(rows, |credential| [credential.type_id]))
             };
-            Ok(self
-                .0
-                .load_for_all(ctx, load)
-                .await?
+            let types = self.0.load_for_all(ctx, load).await?;
+            Ok(types
                 .get(&self.0.type_id)
                 .cloned()
                 .transpose()?
@@ -137,7 +134,8 @@ impl Credential {
             let load = |rows: &[credential::Credential]| {
                 credential::field_layouts(call, permit, keys_of(rows, |credential| [credential.type_id]))
             };
-            fields_of(&*self.0.load_for_all(ctx, load).await?, &self.0, None)
+            let types = self.0.load_for_all(ctx, load).await?;
+            fields_of(permit, &types, &self.0, None)
         })
         .await
     }
@@ -150,7 +148,7 @@ impl Credential {
     ) -> Guarded<Reveal, Vec<SecureValue>> {
         guard_in(ctx, &*self.0, |call, permit| async move {
             let revealed = self.0.load_each(ctx, |credentials| async move {
-                let targets = Vec::from_iter(credentials.iter().map(|credential| (credential, None)));
+                let targets = Vec::from_iter(credentials.iter().map(Target::current));
                 credential::reveal(call, permit, &targets, keys.as_deref()).await
             });
             Ok(Vec::from_iter(revealed.await?.into_iter().map(SecureValue)))
@@ -188,26 +186,36 @@ impl Credential {
         guard_in(ctx, &*self.0, |call, permit| async move {
             let pages = self.0.load_for_all(ctx, |credentials| async move {
                 let request = Connection::<CredentialVersion>::request(ctx, first, after)?;
-                let mut pages = credential::list_versions(call, permit, credentials, &request).await?;
-                Ok(Sibling::pages(credentials.iter().filter_map(|credential| {
-                    let page = pages.remove(&credential.id)?;
-                    let credential = Arc::new(credential.clone());
-                    Some((
-                        credential.id,
-                        page.map(|version| PastState {
-                            credential: credential.clone(),
-                            version,
-                        }),
-                    ))
-                })))
+                let pages = credential::list_versions(call, permit, credentials, &request).await?;
+                Ok(past_states(credentials, pages))
             });
+            let pages = pages.await?;
             Ok(pages
-                .await?
                 .get(&self.0.id)
                 .map(|page| Connection(page.clone().map(CredentialVersion))))
         })
         .await
     }
+}
+
+/// Joins each version to its credential. All of them become siblings.
+fn past_states(
+    credentials: &[credential::Credential],
+    mut pages: HashMap<CredentialId, Page<Version>>,
+) -> HashMap<CredentialId, Page<Sibling<PastState>>> {
+    let mut joined = Vec::new();
+    for credential in credentials {
+        let Some(page) = pages.remove(&credential.id) else {
+            continue;
+        };
+        let credential = Arc::new(credential.clone());
+        let join = |version| PastState {
+            credential: credential.clone(),
+            version,
+        };
+        joined.push((credential.id, page.map(join)));
+    }
+    Sibling::pages(joined)
 }
 
 /// Narrows a list of credentials.
@@ -229,14 +237,15 @@ struct CredentialFilter {
 #[derive(Default)]
 pub struct CredentialQuery;
 
+impl Root for CredentialQuery {}
+
 #[Object]
 impl CredentialQuery {
     /// One credential, or `null` if the caller has none of this id outside the trash.
     async fn credential(&self, ctx: &Context<'_>, id: ID) -> Guarded<FetchCredential, Credential> {
-        guard(ctx, |call, permit| async move {
-            Ok(credential::find(call, permit, CredentialId::parse("id", &id)?)
-                .await?
-                .map(Credential::from))
+        guard_across(ctx, self, |call, permit| async move {
+            let id = CredentialId::parse("id", &id)?;
+            Ok(credential::find(call, permit, id).await?.map(Credential::from))
         })
         .await
     }
@@ -249,7 +258,7 @@ impl CredentialQuery {
         after: Option<String>,
         filter: Option<CredentialFilter>,
     ) -> Guarded<ListCredentials, Connection<Credential>> {
-        guard(ctx, |call, permit| async move {
+        guard_across(ctx, self, |call, permit| async move {
             let request = Connection::<Credential>::request(ctx, first, after)?;
             let filter = filter.unwrap_or_default();
             let filter = credential::Filter {
@@ -275,7 +284,7 @@ impl CredentialQuery {
         #[graphql(default = 25)] first: i32,
         after: Option<String>,
     ) -> Guarded<ListExposed, Connection<Credential>> {
-        guard(ctx, |call, permit| async move {
+        guard_across(ctx, self, |call, permit| async move {
             let user = UserId::parse("userId", &user_id)?;
             let request = Connection::<Credential>::request(ctx, first, after)?;
             credential::list_exposed(call, permit, user, &request)

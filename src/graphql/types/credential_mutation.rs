@@ -5,7 +5,7 @@ use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
 use super::credential::Credential;
 use super::{DeletePayload, payload};
 use crate::domain::{CompanyId, ConfigurationId, CredentialId, CredentialTypeId};
-use crate::graphql::guard::{Guarded, guard};
+use crate::graphql::guard::{Guarded, Root, guard_across};
 use crate::graphql::input::{changes, convert, try_convert};
 use crate::graphql::scalar::DateTime;
 use crate::permission::action::{
@@ -77,6 +77,8 @@ macro_rules! credential_changes {
 #[derive(Default)]
 pub struct CredentialMutation;
 
+impl Root for CredentialMutation {}
+
 #[Object]
 impl CredentialMutation {
     /// Adds a credential. Its fields are checked against its type.
@@ -85,7 +87,7 @@ impl CredentialMutation {
         ctx: &Context<'_>,
         input: CreateCredentialInput,
     ) -> Guarded<CreateCredential, CredentialPayload> {
-        guard(ctx, |call, permit| async move {
+        guard_across(ctx, self, |call, permit| async move {
             let new = NewCredential {
                 company: CompanyId::parse("companyId", &input.company_id)?,
                 kind: CredentialTypeId::parse("typeId", &input.type_id)?,
@@ -106,7 +108,7 @@ impl CredentialMutation {
         #[graphql(desc = "The version that was read. If it is stale, the answer is `CONFLICT`.")]
         expected_version: Option<i32>,
     ) -> Guarded<UpdateCredential, CredentialPayload> {
-        guard(ctx, |call, permit| async move {
+        guard_across(ctx, self, |call, permit| async move {
             let id = CredentialId::parse("id", &id)?;
             credential::update(call, permit, id, credential_changes!(input), expected_version)
                 .await
@@ -124,7 +126,7 @@ impl CredentialMutation {
         #[graphql(desc = "The version that was read. If it is stale, the answer is `CONFLICT`.")]
         expected_version: Option<i32>,
     ) -> Guarded<UpdateFields, CredentialPayload> {
-        guard(ctx, |call, permit| async move {
+        guard_across(ctx, self, |call, permit| async move {
             let id = CredentialId::parse("id", &id)?;
             credential::update_fields(call, permit, id, field_values(fields), expected_version)
                 .await
@@ -140,8 +142,9 @@ impl CredentialMutation {
         id: ID,
         #[graphql(desc = "The version to go back to.")] version: i32,
     ) -> Guarded<RevertCredential, CredentialPayload> {
-        guard(ctx, |call, permit| async move {
-            credential::revert(call, permit, CredentialId::parse("id", &id)?, version)
+        guard_across(ctx, self, |call, permit| async move {
+            let id = CredentialId::parse("id", &id)?;
+            credential::revert(call, permit, id, version)
                 .await
                 .map(CredentialPayload)
         })
@@ -150,7 +153,7 @@ impl CredentialMutation {
 
     /// Moves a credential to the trash, where only `filter: {trashed: true}` lists it and its secrets cannot be read.
     async fn delete_credential(&self, ctx: &Context<'_>, id: ID) -> Guarded<TrashCredential, DeletePayload> {
-        guard(ctx, |call, permit| async move {
+        guard_across(ctx, self, |call, permit| async move {
             credential::trash(call, permit, CredentialId::parse("id", &id)?).await?;
             Ok(DeletePayload { id })
         })
@@ -163,17 +166,16 @@ impl CredentialMutation {
         ctx: &Context<'_>,
         id: ID,
     ) -> Guarded<RestoreCredential, CredentialPayload> {
-        guard(ctx, |call, permit| async move {
-            credential::restore(call, permit, CredentialId::parse("id", &id)?)
-                .await
-                .map(CredentialPayload)
+        guard_across(ctx, self, |call, permit| async move {
+            let id = CredentialId::parse("id", &id)?;
+            credential::restore(call, permit, id).await.map(CredentialPayload)
         })
         .await
     }
 
     /// Removes a trashed credential for good, with its versions.
     async fn purge_credential(&self, ctx: &Context<'_>, id: ID) -> Guarded<PurgeCredential, DeletePayload> {
-        guard(ctx, |call, permit| async move {
+        guard_across(ctx, self, |call, permit| async move {
             credential::purge(call, permit, CredentialId::parse("id", &id)?).await?;
             Ok(DeletePayload { id })
         })

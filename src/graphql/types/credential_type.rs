@@ -13,6 +13,7 @@ use crate::graphql::json_writer::leaves;
 use crate::graphql::scalar::DateTime;
 use crate::permission::action::{CreateType, DeleteType, FetchType, ListTypes, UpdateType};
 use crate::service::vault::credential_type::{self, TypeChanges, TypeRow};
+use crate::service::vault::type_change;
 
 type Verified = Arc<credential_type::CredentialType>;
 
@@ -170,11 +171,8 @@ impl TypeQuery {
     async fn credential_type(&self, ctx: &Context<'_>, id: ID) -> Guarded<FetchType, CredentialType> {
         guard(ctx, |call, permit| async move {
             let id = CredentialTypeId::parse("id", &id)?;
-            Ok(credential_type::find_all(call, permit, vec![id])
-                .await?
-                .remove(&id)
-                .transpose()?
-                .map(CredentialType))
+            let mut found = credential_type::find_all(call, permit, vec![id]).await?;
+            Ok(found.remove(&id).transpose()?.map(CredentialType))
         })
         .await
     }
@@ -233,7 +231,7 @@ impl TypeMutation {
         guard(ctx, |call, permit| async move {
             let id = CredentialTypeId::parse("id", &id)?;
             Ok(CredentialTypePayload(
-                credential_type::update(call, permit, id, changes).await?.into(),
+                type_change::update(call, permit, id, changes).await?.into(),
             ))
         })
         .await
@@ -242,7 +240,7 @@ impl TypeMutation {
     /// Removes a credential type. `CONFLICT` while it is in use, and for Login.
     async fn delete_credential_type(&self, ctx: &Context<'_>, id: ID) -> Guarded<DeleteType, DeletePayload> {
         guard(ctx, |call, permit| async move {
-            credential_type::delete(call, permit, CredentialTypeId::parse("id", &id)?).await?;
+            type_change::delete(call, permit, CredentialTypeId::parse("id", &id)?).await?;
             Ok(DeletePayload { id })
         })
         .await

@@ -11,8 +11,9 @@ use crate::graphql::guard::{Guarded, guard_in};
 use crate::graphql::json_writer::{JsonList, leaves};
 use crate::graphql::scalar::DateTime;
 use crate::graphql::siblings::{Sibling, keys_of};
+use crate::permission::Permit;
 use crate::permission::action::{FetchFields, Reveal};
-use crate::service::vault::credential::{self, Credential, Revealed, Version};
+use crate::service::vault::credential::{self, Credential, Revealed, Target, Version};
 use crate::service::vault::credential_type::{CredentialType, Types};
 use crate::{Error, Result};
 
@@ -24,6 +25,7 @@ pub struct CredentialField {
 }
 
 pub fn fields_of(
+    permit: Permit<'_, FetchFields>,
     types: &Types,
     credential: &Credential,
     version: Option<&Version>,
@@ -32,17 +34,16 @@ pub fn fields_of(
         .get(&credential.type_id)
         .ok_or(Error::NotFound("credential type"))?
         .clone()?;
-    let mut values = credential.values(version)?;
-    let fields = kind.definitions.iter().enumerate();
-    Ok(JsonList(
-        fields
-            .map(|(index, field)| CredentialField {
-                kind: kind.clone(),
-                index,
-                stored: values.remove(&field.key),
-            })
-            .collect(),
-    ))
+    let mut values = credential.plain_values(permit, version)?;
+    let mut fields = Vec::with_capacity(kind.definitions.len());
+    for (index, field) in kind.definitions.iter().enumerate() {
+        fields.push(CredentialField {
+            kind: kind.clone(),
+            index,
+            stored: values.remove(&field.key),
+        });
+    }
+    Ok(JsonList(fields))
 }
 
 impl CredentialField {
@@ -128,6 +129,15 @@ pub struct PastState {
     pub version: Version,
 }
 
+impl PastState {
+    fn target(&self) -> Target<'_> {
+        Target {
+            credential: &self.credential,
+            version: Some(&self.version),
+        }
+    }
+}
+
 pub struct CredentialVersion(pub Sibling<PastState>);
 
 impl PageNode for CredentialVersion {
@@ -170,11 +180,8 @@ impl CredentialVersion {
             let load = |states: &[PastState]| {
                 credential::field_layouts(call, permit, keys_of(states, |state| [state.credential.type_id]))
             };
-            fields_of(
-                &*self.0.load_for_all(ctx, load).await?,
-                &self.0.credential,
-                Some(&self.0.version),
-            )
+            let types = self.0.load_for_all(ctx, load).await?;
+            fields_of(permit, &types, &self.0.credential, Some(&self.0.version))
         })
         .await
     }
@@ -187,11 +194,7 @@ impl CredentialVersion {
     ) -> Guarded<Reveal, Vec<SecureValue>> {
         guard_in(ctx, &*self.0.credential, |call, permit| async move {
             let revealed = self.0.load_each(ctx, |states| async move {
-                let targets = Vec::from_iter(
-                    states
-                        .iter()
-                        .map(|state| (&*state.credential, Some(&state.version))),
-                );
+                let targets = Vec::from_iter(states.iter().map(PastState::target));
                 credential::reveal(call, permit, &targets, keys.as_deref()).await
             });
             Ok(Vec::from_iter(revealed.await?.into_iter().map(SecureValue)))

@@ -10,9 +10,7 @@ use crate::graphql::input::optional_id;
 use crate::permission::action::ExplainUsers;
 use crate::permission::{Access, GrantSource, Issuer, Node, Pattern, Question};
 use crate::service::access::explain;
-
-/// What the audit log calls a refusal to tell callers their own permissions.
-const CHECK_OWN: &str = "permission.check";
+use crate::service::context::audit::Activity;
 
 /// Whether a node is held, and what grants it.
 #[derive(SimpleObject)]
@@ -80,14 +78,11 @@ impl DecisionQuery {
         #[graphql(desc = "The company to answer for. Without it, any one company counts.")]
         company_id: Option<ID>,
     ) -> Option<Vec<&'static str>> {
-        unguarded(ctx, CHECK_OWN, |call| async move {
+        unguarded(ctx, Activity::CheckPermissions, |call| async move {
             let access = &call.caller()?.access;
             let company = optional_id("companyId", company_id, CompanyId::parse)?;
-            Ok(Node::ALL
-                .iter()
-                .filter(|node| access.holds(**node, company))
-                .map(|node| node.name())
-                .collect())
+            let held = Node::ALL.iter().filter(|node| access.holds(**node, company));
+            Ok(held.map(|node| node.name()).collect())
         })
         .await
     }
@@ -101,12 +96,11 @@ impl DecisionQuery {
         #[graphql(desc = "The company to answer for. Without it, any one company counts.")]
         company_id: Option<ID>,
     ) -> Option<Vec<PermissionDecision>> {
-        unguarded(ctx, CHECK_OWN, |call| async move {
-            Ok(decide(
-                &call.caller()?.access,
-                &Question::parse_all(&nodes)?,
-                optional_id("companyId", company_id, CompanyId::parse)?,
-            ))
+        unguarded(ctx, Activity::CheckPermissions, |call| async move {
+            let access = &call.caller()?.access;
+            let questions = Question::parse_all(&nodes)?;
+            let company = optional_id("companyId", company_id, CompanyId::parse)?;
+            Ok(decide(access, &questions, company))
         })
         .await
     }

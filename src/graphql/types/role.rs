@@ -75,12 +75,12 @@ impl Role {
         guard(ctx, |call, permit| async move {
             let pages = self.0.load_for_all(ctx, |roles| async move {
                 let request = Connection::<User>::request(ctx, first, after)?;
-                Ok(Sibling::pages(
-                    role::list_users(call, permit, &keys_of(roles, |role| [role.id]), &request).await?,
-                ))
+                let pages =
+                    role::list_users(call, permit, &keys_of(roles, |role| [role.id]), &request).await?;
+                Ok(Sibling::pages(pages))
             });
+            let pages = pages.await?;
             Ok(pages
-                .await?
                 .get(&self.0.id)
                 .map(|page| Connection(page.clone().map(User))))
         })
@@ -183,7 +183,8 @@ impl RoleMutation {
         input: UpdateRoleInput,
     ) -> Guarded<ModifyRole, RolePayload> {
         guard(ctx, |call, permit| async move {
-            role::update(call, permit, RoleId::parse("id", &id)?, role_changes!(input))
+            let id = RoleId::parse("id", &id)?;
+            role::update(call, permit, id, role_changes!(input))
                 .await
                 .map(RolePayload)
         })
@@ -198,7 +199,8 @@ impl RoleMutation {
         #[graphql(desc = "The patterns to add.")] permissions: Vec<String>,
     ) -> Guarded<ModifyRole, RolePayload> {
         guard(ctx, |call, permit| async move {
-            role::add_permissions(call, permit, RoleId::parse("id", &id)?, &permissions)
+            let id = RoleId::parse("id", &id)?;
+            role::add_permissions(call, permit, id, &permissions)
                 .await
                 .map(RolePayload)
         })
@@ -213,7 +215,8 @@ impl RoleMutation {
         #[graphql(desc = "The patterns to remove, as the role has them.")] permissions: Vec<String>,
     ) -> Guarded<ModifyRole, RolePayload> {
         guard(ctx, |call, permit| async move {
-            role::remove_permissions(call, permit, RoleId::parse("id", &id)?, &permissions)
+            let id = RoleId::parse("id", &id)?;
+            role::remove_permissions(call, permit, id, &permissions)
                 .await
                 .map(RolePayload)
         })

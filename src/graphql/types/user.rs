@@ -130,9 +130,8 @@ impl UserQuery {
     /// One user, or `null`.
     async fn user(&self, ctx: &Context<'_>, id: ID) -> Guarded<ListUsers, User> {
         guard(ctx, |call, permit| async move {
-            Ok(user::find(call, permit, UserId::parse("id", &id)?)
-                .await?
-                .map(User::from))
+            let id = UserId::parse("id", &id)?;
+            Ok(user::find(call, permit, id).await?.map(User::from))
         })
         .await
     }

@@ -1,7 +1,7 @@
 //! API keys. A key holds what both its own grants and its owner hold.
 
 use super::delegation::Authority;
-use super::identity::{Account, ApiKey, set_api_key_mac};
+use super::identity::{Account, ApiKey, macs};
 use crate::crypto::token;
 use crate::domain::{ApiKeyId, Secret, Timestamp, UserId, text};
 use crate::permission::action::{CreateKey, ListOwnKeys, ListUserKeys, ModifyUser, RevokeKey};
@@ -75,10 +75,10 @@ pub async fn create(call: &Call, permit: Permit<'_, CreateKey>, new: NewApiKey) 
         created_at: tx.now,
         mac: Vec::new(),
     };
-    set_api_key_mac(&tx.ring, &mut row);
+    row.mac = macs::of_api_key(&tx.ring, &row).finish();
     tx.insert(&row).await?;
     let key = ApiKey::verify(&tx.ring, tx.now, row);
-    let event = tx.event(permit).target(id).detail(grants.texts().join(", "));
+    let event = call.event(permit).target(id).detail(grants.texts().join(", "));
     tx.commit(event).await?;
     Ok((key, secret))
 }
@@ -86,29 +86,20 @@ pub async fn create(call: &Call, permit: Permit<'_, CreateKey>, new: NewApiKey) 
 pub async fn revoke(call: &Call, permit: Permit<'_, RevokeKey>, id: ApiKeyId) -> Result<()> {
     let mut tx = call.begin().await?;
     let authority = Authority::load(&mut tx, permit).await?;
-    let (row, owner) = store::api_key::find_with_owners(&mut tx, &[id])
-        .await?
-        .pop()
-        .ok_or(Error::NotFound("API key"))?;
+    let found = store::api_key::find_with_owners(&mut tx, &[id]).await?.pop();
+    let (row, owner) = found.ok_or(Error::NotFound("API key"))?;
     let caller = call.caller()?;
-    let is_own = call.caller()?.user() == Some(row.user_id);
+    let is_own = caller.user() == Some(row.user_id);
     if !is_own {
         authority.require::<ModifyUser>()?;
     }
     // Users may always revoke their own keys, and a key may revoke itself.
-    if !is_own || caller.api_key().is_some_and(|key| key != id) {
+    let is_another_key = caller.api_key().is_some_and(|key| key != id);
+    if !is_own || is_another_key {
         let owner = Account::verify(&tx.ring, tx.now, owner);
-        let key = ApiKey::verify(&tx.ring, tx.now, row).granted;
-        // A key holds no more than its owner, and no more than its own grants: covering either will do.
-        let most = key.at_most(Issuer::ApiKey);
-        let scope = most.scope.intersection(&owner.access_at_most().companies());
-        match key.set {
-            Some(_) if authority.check_user(&owner).is_ok() => {}
-            Some(grants) => authority.check_grants("key", &grants, &scope)?,
-            None => authority.check_grants("key", &most.grants, &most.scope)?,
-        }
+        authority.check_key(&ApiKey::verify(&tx.ring, tx.now, row), &owner)?;
     }
     store::api_key::delete(&mut tx, id).await?;
-    let event = tx.event(permit).target(id);
+    let event = call.event(permit).target(id);
     tx.commit(event).await
 }

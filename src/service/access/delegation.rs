@@ -1,6 +1,6 @@
 //! Nobody can hand out, or take over, more than they hold.
 
-use super::identity::{self, Account, Role};
+use super::identity::{self, Account, ApiKey, Role};
 use crate::permission::{Access, Action, GrantSet, Issuer, Pattern, Permit, Scope};
 use crate::service::context::Tx;
 use crate::service::store;
@@ -12,11 +12,13 @@ pub(in crate::service) struct Authority(Access);
 impl Authority {
     pub async fn load<A: Action>(tx: &mut Tx<'_>, _permit: Permit<'_, A>) -> Result<Self> {
         let authority = Self(identity::current_access(tx).await?);
-        authority.require::<A>().map(|()| authority)
+        authority.require::<A>()?;
+        Ok(authority)
     }
 
     pub fn require<A: Action>(&self) -> Result<()> {
-        self.0.permit::<A>().map(drop)
+        self.0.permit::<A>()?;
+        Ok(())
     }
 
     pub fn check_grants(&self, holder: &str, grants: &GrantSet, scope: &Scope) -> Result<()> {
@@ -30,6 +32,19 @@ impl Authority {
 
     pub fn check_user(&self, account: &Account) -> Result<()> {
         refuse("user", self.0.first_not_held_of(&account.access_at_most()))
+    }
+
+    /// A key holds no more than its owner, and no more than its own grants, so covering either will do.
+    pub fn check_key(&self, key: &ApiKey, owner: &Account) -> Result<()> {
+        let most = key.granted.at_most(Issuer::ApiKey);
+        let Some(grants) = &key.granted.set else {
+            return self.check_grants("key", &most.grants, &most.scope);
+        };
+        if self.check_user(owner).is_ok() {
+            return Ok(());
+        }
+        let scope = most.scope.intersection(&owner.access_at_most().companies());
+        self.check_grants("key", grants, &scope)
     }
 
     /// Refuses ids of no company, so that a typo in an `EXCEPT` list hides nothing in silence.
@@ -59,22 +74,21 @@ impl Authority {
 }
 
 fn refuse(holder: &str, not_held: Option<&Pattern>) -> Result<()> {
-    not_held.map_or(Ok(()), |pattern| {
-        Err(Error::Forbidden(format!(
-            "you do not hold all of `{pattern}` for every company that the {holder} holds it for"
-        )))
-    })
+    let Some(pattern) = not_held else { return Ok(()) };
+    Err(Error::Forbidden(format!(
+        "you do not hold all of `{pattern}` for every company that the {holder} holds it for"
+    )))
 }
 
 /// Call it after a change that may have cost someone `*`. Writers take turns, so two such changes cannot both pass.
 pub(in crate::service) async fn keep_an_administrator(tx: &mut Tx<'_>) -> Result<()> {
-    let users = store::user::all(tx).await?;
-    if users.into_iter().any(|user| {
-        Account::verify(&tx.ring, tx.now, user)
+    for user in store::user::all(tx).await? {
+        if Account::verify(&tx.ring, tx.now, user)
             .access(None)
             .is_administrator()
-    }) {
-        return Ok(());
+        {
+            return Ok(());
+        }
     }
     Err(Error::conflict(
         "that would leave no active user who holds `*` for all companies: make another one first",

@@ -1,7 +1,6 @@
 //! Answers about other users' access, from the same evaluator as the guards.
 
-use super::identity::Account;
-use super::user;
+use super::identity::{Account, load};
 use crate::domain::{CompanyId, Page, PageRequest, UserId};
 use crate::permission::action::ExplainUsers;
 use crate::permission::{Access, Permit, Question};
@@ -15,10 +14,8 @@ pub async fn access_of(
     _permit: Permit<'_, ExplainUsers>,
     user: UserId,
 ) -> Result<Option<Access>> {
-    Ok(user::load(call, &[user])
-        .await?
-        .pop()
-        .map(|account| account.access(None)))
+    let account = load::by_id(call, user).await?;
+    Ok(account.map(|account| account.access(None)))
 }
 
 /// The active users who hold all the nodes at once.
@@ -34,7 +31,7 @@ pub async fn users_holding(
     }
     let mut conn = call.conn().await?;
     let users = store::user::all(&mut conn).await?;
-    let mut accounts = user::verify_all(call, &mut conn, users).await?;
+    let mut accounts = load::verify_all(call, &mut conn, users).await?;
     accounts.retain(|account| account.access(None).holds_all(questions, company));
     Ok(Page::of_all(accounts, request, |account| &account.row))
 }

@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 
 use super::delegation::{Authority, keep_an_administrator};
-use super::identity::{Account, Role, set_role_mac};
-use super::user;
+use super::identity::{Account, Role, load, macs};
 use crate::domain::{Change, Edit, Page, PageRequest, RoleId, required, text};
 use crate::permission::action::{CreateRole, DeleteRole, ListRoleUsers, ListRoles, ModifyRole, ReadRole};
 use crate::permission::{Action, GrantSet, Issuer, Permit, Scope};
@@ -30,7 +29,7 @@ pub enum RoleKey<'a> {
 pub async fn find(call: &Call, _permit: Permit<'_, ReadRole>, key: RoleKey<'_>) -> Result<Option<Role>> {
     let mut conn = call.conn().await?;
     let row = match key {
-        RoleKey::Id(id) => store::role::find_all(&mut conn, &[id]).await?.pop(),
+        RoleKey::Id(id) => store::role::find(&mut conn, id).await?,
         RoleKey::Moniker(moniker) => {
             store::role::find_by_moniker(&mut conn, &text::moniker(moniker)?).await?
         }
@@ -55,7 +54,7 @@ pub async fn list_users(
 ) -> Result<HashMap<RoleId, Page<Account>>> {
     let mut conn = call.conn().await?;
     let members = store::user::members(&mut conn, roles).await?;
-    let members = user::verify_all(call, &mut conn, members).await?;
+    let members = load::verify_all(call, &mut conn, members).await?;
     let page_of = |role: RoleId| {
         let own = members
             .iter()
@@ -73,7 +72,7 @@ pub async fn create(call: &Call, permit: Permit<'_, CreateRole>, changes: RoleCh
     authority
         .check_companies(&mut tx, &role.granted.companies(), None)
         .await?;
-    let event = tx
+    let event = call
         .event(permit)
         .target(role.id)
         .detail(role.granted.patterns().join(", "));
@@ -113,20 +112,15 @@ async fn apply(tx: &mut Tx<'_>, row: &mut RoleRow, changes: RoleChanges) -> Resu
         changes.description,
         text::prose,
     )?;
-    edit.set_openly(
-        "companyScope",
-        &mut row.scope,
-        required("companyScope", changes.company_scope)?.map(|scope| scope.to_text()),
-    );
+    let scope = required("companyScope", changes.company_scope)?;
+    edit.set_openly("companyScope", &mut row.scope, scope.as_ref().map(Scope::to_text));
     if let Some(patterns) = required("permissions", changes.permissions)? {
         let grants = GrantSet::from_input(&patterns)?;
         row.grants = tx.ring.sign_grants(Issuer::Roles, row.id, &grants)?;
         edit.note(format!("permissions: [{}]", grants.texts().join(", ")));
     }
-    if store::role::find_by_moniker(tx, &row.moniker)
-        .await?
-        .is_some_and(|other| other.id != row.id)
-    {
+    let namesake = store::role::find_by_moniker(tx, &row.moniker).await?;
+    if namesake.is_some_and(|other| other.id != row.id) {
         return Err(Error::Duplicate {
             field: "moniker",
             problem: "another role has it already",
@@ -134,7 +128,7 @@ async fn apply(tx: &mut Tx<'_>, row: &mut RoleRow, changes: RoleChanges) -> Resu
     }
     row.sort_name = text::fold(&row.title);
     row.updated_at = tx.now;
-    set_role_mac(&tx.ring, row);
+    row.mac = macs::of_role(&tx.ring, row).finish();
     Ok(edit)
 }
 
@@ -179,9 +173,12 @@ async fn edit_permissions(
 ) -> Result<Role> {
     let (tx, authority, before) = begin_change(call, permit, id).await?;
     require_intact(&before)?;
-    let broken =
-        || Error::conflict("the role's permissions fail their signature: set them anew with `updateRole`");
-    let grants = edit(before.granted.set.as_deref().ok_or_else(broken)?)?;
+    let Some(earlier) = &before.granted.set else {
+        return Err(Error::conflict(
+            "the role's permissions fail their signature: set them anew with `updateRole`",
+        ));
+    };
+    let grants = edit(earlier)?;
     let row = RoleRow {
         grants: tx.ring.sign_grants(Issuer::Roles, id, &grants)?,
         updated_at: tx.now,
@@ -207,7 +204,7 @@ pub async fn delete(call: &Call, permit: Permit<'_, DeleteRole>, id: RoleId) -> 
     if grants_everything(&role) {
         keep_an_administrator(&mut tx).await?;
     }
-    let event = tx.event(permit).target(id).detail(&role.moniker);
+    let event = call.event(permit).target(id).detail(&role.moniker);
     tx.commit(event).await
 }
 
@@ -218,9 +215,8 @@ async fn begin_change<'a, A: Action>(
 ) -> Result<(Tx<'a>, Authority, Role)> {
     let mut tx = call.begin().await?;
     let authority = Authority::load(&mut tx, permit).await?;
-    let row = store::role::find_all(&mut tx, &[id])
+    let row = store::role::find(&mut tx, id)
         .await?
-        .pop()
         .ok_or(Error::NotFound("role"))?;
     let role = Role::verify(&tx.ring, tx.now, row);
     authority.check_role(&role)?;
@@ -244,7 +240,7 @@ async fn finish_change(
     if grants_everything(before) {
         keep_an_administrator(&mut tx).await?;
     }
-    let event = tx.event(permit).target(after.id).detail(detail);
+    let event = tx.call.event(permit).target(after.id).detail(detail);
     tx.commit(event).await?;
     Ok(after)
 }

@@ -1,52 +1,16 @@
 //! What all requests share.
 
-use std::sync::Arc;
-use std::time::Duration;
-
-use anyhow::Context;
+use std::any::Any;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::audit::{AuditLog, FloodGate};
-use super::{Call, KeySource, Keys, Ring};
+use super::{Keys, Lifetimes, Ring, Settings};
 use crate::Result;
 use crate::crypto::password::Hasher;
-use crate::domain::{Clock, CredentialTypeId};
-use crate::service::access::identity::Authenticator;
-use crate::service::operator::setup::{self, FirstAdministrator};
-use crate::service::store::batcher::SharedRead;
-use crate::service::store::{self, DatabaseLocation, Db, Lookups};
-use crate::service::vault::credential_type::{self, CredentialType};
+use crate::domain::Clock;
+use crate::service::store::{Db, Lookups};
 
-#[derive(Clone, Copy, Debug)]
-pub struct Lifetimes {
-    pub access_token: Duration,
-    pub session_idle: Duration,
-    pub session: Duration,
-}
-
-impl Default for Lifetimes {
-    fn default() -> Self {
-        Self {
-            access_token: Duration::from_mins(15),
-            session_idle: Duration::from_hours(8),
-            session: Duration::from_hours(7 * 24),
-        }
-    }
-}
-
-#[derive(Clone)]
-pub struct Settings {
-    pub database: DatabaseLocation,
-    pub max_connections: usize,
-    pub master_key: KeySource,
-    pub lifetimes: Lifetimes,
-    pub clock: Clock,
-}
-
-#[derive(Debug, thiserror::Error)]
-#[error("the master key is not the one for this database")]
-pub struct WrongMasterKey;
-
-/// The database, the keys that open it, and the time.
+/// The database, the keys that open it, and the time: all that a background task needs.
 #[derive(Clone)]
 pub(in crate::service) struct Core {
     pub db: Db,
@@ -54,56 +18,23 @@ pub(in crate::service) struct Core {
     pub clock: Clock,
 }
 
+/// Something that a wing above keeps for as long as the app lives, such as a shared read.
+/// The app holds it without knowing its type, and so need not import that wing.
+pub(in crate::service) trait Part: Any + Send + Sync {
+    fn start(core: &Core) -> Self;
+}
+
 pub struct App {
     pub(in crate::service) core: Core,
     pub(in crate::service) lifetimes: Lifetimes,
     pub(in crate::service) hasher: Hasher,
     pub(in crate::service) audit: AuditLog,
-    pub(in crate::service) flood_gate: FloodGate,
-    pub(in crate::service) authenticator: Authenticator,
     pub(in crate::service) lookups: Lookups,
-    pub(in crate::service) types: SharedRead<CredentialTypeId, Result<Arc<CredentialType>>>,
+    pub(super) flood_gate: FloodGate,
+    parts: Mutex<Vec<Arc<dyn Any + Send + Sync>>>,
 }
 
 impl App {
-    /// Migrates, and refuses a database that has never been set up.
-    pub async fn open(settings: Settings) -> anyhow::Result<Arc<Self>> {
-        Ok(Self::start(settings, None).await?.0)
-    }
-
-    /// Migrates, and sets an empty database up. The flag says whether it did.
-    pub async fn open_or_set_up(
-        settings: Settings,
-        administrator: &FirstAdministrator,
-    ) -> anyhow::Result<(Arc<Self>, bool)> {
-        Self::start(settings, Some(administrator)).await
-    }
-
-    /// One transaction, so of several instances that start at once exactly one does the work.
-    async fn start(
-        settings: Settings,
-        administrator: Option<&FirstAdministrator>,
-    ) -> anyhow::Result<(Arc<Self>, bool)> {
-        let db = Db::connect(settings.database.clone(), settings.max_connections).await?;
-        let mut transaction = db.begin().await?;
-        store::migrations::run(&mut transaction).await?;
-        if let Some(stored) = store::key_ring::find(&mut transaction).await? {
-            let master = settings.master_key.load()?;
-            let secrets = master.open_ring(&stored.wrapped).ok_or(WrongMasterKey)?;
-            transaction.commit().await?;
-            return Ok((
-                Self::assemble(db, Keys::new(master, Ring::new(&secrets)?), settings),
-                false,
-            ));
-        }
-        let administrator =
-            administrator.context("the database is empty: run `ttscm serve` once, or check the settings")?;
-        let keys = setup::create_keys(&mut transaction, settings.master_key.load_or_create()?).await?;
-        let app = Self::assemble(db, keys, settings);
-        setup::populate(&Call::operator(app.clone()), transaction, administrator).await?;
-        Ok((app, true))
-    }
-
     pub(in crate::service) fn assemble(db: Db, keys: Keys, settings: Settings) -> Arc<Self> {
         let core = Core {
             db,
@@ -114,30 +45,34 @@ impl App {
             lifetimes: settings.lifetimes,
             hasher: Hasher::default(),
             audit: AuditLog::spawn(core.clone()),
-            flood_gate: FloodGate::default(),
-            authenticator: Authenticator::spawn(&core),
             lookups: Lookups::spawn(&core.db),
-            types: credential_type::spawn_reader(core.clone()),
+            flood_gate: FloodGate::default(),
+            parts: Mutex::default(),
             core,
         })
     }
 
-    /// Whether the database answers, and this process can still open its key ring.
-    pub async fn check_ready(&self) -> Result<()> {
-        self.latest_ring().await?;
-        Ok(())
+    /// Starts it on its first use.
+    pub(in crate::service) fn part<P: Part>(&self) -> Arc<P> {
+        let mut parts = self.parts.lock().unwrap_or_else(PoisonError::into_inner);
+        let running = parts.iter().find(|part| part.is::<P>()).cloned();
+        if let Some(Ok(part)) = running.map(Arc::downcast) {
+            return part;
+        }
+        let part = Arc::new(P::start(&self.core));
+        parts.push(part.clone());
+        part
     }
 
     /// The keys that verify grant sets and access tokens, as a JSON Web Key Set.
     pub async fn public_keys(&self) -> Result<serde_json::Value> {
-        Ok(self
-            .latest_ring()
-            .await?
-            .public_keys(self.core.clock.now() - self.lifetimes.access_token))
+        let oldest_live_token = self.core.clock.now() - self.lifetimes.access_token;
+        Ok(self.latest_ring().await?.public_keys(oldest_live_token))
     }
 
     pub(in crate::service) async fn latest_ring(&self) -> Result<Arc<Ring>> {
-        self.core.keys.latest(&mut self.core.db.conn().await?).await
+        let mut conn = self.core.db.conn().await?;
+        self.core.keys.latest(&mut conn).await
     }
 
     /// How many SQL statements this process has sent.
@@ -147,17 +82,7 @@ impl App {
 
     /// Writes the counted audit events whose window has ended, or all of them before a shutdown.
     pub async fn flush_counted_events(&self, all: bool) -> Result<()> {
-        self.audit
-            .append(self.flood_gate.drain(self.core.clock.now(), all))
-            .await
-    }
-
-    /// Removes sessions and throttle counters that have run out.
-    pub async fn sweep(&self) -> Result<()> {
-        let now = self.core.clock.now();
-        let mut transaction = self.core.db.begin().await?;
-        store::session::delete_created_before(&mut transaction, now - self.lifetimes.session).await?;
-        store::throttle::delete_expired(&mut transaction, now).await?;
-        transaction.commit().await
+        let events = self.flood_gate.drain(self.core.clock.now(), all);
+        self.audit.append(events).await
     }
 }

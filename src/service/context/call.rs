@@ -1,28 +1,17 @@
 //! One request or command: who asks, and from where.
 
 use std::net::IpAddr;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
-use tokio::runtime::Handle;
-use tokio::task::JoinHandle;
-use tracing::Instrument;
-
-use super::audit::Event;
+use super::audit::{Activity, Event, network_of};
 use super::{App, Ring};
-use crate::domain::{ApiKeyId, CompanyId, SessionId, Timestamp, UserId};
+use crate::domain::{ApiKeyId, SessionId, Timestamp, UserId};
 use crate::permission::{Access, Action, Permit};
-use crate::service::store::{self, Conn};
+use crate::service::store::{Claimant, Conn, Share};
 use crate::{Error, Result};
 
-const ANONYMOUS: Error =
+pub(super) const ANONYMOUS: Error =
     Error::Unauthenticated("sign in first, and send `Authorization: Bearer <access token>`");
-
-impl Error {
-    /// Whether a guard or a rule of access said no.
-    pub fn is_refusal(&self) -> bool {
-        matches!(self, Self::MissingPermission(_) | Self::Forbidden(_)) || *self == ANONYMOUS
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::service) enum Via {
@@ -57,19 +46,21 @@ impl Caller {
 
 pub struct Call {
     pub(in crate::service) app: Arc<App>,
-    caller: Option<Arc<Caller>>,
     pub(in crate::service) address: Option<IpAddr>,
+    pub(super) caller: Option<Arc<Caller>>,
     /// One event for each action refused so far.
-    refusals: Mutex<Vec<Event>>,
+    pub(super) refusals: Mutex<Vec<Event>>,
+    share: OnceLock<Share>,
 }
 
 impl Call {
     pub fn anonymous(app: Arc<App>, address: Option<IpAddr>) -> Self {
         Self {
             app,
-            caller: None,
             address,
+            caller: None,
             refusals: Mutex::default(),
+            share: OnceLock::new(),
         }
     }
 
@@ -85,6 +76,7 @@ impl Call {
     pub(in crate::service) fn by(self, caller: Arc<Caller>) -> Self {
         Self {
             caller: Some(caller),
+            share: OnceLock::new(),
             ..self
         }
     }
@@ -99,12 +91,12 @@ impl Call {
 
     /// For commands that work across all companies, and so are not for anyone with a scope.
     pub(in crate::service) fn operator_permit<A: Action>(&self) -> Result<Permit<'_, A>> {
-        match self.caller()?.via {
-            Via::Operator => self.permit(),
-            _ => Err(Error::Forbidden(
+        if self.caller()?.via != Via::Operator {
+            return Err(Error::Forbidden(
                 "only the operator may do this, from the command line".to_owned(),
-            )),
+            ));
         }
+        self.permit()
     }
 
     pub(in crate::service) fn user(&self) -> Result<UserId> {
@@ -121,28 +113,49 @@ impl Call {
     }
 
     pub(in crate::service) fn refuse_api_key(&self, deed: &str) -> Result<()> {
-        match self.caller()?.api_key() {
-            Some(_) => Err(Error::Forbidden(format!(
+        if self.caller()?.api_key().is_some() {
+            return Err(Error::Forbidden(format!(
                 "an API key may not {deed}: sign in as a user"
-            ))),
-            None => Ok(()),
+            )));
         }
+        Ok(())
     }
 
     pub(in crate::service) fn now(&self) -> Timestamp {
         self.app.core.clock.now()
     }
 
+    /// The newest ring that this process has seen.
     pub(in crate::service) fn ring(&self) -> Arc<Ring> {
         self.app.core.keys.ring()
     }
 
+    /// A connection for reading. Give it back before asking for another: a call's share may be just one.
     pub(in crate::service) async fn conn(&self) -> Result<Conn> {
-        self.app.core.db.conn().await
+        self.share().conn().await
     }
 
-    /// An audit event of this call, to be narrowed down and recorded.
-    pub(in crate::service) fn event(&self, action: &str) -> Event {
+    pub(in crate::service) fn share(&self) -> &Share {
+        self.share.get_or_init(|| {
+            let claimant = match self.user() {
+                Ok(user) => Claimant::User(user),
+                Err(_) => Claimant::Stranger(self.address.map(network_of)),
+            };
+            self.app.core.db.share(claimant)
+        })
+    }
+
+    /// The audit event for what `permit` allows, to be narrowed down and recorded.
+    pub(in crate::service) fn event<A: Action>(&self, _permit: Permit<'_, A>) -> Event {
+        self.event_named(A::NAME)
+    }
+
+    /// The audit event for something that needs no permit.
+    pub(in crate::service) fn activity(&self, activity: Activity) -> Event {
+        self.event_named(activity.name())
+    }
+
+    pub(super) fn event_named(&self, action: &str) -> Event {
         let caller = self.caller.as_deref();
         Event {
             seq: 0,
@@ -161,61 +174,4 @@ impl Call {
             mac: Vec::new(),
         }
     }
-
-    /// Notes a refusal for the audit log. Repeats of an action are counted in one event.
-    pub fn note_refusal(
-        &self,
-        action: &str,
-        error: &Error,
-        company: Option<CompanyId>,
-        target: Option<String>,
-    ) {
-        let mut refusals = self.refusals.lock().unwrap_or_else(PoisonError::into_inner);
-        match refusals.iter_mut().find(|event| event.action == action) {
-            Some(event) => {
-                event.occurrences += 1;
-                event.company_id.take_if(|earlier| Some(*earlier) != company);
-                event
-                    .target_id
-                    .take_if(|earlier| Some(&*earlier) != target.as_ref());
-            }
-            None => refusals.push(Event {
-                company_id: company,
-                target_id: target,
-                ..self.event(action).refused(error)
-            }),
-        }
-    }
-
-    /// Records the refusals so far, in a task that outlives the request. If that fails they stand all the same.
-    pub fn record_refusals(&self) -> Option<JoinHandle<()>> {
-        let mut refusals = std::mem::take(&mut *self.refusals.lock().unwrap_or_else(PoisonError::into_inner));
-        if self.caller.is_none() {
-            refusals.retain(|event| self.app.flood_gate.admits(event, self.address));
-        }
-        if refusals.is_empty() {
-            return None;
-        }
-        let app = self.app.clone();
-        let record = async move {
-            for event in &mut refusals {
-                if let (None, Some(target)) = (event.company_id, &event.target_id) {
-                    event.company_id = company_of(&app, target).await.unwrap_or_default();
-                }
-            }
-            app.audit.append_or_log(refusals).await;
-        };
-        Some(Handle::try_current().ok()?.spawn(record.in_current_span()))
-    }
-
-    /// For failures that anyone can cause at no cost, and so could flood the log with.
-    pub(in crate::service) async fn record_strangers(&self, mut events: Vec<Event>) {
-        events.retain(|event| self.app.flood_gate.admits(event, self.address));
-        self.app.audit.append_or_log(events).await;
-    }
-}
-
-/// So that a company's auditors see the attempts on its records.
-async fn company_of(app: &App, record: &str) -> Result<Option<CompanyId>> {
-    store::unscoped::company_of(&mut app.core.db.conn().await?, record).await
 }

@@ -41,10 +41,8 @@ impl KeySource {
             }
             // The operator may have written it a moment ago. A read-only mount cannot sync, and need not.
             Self::File(path) if path.is_file() => {
-                drop((
-                    File::open(path).and_then(|file| file.sync_all()),
-                    new_file::sync_folder_of(path),
-                ));
+                drop(File::open(path).and_then(|file| file.sync_all()));
+                drop(new_file::sync_folder_of(path));
             }
             _ => {}
         }

@@ -10,6 +10,7 @@ use quick_cache::sync::Cache;
 use crate::crypto::token::{self, AccessClaims, GrantClaims, Verified};
 use crate::crypto::{KeyRing, MasterKey, RingSecrets};
 use crate::domain::Timestamp;
+use crate::error::log_tampering;
 use crate::permission::{GrantSet, Issuer, Pattern};
 use crate::service::store::{self, Conn};
 use crate::{Error, Result};
@@ -61,11 +62,12 @@ impl Ring {
     }
 
     pub fn verify_access_token(&self, token: &str) -> Option<Verified<AccessClaims>> {
-        self.access_tokens.get(token).or_else(|| {
-            let verified = token::verify(self, token)?;
-            self.access_tokens.insert(token.to_owned(), verified);
-            Some(verified)
-        })
+        if let Some(verified) = self.access_tokens.get(token) {
+            return Some(verified);
+        }
+        let verified = token::verify(self, token)?;
+        self.access_tokens.insert(token.to_owned(), verified);
+        Some(verified)
     }
 
     pub fn sign_grants(&self, issuer: Issuer, subject: impl ToString, grants: &GrantSet) -> Result<String> {
@@ -94,32 +96,34 @@ impl Ring {
                     .is_none_or(|retired| now < retired + RETIRED_GRANTS_GRACE)
         });
         if genuine.is_none() {
-            Error::tampered(format_args!("the grant set of {} {subject}", issuer.as_str()));
+            log_tampering(format_args!("the grant set of {} {subject}", issuer.as_str()));
         }
         genuine.map(|signed| signed.grants)
     }
 
     fn signed_grants(&self, token: &str) -> Option<SignedGrants> {
-        self.grant_sets.get(token).or_else(|| {
-            let Verified {
-                claims,
-                key_retired_at,
-            } = token::verify::<GrantClaims>(self, token)?;
-            let patterns = claims
-                .permissions
-                .iter()
-                .map(|text| Pattern::parse(text).ok())
-                .collect::<Option<_>>()?;
-            let grants = Arc::new(GrantSet::compile(patterns));
-            let signed = SignedGrants {
-                issuer: claims.iss,
-                subject: claims.sub,
-                grants,
-                key_retired_at,
-            };
-            self.grant_sets.insert(token.to_owned(), signed.clone());
-            Some(signed)
-        })
+        if let Some(signed) = self.grant_sets.get(token) {
+            return Some(signed);
+        }
+
+        let Verified {
+            claims,
+            key_retired_at,
+        } = token::verify::<GrantClaims>(self, token)?;
+        let patterns = claims
+            .permissions
+            .iter()
+            .map(|text| Pattern::parse(text).ok())
+            .collect::<Option<_>>()?;
+        let grants = Arc::new(GrantSet::compile(patterns));
+        let signed = SignedGrants {
+            issuer: claims.iss,
+            subject: claims.sub,
+            grants,
+            key_retired_at,
+        };
+        self.grant_sets.insert(token.to_owned(), signed.clone());
+        Some(signed)
     }
 }
 
@@ -153,10 +157,12 @@ impl Keys {
             let stored = store::key_ring::find(conn)
                 .await?
                 .ok_or_else(|| Error::tampered("the key ring"))?;
-            let secrets = self.master.open_ring(&stored.wrapped).ok_or_else(|| {
+            let Some(secrets) = self.master.open_ring(&stored.wrapped) else {
                 tracing::error!("the key ring no longer opens: restart with the new master key");
-                Error::Unavailable("the master key has changed: the operator must restart the server")
-            })?;
+                return Err(Error::Unavailable(
+                    "the master key has changed: the operator must restart the server",
+                ));
+            };
             let newer = Ring::new(&secrets)?;
             let mut ring = self.ring.write().unwrap_or_else(PoisonError::into_inner);
             if ring.generation() < newer.generation() {

@@ -5,16 +5,19 @@ pub mod audit;
 mod call;
 mod key_source;
 mod keys;
-pub mod new_file;
+pub(super) mod new_file;
+mod refusal;
+mod settings;
 mod tx;
 
-pub(super) use app::Core;
-pub use app::{App, Lifetimes, Settings, WrongMasterKey};
+pub use app::App;
+pub(super) use app::{Core, Part};
 pub(super) use call::Via;
 pub use call::{Call, Caller};
 pub use key_source::KeySource;
 pub(super) use keys::{Keys, Ring};
 pub use new_file::NewFile;
-pub(super) use tx::Tx;
+pub use settings::{Lifetimes, Settings};
+pub(super) use tx::{Author, Tx};
 
 pub use crate::service::store::DatabaseLocation;

@@ -6,11 +6,10 @@ use std::sync::Arc;
 use super::audit::Event;
 use super::{Call, Ring};
 use crate::Result;
-use crate::domain::Timestamp;
-use crate::permission::{Action, Permit};
-use crate::service::store::{Conn, Transaction};
+use crate::domain::{Timestamp, UserId};
+use crate::service::store::{Lock, Transaction, Unaudited, Writer};
 
-/// Writers take turns, so nothing that it has read changes before it ends. Dropping it rolls back.
+/// Nothing that its lock covers changes before it ends. Dropping it rolls back.
 pub(in crate::service) struct Tx<'a> {
     pub call: &'a Call,
     /// Current for as long as the transaction lasts.
@@ -19,9 +18,23 @@ pub(in crate::service) struct Tx<'a> {
     transaction: Transaction,
 }
 
+/// Who writes new rows, when, and under which keys. It lets rows be built before a transaction begins.
+pub(in crate::service) struct Author {
+    pub ring: Arc<Ring>,
+    pub now: Timestamp,
+    /// `None` for a command.
+    pub user: Option<UserId>,
+}
+
 impl Call {
+    /// For changes to anything but accounts.
     pub(in crate::service) async fn begin(&self) -> Result<Tx<'_>> {
-        Tx::over(self, self.app.core.db.begin().await?).await
+        self.begin_with(Lock::Records).await
+    }
+
+    pub(in crate::service) async fn begin_with(&self, lock: Lock) -> Result<Tx<'_>> {
+        let transaction = self.app.core.db.begin(lock).await?;
+        Tx::over(self, transaction).await
     }
 }
 
@@ -36,31 +49,39 @@ impl<'a> Tx<'a> {
         })
     }
 
-    /// The event for what `permit` allowed.
-    pub fn event<A: Action>(&self, _permit: Permit<'_, A>) -> Event {
-        self.call.event(A::NAME)
+    pub fn author(&self) -> Author {
+        Author {
+            ring: self.ring.clone(),
+            now: self.now,
+            user: self.call.user().ok(),
+        }
     }
 
     /// Taking the event here means that no mutation can leave it out.
     pub async fn commit(self, event: Event) -> Result<()> {
-        self.commit_all(vec![event]).await
+        self.commit_all(event, Vec::new()).await
     }
 
-    pub async fn commit_all(self, events: Vec<Event>) -> Result<()> {
-        self.call.app.audit.commit_with(self.transaction, events).await
+    pub async fn commit_all(self, first: Event, mut more: Vec<Event>) -> Result<()> {
+        more.insert(0, first);
+        self.call.app.audit.commit_with(self.transaction, more).await
+    }
+
+    pub async fn commit_unaudited(self, reason: Unaudited) -> Result<()> {
+        self.transaction.commit_unaudited(reason).await
     }
 }
 
 impl Deref for Tx<'_> {
-    type Target = Conn;
+    type Target = Writer;
 
-    fn deref(&self) -> &Conn {
+    fn deref(&self) -> &Writer {
         &self.transaction
     }
 }
 
 impl DerefMut for Tx<'_> {
-    fn deref_mut(&mut self) -> &mut Conn {
+    fn deref_mut(&mut self) -> &mut Writer {
         &mut self.transaction
     }
 }

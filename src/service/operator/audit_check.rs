@@ -2,6 +2,7 @@
 
 use anyhow::{Context, ensure};
 
+use super::Progress;
 use crate::permission::Permit;
 use crate::permission::action::ReadAudit;
 use crate::service::context::Call;
@@ -14,7 +15,7 @@ pub async fn verify(
     call: &Call,
     _permit: Permit<'_, ReadAudit>,
     earlier: Option<&Head>,
-    progress: &dyn Fn(u64, u64),
+    progress: Progress<'_>,
 ) -> anyhow::Result<Head> {
     // Events are only appended, and commit in order, so this needs no snapshot.
     let ring = call.ring();
@@ -38,12 +39,14 @@ pub async fn verify(
                 "audit event {seq} was changed or inserted: it does not follow from the one before"
             );
             head = Head::at(&event);
+            let agrees = earlier.is_none_or(|earlier| earlier.seq != seq || *earlier == head);
             ensure!(
-                earlier.is_none_or(|earlier| earlier.seq != seq || *earlier == head),
+                agrees,
                 "audit event {seq} is not the one that --head names: the log was cut before it and has grown again"
             );
         }
-        progress(head.seq.unsigned_abs(), total.max(head.seq.unsigned_abs()));
+        let done = head.seq.unsigned_abs();
+        progress(done, total.max(done));
     }
     // The first start writes an event, so the chain is never empty.
     let reached = earlier.map_or(1, |earlier| earlier.seq);

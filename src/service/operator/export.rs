@@ -3,75 +3,57 @@
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
+use super::Progress;
 use super::company_lookup::CompanyLookup;
+use crate::domain::CompanyId;
 use crate::permission::action::Reveal;
 use crate::service::context::Call;
+use crate::service::context::audit::{Activity, Event};
 use crate::service::store;
+use crate::service::vault::company::Company;
 use crate::service::vault::configuration::Configuration;
-use crate::service::vault::credential::{BATCH, load_states};
+use crate::service::vault::credential::{BATCH, Credential, load_states};
 use crate::service::vault::credential_type::{self, CredentialType};
-use crate::transfer::{ConfigurationRecord, CredentialRecord, Place, Records, TypeRecord};
+use crate::transfer::{ConfigurationRecord, CredentialRecord, CredentialState, Place, Records, TypeRecord};
 use crate::{Error, Result};
 
-const ACTION: &str = "export";
-
-/// Reads one state of the database. `progress` gets the count done, and the total.
+/// Reads one state of the database.
 pub async fn gather(
     call: &Call,
     company: Option<&str>,
     with_secrets: bool,
-    progress: &(dyn Fn(u64, u64) + Sync),
+    progress: Progress<'_>,
 ) -> Result<Records> {
     let permit = call.operator_permit::<Reveal>()?;
     let mut snapshot = call.app.core.db.snapshot().await?;
     let ring = call.app.core.keys.latest(&mut snapshot).await?;
-    let mut lookup = CompanyLookup::of(store::transfer::companies(&mut snapshot, permit.reach()).await?);
-    let companies = match company.map(|text| lookup.pick(text)).transpose()? {
-        Some(Some(position)) => vec![lookup.rows.swap_remove(position)],
-        Some(None) => {
-            return Err(Error::bad_input(
-                "--company",
-                "no company has this name, id or external id",
-            ));
-        }
-        None => lookup.rows,
-    };
+    let companies = chosen(store::company::all(&mut snapshot, permit.reach()).await?, company)?;
     let company_ids: Vec<_> = companies.iter().map(|company| company.id).collect();
-    let configurations = store::transfer::configurations(&mut snapshot, permit.reach(), &company_ids).await?;
+    let configurations =
+        store::configuration::of_companies(&mut snapshot, permit.reach(), &company_ids).await?;
     let company_positions = positions(company_ids.iter().copied());
     let configuration_positions = positions(configurations.iter().map(|row| row.id));
 
-    let names = store::transfer::credential_names(&mut snapshot, permit.reach(), &company_ids).await?;
-    let ids: Vec<_> = names.into_iter().map(|(id, ..)| id).collect();
+    let names = store::credential::names(&mut snapshot, permit.reach(), &company_ids).await?;
+    let ids: Vec<_> = names.into_iter().map(|name| name.id).collect();
     let mut credentials = Vec::with_capacity(ids.len());
     let mut type_ids = Vec::with_capacity(ids.len());
-    let mut counts = vec![0_usize; companies.len()];
     for batch in ids.chunks(BATCH) {
-        for (row, mut history) in load_states(
+        let loaded = load_states(
             &mut snapshot,
             &ring,
             permit,
             batch,
             with_secrets,
             &configuration_positions,
-        )
-        .await?
-        {
-            let company = company_positions[&row.company_id];
-            let current = history.pop().unwrap_or_default();
-            history.shrink_to_fit();
-            let trashed_at = row.trashed_at;
-            let created_at = Some(row.created_at);
-            credentials.push(CredentialRecord {
-                company,
-                current,
-                history,
-                trashed_at,
-                created_at,
-                ..Default::default()
-            });
+        );
+        for (row, states) in loaded.await? {
+            credentials.push(credential_record(
+                company_positions[&row.company_id],
+                &row,
+                states,
+            ));
             type_ids.push(row.type_id);
-            counts[company] += 1;
         }
         progress(credentials.len() as u64, ids.len() as u64);
     }
@@ -83,36 +65,78 @@ pub async fn gather(
     types.sort_by_key(|kind| (!kind.is_login, kind.id));
     let type_positions = positions(types.iter().map(|kind| kind.id));
     for (credential, id) in credentials.iter_mut().zip(&type_ids) {
-        credential.type_position = Some(*type_positions.get(id).ok_or(Error::NotFound("credential type"))?);
+        let position = type_positions.get(id).ok_or(Error::NotFound("credential type"))?;
+        credential.type_position = Some(*position);
     }
+    snapshot.end().await?;
 
+    call.app
+        .audit
+        .append(events(call, &company_ids, &credentials, with_secrets))
+        .await?;
+    let as_record = |row: Configuration| configuration_record(company_positions[&row.company_id], row);
+    Ok(Records {
+        lacks_secrets: !with_secrets,
+        companies: companies.iter().map(Company::to_record).collect(),
+        types: types.iter().map(type_record).collect(),
+        configurations: configurations.into_iter().map(as_record).collect(),
+        credentials,
+    })
+}
+
+/// The one company that `--company` names, or else all of them.
+fn chosen(all: Vec<Company>, named: Option<&str>) -> Result<Vec<Company>> {
+    let Some(named) = named else { return Ok(all) };
+    let mut lookup = CompanyLookup::of(all);
+    match lookup.pick(named)? {
+        Some(position) => Ok(vec![lookup.rows.swap_remove(position)]),
+        None => Err(Error::bad_input(
+            "--company",
+            "no company has this name, id or external id",
+        )),
+    }
+}
+
+/// One for each company, so that its auditors see it.
+fn events(
+    call: &Call,
+    companies: &[CompanyId],
+    credentials: &[CredentialRecord],
+    with_secrets: bool,
+) -> Vec<Event> {
+    if companies.is_empty() {
+        return vec![call.activity(Activity::Export).detail("no companies")];
+    }
+    let mut counts = vec![0_usize; companies.len()];
+    for credential in credentials {
+        counts[credential.company] += 1;
+    }
     let secrets = if with_secrets {
         "with secrets"
     } else {
         "without secrets"
     };
-    let event = |(id, count)| {
-        call.event(ACTION)
-            .company(id)
+    let event = |(id, count): (&CompanyId, usize)| {
+        call.activity(Activity::Export)
+            .company(*id)
             .target(id)
             .detail(format!("credentials: {count}, {secrets}"))
     };
-    let mut events: Vec<_> = company_ids.into_iter().zip(counts).map(event).collect();
-    if events.is_empty() {
-        events.push(call.event(ACTION).detail("no companies"));
+    companies.iter().zip(counts).map(event).collect()
+}
+
+/// `states` are oldest first. The type's position is filled in later.
+fn credential_record(company: usize, row: &Credential, mut states: Vec<CredentialState>) -> CredentialRecord {
+    let current = states.pop().unwrap_or_default();
+    states.shrink_to_fit();
+    CredentialRecord {
+        company,
+        current,
+        history: states,
+        trashed_at: row.trashed_at,
+        created_at: Some(row.created_at),
+        ..Default::default()
     }
-    snapshot.commit().await?;
-    call.app.audit.append(events).await?;
-    Ok(Records {
-        lacks_secrets: !with_secrets,
-        companies: companies.iter().map(|company| company.to_record()).collect(),
-        types: types.iter().map(type_record).collect(),
-        configurations: configurations
-            .into_iter()
-            .map(|row| configuration_record(company_positions[&row.company_id], row))
-            .collect(),
-        credentials,
-    })
 }
 
 fn positions<T: Eq + Hash>(ids: impl Iterator<Item = T>) -> HashMap<T, usize> {

@@ -8,3 +8,9 @@ pub(crate) mod export;
 pub(crate) mod import;
 pub mod rotation;
 pub mod setup;
+pub mod start;
+pub mod upgrade;
+pub mod upkeep;
+
+/// Is told how much of a long command is done, and out of how much.
+pub type Progress<'a> = &'a (dyn Fn(u64, u64) + Sync);

@@ -1,7 +1,8 @@
 //! Moves everything that is sealed or signed to new keys, while servers keep serving.
 //!
-//! The new keys are committed first. Every write transaction reads the ring under the write lock, so
-//! from then on nothing is written under an old key, and one pass over the tables finds all that was.
+//! The new keys are committed first. Every write transaction reads the ring under its lock, and an
+//! import looks again before it commits. So from then on nothing is written under an old key,
+//!, and one pass over the tables finds all that was.
 //! Old keys stay in the ring, so every state along the way is one that can be served.
 
 use std::sync::Arc;
@@ -9,17 +10,19 @@ use std::time::Instant;
 
 use anyhow::Context;
 
+use super::Progress;
 use crate::crypto::{Binding, MasterKey, RingSecrets};
 use crate::permission::Issuer;
 use crate::service::access::identity::{Account, ApiKey, Grants, Role};
+use crate::service::context::audit::Activity;
 use crate::service::context::{App, Call, KeySource, Tx};
-use crate::service::store;
 use crate::service::store::api_key::ApiKeyRow;
 use crate::service::store::key_ring::WrappedRing;
 use crate::service::store::role::RoleRow;
 use crate::service::store::secure_value::SealedValue;
 use crate::service::store::table_scan::{self, Key, Scanned, Table, TableScan};
 use crate::service::store::user::{UserRow, UserWithRoles};
+use crate::service::store::{self, Lock, Unaudited};
 use crate::{Error, Result};
 
 #[derive(Default)]
@@ -34,7 +37,7 @@ pub struct Report {
 pub async fn rotate(
     app: Arc<App>,
     new_master: Option<&KeySource>,
-    progress: &dyn Fn(u64, u64),
+    progress: Progress<'_>,
 ) -> anyhow::Result<Report> {
     let call = Call::operator(app);
     let new_master = new_master.map(KeySource::load_or_create).transpose()?;
@@ -63,18 +66,22 @@ async fn count_rows(call: &Call) -> Result<u64> {
 }
 
 async fn add_keys(call: &Call) -> Result<u32> {
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_with(Lock::Everything).await?;
     let mut secrets = read_ring(&mut tx).await?;
     let id = secrets.add_keys()?;
     write_ring(&mut tx, secrets, &call.app.core.keys.master).await?;
-    tx.commit(call.event("keys.rotate.begin").detail(format_args!("key {id}")))
-        .await?;
+    tx.commit(
+        call.activity(Activity::BeginRotation)
+            .detail(format_args!("key {id}")),
+    )
+    .await?;
     Ok(id)
 }
 
 async fn read_ring(tx: &mut Tx<'_>) -> Result<RingSecrets> {
     let stored = store::key_ring::find(tx).await?;
-    let secrets = stored.and_then(|stored| tx.call.app.core.keys.master.open_ring(&stored.wrapped));
+    let master = &tx.call.app.core.keys.master;
+    let secrets = stored.and_then(|stored| master.open_ring(&stored.wrapped));
     secrets.ok_or_else(|| Error::tampered("the key ring"))
 }
 
@@ -85,14 +92,14 @@ async fn write_ring(tx: &mut Tx<'_>, mut secrets: RingSecrets, master: &MasterKe
         generation: secrets.generation,
         wrapped: master.seal_ring(&secrets)?,
     };
-    store::rotation::update_ring(tx, &ring).await
+    store::key_ring::update(tx, &ring).await
 }
 
 struct Rotation<'a> {
     call: &'a Call,
     report: Report,
     total: u64,
-    progress: &'a dyn Fn(u64, u64),
+    progress: Progress<'a>,
 }
 
 impl Rotation<'_> {
@@ -107,7 +114,7 @@ impl Rotation<'_> {
         let mut report = self.report;
         let master = new_master.as_ref().unwrap_or(&call.app.core.keys.master);
         report.master_key_changed = master.to_text() != call.app.core.keys.master.to_text();
-        let mut tx = call.begin().await?;
+        let mut tx = call.begin_with(Lock::Everything).await?;
         let mut secrets = read_ring(&mut tx).await?;
         secrets.retire_before(report.key_id, tx.now);
         write_ring(&mut tx, secrets, master).await?;
@@ -122,21 +129,21 @@ impl Rotation<'_> {
                 ""
             }
         );
-        tx.commit(call.event("keys.rotate").detail(detail)).await?;
+        tx.commit(call.activity(Activity::Rotate).detail(detail)).await?;
         Ok(report)
     }
 
     async fn move_table<R: Movable>(&mut self) -> Result<()> {
         let mut scan = TableScan::<R>::new();
         loop {
-            let mut tx = self.call.begin().await?;
+            let mut tx = self.call.begin_with(R::LOCK).await?;
             let locked_at = Instant::now();
             let Some(batch) = scan.next(&mut tx).await? else {
-                return tx.commit_all(Vec::new()).await;
+                return tx.commit_unaudited(Unaudited::RotationBatch).await;
             };
             let size = batch.len();
             let failed = R::move_all(&mut tx, batch).await?;
-            tx.commit_all(Vec::new()).await?;
+            tx.commit_unaudited(Unaudited::RotationBatch).await?;
 
             let report = &mut self.report;
             report.moved += (size - failed.len()) as u64;
@@ -153,6 +160,7 @@ impl Rotation<'_> {
 
 trait Movable: Table {
     const NAME: &'static str;
+    const LOCK: Lock;
 
     /// Returns the keys of the rows that fail their check.
     async fn move_all(tx: &mut Tx<'_>, batch: Vec<Scanned<Self>>) -> Result<Vec<Key>>;
@@ -168,6 +176,7 @@ trait Signed: Table {
 
 impl<R: Signed> Movable for R {
     const NAME: &'static str = <R as Signed>::NAME;
+    const LOCK: Lock = Lock::Everything;
 
     async fn move_all(tx: &mut Tx<'_>, batch: Vec<Scanned<Self>>) -> Result<Vec<Key>> {
         let mut failed = Vec::new();
@@ -176,7 +185,9 @@ impl<R: Signed> Movable for R {
                 Some(row) => row.sign_again(tx).await?,
                 None => false,
             };
-            failed.extend((!is_moved).then_some(key));
+            if !is_moved {
+                failed.push(key);
+            }
         }
         Ok(failed)
     }
@@ -216,7 +227,7 @@ impl Signed for ApiKeyRow {
         let Some(grants) = new_token(tx, Issuer::ApiKey, row.id, &granted)? else {
             return Ok(false);
         };
-        store::rotation::update_key_grants(tx, &Self { grants, ..row }).await?;
+        store::api_key::update_grants(tx, row.id, &grants).await?;
         Ok(true)
     }
 }
@@ -256,18 +267,21 @@ fn seal_again(tx: &Tx<'_>, binding: Binding<'_>, sealed: &[u8]) -> Result<Option
 
 impl Movable for SealedValue {
     const NAME: &'static str = "secure value";
+    const LOCK: Lock = Lock::Records;
 
     async fn move_all(tx: &mut Tx<'_>, batch: Vec<Scanned<Self>>) -> Result<Vec<Key>> {
         let ids: Vec<_> = batch
             .iter()
             .filter_map(|scanned| Some(scanned.row.as_ref()?.credential_id))
             .collect();
-        let companies = store::rotation::companies_of(tx, &ids).await?;
+        let companies = store::unscoped::companies_of(tx, &ids).await?;
         let mut moved = Vec::new();
         let mut failed = Vec::new();
         for Scanned { key, row } in batch {
-            let Some((company, row)) = row.and_then(|row| Some((*companies.get(&row.credential_id)?, row)))
-            else {
+            let company = row
+                .as_ref()
+                .and_then(|row| companies.get(&row.credential_id).copied());
+            let (Some(company), Some(row)) = (company, row) else {
                 failed.push(key);
                 continue;
             };
@@ -281,7 +295,7 @@ impl Movable for SealedValue {
                 None => failed.push(key),
             }
         }
-        store::rotation::update_sealed(tx, &moved).await?;
+        store::secure_value::update_sealed(tx, &moved).await?;
         Ok(failed)
     }
 }

@@ -4,13 +4,14 @@ use crate::Result;
 use crate::crypto::{self, MasterKey, RingSecrets};
 use crate::domain::{FieldDefinition, RoleId, Secret, UserId, ValueType, set, text};
 use crate::permission::Scope;
-use crate::service::access::identity::{self, Account};
+use crate::service::access::identity::{self, Account, throttle};
 use crate::service::access::role::{self, RoleChanges};
 use crate::service::access::user::{self, UserChanges};
+use crate::service::context::audit::Activity;
 use crate::service::context::{Call, Keys, Ring, Tx};
 use crate::service::store::key_ring::WrappedRing;
-use crate::service::store::{self, Conn, Transaction};
-use crate::service::vault::credential_type::{CredentialType, TypeChanges};
+use crate::service::store::{self, Lock, Transaction, Writer};
+use crate::service::vault::credential_type::{CredentialType, TypeChanges, TypeRow};
 
 const ADMINISTRATOR: &str = "administrator";
 
@@ -69,14 +70,14 @@ pub fn random_password() -> Result<Secret> {
     crypto::random_word::<15>()
 }
 
-pub(in crate::service) async fn create_keys(conn: &mut Conn, master: MasterKey) -> Result<Keys> {
+pub(in crate::service) async fn create_keys(writer: &mut Writer, master: MasterKey) -> Result<Keys> {
     let secrets = RingSecrets::generate()?;
-    conn.insert(&WrappedRing {
+    let ring = WrappedRing {
         id: 1,
         generation: secrets.generation,
         wrapped: master.seal_ring(&secrets)?,
-    })
-    .await?;
+    };
+    writer.insert(&ring).await?;
     Ok(Keys::new(master, Ring::new(&secrets)?))
 }
 
@@ -101,49 +102,49 @@ pub(in crate::service) async fn populate(
             description: set(description),
             fields: set(Vec::from_iter(definitions)),
         };
-        CredentialType::insert(&mut tx, changes, fields == LOGIN).await?;
+        let kind = CredentialType::new(&tx.author(), changes, fields == LOGIN)?;
+        tx.insert::<TypeRow>(&kind).await?;
     }
-    let user = make_administrator(&mut tx, &administrator.email, &administrator.password).await?;
-    tx.commit(call.event("system.setup").target(user)).await
+    text::check_password("password", administrator.password.expose())?;
+    let hash = call.app.hasher.hash(&administrator.password).await?;
+    let user = make_administrator(&mut tx, &administrator.email, hash).await?;
+    tx.commit(call.activity(Activity::SetUp).target(user)).await
 }
 
 /// Creates or repairs an administrator, whatever state their rows are in, and returns their new password.
 pub async fn reset_administrator(call: &Call, email: &str) -> Result<Secret> {
     let password = random_password()?;
-    let mut tx = call.begin().await?;
-    let user = make_administrator(&mut tx, email, &password).await?;
-    identity::unlock(&mut tx).await?;
-    tx.commit(call.event("admin.reset").target(user)).await?;
+    let hash = call.app.hasher.hash(&password).await?;
+    let mut tx = call.begin_with(Lock::Everything).await?;
+    let user = make_administrator(&mut tx, email, hash).await?;
+    throttle::unlock_all(&mut tx).await?;
+    tx.commit(call.activity(Activity::ResetAdministrator).target(user))
+        .await?;
     Ok(password)
 }
 
-async fn make_administrator(tx: &mut Tx<'_>, email: &str, password: &Secret) -> Result<UserId> {
+async fn make_administrator(tx: &mut Tx<'_>, email: &str, password_hash: String) -> Result<UserId> {
     let email = text::email("email", email)?;
     let existing = store::user::find_by_email_key(tx, &text::fold(&email)).await?;
     let mut changes = UserChanges {
         email: set(email),
-        password: set(password.clone()),
         active: set(true),
         reset_mfa: true,
         company_scope: set(Scope::All),
         ..UserChanges::default()
     };
-    let hash = changes.hash_password(tx.call).await?;
+    let hash = Some(password_hash);
     let user = match existing.map(|user| Account::verify(&tx.ring, tx.now, user)) {
         None => {
-            user::insert(
-                tx,
-                UserChanges {
-                    name: set("Administrator"),
-                    ..changes
-                },
-                hash,
-            )
-            .await?
-            .0
+            changes.name = set("Administrator");
+            let (id, _) = user::insert(tx, changes, hash).await?;
+            id
         }
         Some(mut account) => {
-            changes.permissions = account.granted.set.is_none().then(|| Some(Vec::new()));
+            // Grants that fail their signature are replaced by none.
+            if account.granted.set.is_none() {
+                changes.permissions = set(Vec::new());
+            }
             user::apply(tx, &mut account.row, changes, hash).await?;
             account.save(tx).await?;
             // Their keys would rise to `*` with them, and may be why the operator is here.
@@ -171,7 +172,8 @@ async fn administrator_role(tx: &mut Tx<'_>) -> Result<Option<RoleId>> {
         return Ok(Some(role::insert(tx, changes).await?.id));
     };
     let role = identity::Role::verify(&tx.ring, tx.now, row);
-    Ok((role::grants_everything(&role) && role.granted.companies().is_all()).then_some(role.id))
+    let is_unlimited = role::grants_everything(&role) && role.granted.companies().is_all();
+    Ok(is_unlimited.then_some(role.id))
 }
 
 async fn grant_everything_directly(tx: &mut Tx<'_>, user: UserId) -> Result<()> {

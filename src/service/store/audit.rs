@@ -1,37 +1,36 @@
 //! Audit events. They are only ever appended.
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Binary};
 
 use super::engine::paging::PagedTable;
-use super::engine::record::{ROWS_PER_INSERT, record};
+use super::engine::record::{ROWS_PER_INSERT, Record, record};
 use super::engine::select::Select;
-use super::engine::sql_builder::Sql;
+use super::engine::transaction::LoneWriter;
 use super::schema::audit_events;
-use super::{Conn, Transaction};
-use crate::Result;
+use super::{Conn, Db, Transaction};
 use crate::domain::{ApiKeyId, CompanyId, Cursor, Page, PageRequest, Paged, Timestamp, UserId};
 use crate::permission::Reach;
+use crate::{Error, Result};
 
 /// Up to this many events are one statement, and so atomic without a transaction.
 pub const EVENTS_PER_STATEMENT: usize = ROWS_PER_INSERT;
 
 record! {
     Event in audit_events {
-        seq: i64,
-        at: Timestamp,
-        action: String,
-        allowed: bool,
-        actor_id: Option<UserId>,
-        actor_name: Option<String>,
-        api_key_id: Option<ApiKeyId>,
-        company_id: Option<CompanyId>,
-        target_id: Option<String>,
-        target_version: Option<i64>,
-        ip_address: Option<String>,
-        detail: Option<String>,
-        occurrences: i64,
-        mac: Vec<u8>,
+        pub seq: i64,
+        pub at: Timestamp,
+        pub action: String,
+        pub allowed: bool,
+        pub actor_id: Option<UserId>,
+        pub actor_name: Option<String>,
+        pub api_key_id: Option<ApiKeyId>,
+        pub company_id: Option<CompanyId>,
+        pub target_id: Option<String>,
+        pub target_version: Option<i64>,
+        pub ip_address: Option<String>,
+        pub detail: Option<String>,
+        pub occurrences: i64,
+        pub(in crate::service) mac: Vec<u8>,
     }
 }
 
@@ -65,7 +64,7 @@ pub async fn page(
     request: &PageRequest,
 ) -> Result<Page<Event>> {
     let select = Select::new()
-        .and(Sql::new("true").plan_anew())
+        .plan_anew()
         .within(audit_events::company_id, reach)
         .filter_if(filter.actor.map(|actor| audit_events::actor_id.eq(actor)))
         .filter_if(filter.company.map(|company| audit_events::company_id.eq(company)))
@@ -76,18 +75,45 @@ pub async fn page(
     select.page(conn, request).await
 }
 
-/// The newest event's number and MAC, whatever state the rest of it is in. Nobody else appends until the
-/// transaction ends.
+/// The newest event's number and MAC, whatever state the rest of it is in.
+pub async fn head(conn: &mut Conn) -> Result<Option<(i64, Vec<u8>)>> {
+    let newest = audit_events::table
+        .select((audit_events::seq, audit_events::mac))
+        .order(audit_events::seq.desc())
+        .limit(1);
+    conn.load_one(newest).await
+}
+
+/// As [`head`], and nobody else appends until the transaction ends.
 pub async fn lock_head(transaction: &mut Transaction) -> Result<Option<(i64, Vec<u8>)>> {
-    transaction
-        .script(
-            "SELECT pg_advisory_xact_lock('audit_events'::regclass::oid::bigint)",
-            "",
-        )
-        .await?;
-    let newest = Sql::new("SELECT seq, mac FROM audit_events ORDER BY seq DESC LIMIT 1");
-    Ok(transaction
-        .load(newest.returning::<(BigInt, Binary)>())
-        .await?
-        .pop())
+    transaction.lock_for_appending(Event::TABLE).await?;
+    head(transaction).await
+}
+
+/// Whether `action` was done after the event `seq`.
+pub async fn has_happened_since(conn: &mut Conn, action: &'static str, seq: i64) -> Result<bool> {
+    let later = audit_events::table.filter(audit_events::seq.gt(seq));
+    conn.exists(later.filter(audit_events::action.eq(action))).await
+}
+
+pub async fn commit_with(mut transaction: Transaction, events: &[Event]) -> Result<()> {
+    if events.is_empty() {
+        return Err(Error::internal("a transaction has no audit event"));
+    }
+    transaction.insert_all(events).await?;
+    transaction.commit().await
+}
+
+/// A connection that can append events outside a transaction, and write nothing else.
+pub struct Appender(LoneWriter);
+
+impl Appender {
+    pub async fn new(db: &Db) -> Result<Self> {
+        Ok(Self(db.lone_writer().await?))
+    }
+
+    /// For at most [`EVENTS_PER_STATEMENT`].
+    pub async fn append(&mut self, events: &[Event]) -> Result<()> {
+        self.0.writer.insert_all(events).await
+    }
 }

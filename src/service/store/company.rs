@@ -2,14 +2,12 @@
 
 use diesel::prelude::*;
 
-use super::Conn;
-use super::configuration::Configuration;
-use super::credential::Credential;
+use super::engine::condition::{any_of, within};
 use super::engine::paging::{Child, listed_by_name};
-use super::engine::record::record;
+use super::engine::record::{Record, record};
 use super::engine::select::Select;
-use super::engine::sql_builder::any_of;
 use super::schema::{companies, configurations, credentials};
+use super::{Conn, Writer};
 use crate::Result;
 use crate::domain::{CompanyId, Page, PageRequest, Timestamp};
 use crate::permission::Reach;
@@ -18,21 +16,21 @@ record! {
     #[derive(AsChangeset)]
     #[diesel(table_name = companies, treat_none_as_null = true)]
     Company in companies {
-        id: CompanyId,
-        name: String,
-        external_id: Option<String>,
-        website: Option<String>,
-        phone: Option<String>,
-        line1: Option<String>,
-        line2: Option<String>,
-        city: Option<String>,
-        region: Option<String>,
-        postal_code: Option<String>,
-        country: Option<String>,
-        created_at: Timestamp,
-        updated_at: Timestamp,
-        sort_name: String,
-        search_text: String,
+        pub id: CompanyId,
+        pub name: String,
+        pub external_id: Option<String>,
+        pub website: Option<String>,
+        pub phone: Option<String>,
+        pub(in crate::service) line1: Option<String>,
+        pub(in crate::service) line2: Option<String>,
+        pub(in crate::service) city: Option<String>,
+        pub(in crate::service) region: Option<String>,
+        pub(in crate::service) postal_code: Option<String>,
+        pub(in crate::service) country: Option<String>,
+        pub created_at: Timestamp,
+        pub updated_at: Timestamp,
+        pub sort_name: String,
+        pub(in crate::service) search_text: String,
     }
 }
 
@@ -53,11 +51,20 @@ pub async fn find(conn: &mut Conn, reach: Reach<'_>, id: CompanyId) -> Result<Op
 }
 
 pub async fn find_all(conn: &mut Conn, reach: Reach<'_>, ids: &[CompanyId]) -> Result<Vec<Company>> {
-    Select::new()
-        .within(companies::id, reach)
-        .and(any_of(companies::id, ids))
-        .all(conn)
-        .await
+    let query = companies::table
+        .filter(within(companies::id, reach))
+        .filter(any_of(companies::id, ids));
+    conn.load(query).await
+}
+
+/// Oldest first.
+pub async fn all(conn: &mut Conn, reach: Reach<'_>) -> Result<Vec<Company>> {
+    conn.load(
+        companies::table
+            .filter(within(companies::id, reach))
+            .order(companies::id),
+    )
+    .await
 }
 
 pub async fn page(
@@ -66,32 +73,33 @@ pub async fn page(
     search: Option<&str>,
     request: &PageRequest,
 ) -> Result<Page<Company>> {
-    Select::new()
-        .search(companies::search_text, search)
-        .page_within(conn, companies::id, reach, request)
-        .await
+    let select = Select::new().search(companies::search_text, search);
+    select.page_within(conn, companies::id, reach, request).await
 }
 
 /// Whether it has configurations or credentials, trashed ones included.
 pub async fn has_contents(conn: &mut Conn, company: &Company) -> Result<bool> {
-    Ok(Select::<Configuration>::new()
-        .filter(configurations::company_id.eq(company.id))
-        .exists(conn)
-        .await?
-        || Select::<Credential>::new()
-            .filter(credentials::company_id.eq(company.id))
-            .exists(conn)
-            .await?)
+    let its_configurations = configurations::table.filter(configurations::company_id.eq(company.id));
+    let its_credentials = credentials::table.filter(credentials::company_id.eq(company.id));
+    Ok(conn.exists(its_configurations).await? || conn.exists(its_credentials).await?)
 }
 
-pub async fn update(conn: &mut Conn, company: &Company) -> Result<()> {
-    conn.execute(diesel::update(companies::table.find(company.id)).set(company))
+pub async fn update(writer: &mut Writer, company: &Company) -> Result<()> {
+    writer
+        .execute(diesel::update(companies::table.find(company.id)).set(company))
         .await?;
     Ok(())
 }
 
-pub async fn delete(conn: &mut Conn, company: &Company) -> Result<()> {
-    conn.execute(diesel::delete(companies::table.find(company.id)))
+/// For many companies that exist, in few statements.
+pub async fn update_all(writer: &mut Writer, rows: &[Company]) -> Result<()> {
+    let (key, others) = Company::COLUMN_NAMES.split_at(1);
+    writer.update_all(rows, key, others).await
+}
+
+pub async fn delete(writer: &mut Writer, company: &Company) -> Result<()> {
+    writer
+        .execute(diesel::delete(companies::table.find(company.id)))
         .await?;
     Ok(())
 }

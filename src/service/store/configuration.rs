@@ -4,12 +4,12 @@ use std::collections::HashMap;
 
 use diesel::prelude::*;
 
-use super::Conn;
+use super::engine::condition::{any_of, within};
 use super::engine::paging::{Child, listed_by_name};
 use super::engine::record::record;
 use super::engine::select::Select;
-use super::engine::sql_builder::any_of;
 use super::schema::configurations;
+use super::{Conn, Writer};
 use crate::Result;
 use crate::domain::{CompanyId, ConfigurationId, Detail, Page, PageRequest, Timestamp};
 use crate::permission::Reach;
@@ -18,23 +18,23 @@ record! {
     #[derive(AsChangeset)]
     #[diesel(table_name = configurations, treat_none_as_null = true)]
     Configuration in configurations {
-        id: ConfigurationId,
-        company_id: CompanyId,
-        name: String,
-        kind: Option<String>,
-        active: bool,
-        hostname: Option<String>,
-        ip_address: Option<String>,
-        mac_address: Option<String>,
-        manufacturer: Option<String>,
-        model: Option<String>,
-        serial_number: Option<String>,
-        operating_system: Option<String>,
-        notes: Option<String>,
-        created_at: Timestamp,
-        updated_at: Timestamp,
-        sort_name: String,
-        search_text: String,
+        pub id: ConfigurationId,
+        pub company_id: CompanyId,
+        pub name: String,
+        pub kind: Option<String>,
+        pub active: bool,
+        pub hostname: Option<String>,
+        pub ip_address: Option<String>,
+        pub mac_address: Option<String>,
+        pub manufacturer: Option<String>,
+        pub model: Option<String>,
+        pub serial_number: Option<String>,
+        pub operating_system: Option<String>,
+        pub notes: Option<String>,
+        pub created_at: Timestamp,
+        pub updated_at: Timestamp,
+        pub sort_name: String,
+        pub(in crate::service) search_text: String,
     }
 }
 
@@ -102,10 +102,6 @@ impl Child for Configuration {
     }
 }
 
-fn select(reach: Reach<'_>) -> Select<Configuration> {
-    Select::new().within(configurations::company_id, reach)
-}
-
 pub async fn find(conn: &mut Conn, reach: Reach<'_>, id: ConfigurationId) -> Result<Option<Configuration>> {
     Ok(find_all(conn, reach, &[id]).await?.pop())
 }
@@ -115,7 +111,22 @@ pub async fn find_all(
     reach: Reach<'_>,
     ids: &[ConfigurationId],
 ) -> Result<Vec<Configuration>> {
-    select(reach).and(any_of(configurations::id, ids)).all(conn).await
+    let query = configurations::table
+        .filter(within(configurations::company_id, reach))
+        .filter(any_of(configurations::id, ids));
+    conn.load(query).await
+}
+
+/// Oldest first.
+pub async fn of_companies(
+    conn: &mut Conn,
+    reach: Reach<'_>,
+    companies: &[CompanyId],
+) -> Result<Vec<Configuration>> {
+    let query = configurations::table
+        .filter(any_of(configurations::company_id, &reach.narrow(companies)))
+        .order(configurations::id);
+    conn.load(query).await
 }
 
 pub async fn page_each(
@@ -125,20 +136,19 @@ pub async fn page_each(
     search: Option<&str>,
     request: &PageRequest,
 ) -> Result<HashMap<CompanyId, Page<Configuration>>> {
-    Select::new()
-        .search(configurations::search_text, search)
-        .page_each(conn, &reach.narrow(companies), request)
-        .await
+    let select = Select::new().search(configurations::search_text, search);
+    select.page_each(conn, &reach.narrow(companies), request).await
 }
 
-pub async fn update(conn: &mut Conn, configuration: &Configuration) -> Result<()> {
-    conn.execute(diesel::update(configurations::table.find(configuration.id)).set(configuration))
-        .await?;
+pub async fn update(writer: &mut Writer, configuration: &Configuration) -> Result<()> {
+    let row = configurations::table.find(configuration.id);
+    writer.execute(diesel::update(row).set(configuration)).await?;
     Ok(())
 }
 
-pub async fn delete(conn: &mut Conn, configuration: &Configuration) -> Result<()> {
-    conn.execute(diesel::delete(configurations::table.find(configuration.id)))
+pub async fn delete(writer: &mut Writer, configuration: &Configuration) -> Result<()> {
+    writer
+        .execute(diesel::delete(configurations::table.find(configuration.id)))
         .await?;
     Ok(())
 }

@@ -2,12 +2,11 @@
 
 use diesel::prelude::*;
 
-use super::Conn;
 use super::engine::paging::listed_by_name;
 use super::engine::record::record;
 use super::engine::select::Select;
-use super::engine::sql_builder::any_of;
 use super::schema::{memberships, roles};
+use super::{Conn, Writer};
 use crate::Result;
 use crate::domain::{Page, PageRequest, RoleId, Timestamp, UserId};
 
@@ -15,16 +14,16 @@ record! {
     #[derive(AsChangeset)]
     #[diesel(table_name = roles, treat_none_as_null = true)]
     RoleRow in roles {
-        id: RoleId,
-        moniker: String,
-        title: String,
-        description: Option<String>,
-        grants: String,
-        scope: String,
-        created_at: Timestamp,
-        updated_at: Timestamp,
-        mac: Vec<u8>,
-        sort_name: String,
+        pub id: RoleId,
+        pub moniker: String,
+        pub title: String,
+        pub description: Option<String>,
+        pub(in crate::service) grants: String,
+        pub(in crate::service) scope: String,
+        pub created_at: Timestamp,
+        pub updated_at: Timestamp,
+        pub(in crate::service) mac: Vec<u8>,
+        pub sort_name: String,
     }
 }
 
@@ -32,20 +31,18 @@ listed_by_name!(RoleRow as "role");
 
 record! {
     Membership in memberships {
-        user_id: UserId,
-        role_id: RoleId,
-        mac: Vec<u8>,
+        pub user_id: UserId,
+        pub role_id: RoleId,
+        pub(in crate::service) mac: Vec<u8>,
     }
 }
 
-pub async fn find_all(conn: &mut Conn, ids: &[RoleId]) -> Result<Vec<RoleRow>> {
-    Select::new().and(any_of(roles::id, ids)).all(conn).await
+pub async fn find(conn: &mut Conn, id: RoleId) -> Result<Option<RoleRow>> {
+    conn.load_one(roles::table.find(id)).await
 }
 
 pub async fn find_by_moniker(conn: &mut Conn, moniker: &str) -> Result<Option<RoleRow>> {
-    Select::new()
-        .filter(roles::moniker.eq(moniker.to_owned()))
-        .one(conn)
+    conn.load_one(roles::table.filter(roles::moniker.eq(moniker.to_owned())))
         .await
 }
 
@@ -53,20 +50,22 @@ pub async fn page(conn: &mut Conn, request: &PageRequest) -> Result<Page<RoleRow
     Select::new().page(conn, request).await
 }
 
-pub async fn update(conn: &mut Conn, row: &RoleRow) -> Result<()> {
-    conn.execute(diesel::update(roles::table.find(row.id)).set(row))
+pub async fn update(writer: &mut Writer, row: &RoleRow) -> Result<()> {
+    writer
+        .execute(diesel::update(roles::table.find(row.id)).set(row))
         .await?;
     Ok(())
 }
 
 /// Its memberships go with it.
-pub async fn delete(conn: &mut Conn, id: RoleId) -> Result<()> {
-    conn.execute(diesel::delete(roles::table.find(id))).await?;
+pub async fn delete(writer: &mut Writer, id: RoleId) -> Result<()> {
+    writer.execute(diesel::delete(roles::table.find(id))).await?;
     Ok(())
 }
 
-pub async fn delete_membership(conn: &mut Conn, user: UserId, role: RoleId) -> Result<()> {
-    conn.execute(diesel::delete(memberships::table.find((user, role))))
+pub async fn delete_membership(writer: &mut Writer, user: UserId, role: RoleId) -> Result<()> {
+    writer
+        .execute(diesel::delete(memberships::table.find((user, role))))
         .await?;
     Ok(())
 }

@@ -1,4 +1,5 @@
-//! The tables, the same on both databases.
+//! The tables, the same on both databases. It is written by hand, and a test compares it with what the
+//! migrations make.
 
 diesel::table! {
     key_ring (id) {
@@ -212,9 +213,9 @@ diesel::table! {
     }
 }
 
-diesel::table! {
-    #[sql_name = "__diesel_schema_migrations"]
-    migrations (version) {
-        version -> Text,
-    }
-}
+diesel::joinable!(api_keys -> users (user_id));
+diesel::joinable!(memberships -> users (user_id));
+diesel::joinable!(sessions -> users (user_id));
+
+diesel::allow_tables_to_appear_in_same_query!(api_keys, key_ring, memberships, roles, sessions, users);
+diesel::allow_tables_to_appear_in_same_query!(credentials, credential_versions);

@@ -1,29 +1,28 @@
-//! Sealed values. Reached only through credentials that a permit covers.
+//! Sealed values. They are reached only through credentials that a permit covers.
 
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use diesel::prelude::*;
 
-use super::Conn;
 use super::credential::{Credential, covered};
+use super::engine::condition::any_of;
 use super::engine::record::record;
-use super::engine::select::Select;
-use super::engine::sql_builder::any_of;
 use super::schema::secure_values;
+use super::{Conn, Writer};
 use crate::Result;
 use crate::domain::{CredentialId, UserId};
 use crate::permission::Reach;
 
 record! {
     SealedValue in secure_values {
-        credential_id: CredentialId,
-        field_key: String,
-        since_version: i64,
-        until_version: Option<i64>,
-        sealed: Vec<u8>,
-        fingerprint: Vec<u8>,
-        written_by: Option<UserId>,
+        pub credential_id: CredentialId,
+        pub field_key: String,
+        pub since_version: i64,
+        pub until_version: Option<i64>,
+        pub(in crate::service) sealed: Vec<u8>,
+        pub(in crate::service) fingerprint: Vec<u8>,
+        pub written_by: Option<UserId>,
     }
 }
 
@@ -35,16 +34,17 @@ impl SealedValue {
 
 pub fn by_credential(values: Vec<SealedValue>) -> HashMap<CredentialId, Vec<SealedValue>> {
     let mut groups: HashMap<CredentialId, Vec<SealedValue>> = HashMap::new();
-    values
-        .into_iter()
-        .for_each(|value| groups.entry(value.credential_id).or_default().push(value));
+    for value in values {
+        groups.entry(value.credential_id).or_default().push(value);
+    }
     groups
 }
 
-pub(super) fn current(ids: &[CredentialId]) -> Select<SealedValue> {
-    Select::new()
-        .and(any_of(secure_values::credential_id, ids))
-        .filter(secure_values::until_version.is_null())
+pub(super) async fn current(conn: &mut Conn, ids: &[CredentialId]) -> Result<Vec<SealedValue>> {
+    let query = secure_values::table
+        .filter(any_of(secure_values::credential_id, ids))
+        .filter(secure_values::until_version.is_null());
+    conn.load(query).await
 }
 
 /// The values that belong to any of `versions`.
@@ -54,28 +54,28 @@ pub async fn load(
     credentials: &[&Credential],
     versions: RangeInclusive<i64>,
 ) -> Result<Vec<SealedValue>> {
-    Select::new()
-        .and(any_of(
-            secure_values::credential_id,
-            &covered(reach, credentials.iter().copied()),
-        ))
+    let ids = covered(reach, credentials.iter().copied());
+    let is_current = secure_values::until_version.is_null();
+    let query = secure_values::table
+        .filter(any_of(secure_values::credential_id, &ids))
         .filter(secure_values::since_version.le(*versions.end()))
-        .filter(
-            secure_values::until_version
-                .is_null()
-                .or(secure_values::until_version.gt(*versions.start())),
-        )
-        .all(conn)
-        .await
+        .filter(is_current.or(secure_values::until_version.gt(*versions.start())));
+    conn.load(query).await
 }
 
 /// Ends the current values of `keys`, as of the credential's version.
-pub async fn supersede(conn: &mut Conn, credential: &Credential, keys: &[String]) -> Result<()> {
+pub async fn supersede(writer: &mut Writer, credential: &Credential, keys: &[String]) -> Result<()> {
     let current = secure_values::table
         .filter(secure_values::credential_id.eq(credential.id))
         .filter(secure_values::field_key.eq_any(keys))
         .filter(secure_values::until_version.is_null());
-    conn.execute(diesel::update(current).set(secure_values::until_version.eq(credential.version)))
-        .await?;
+    let statement = diesel::update(current).set(secure_values::until_version.eq(credential.version));
+    writer.execute(statement).await?;
     Ok(())
+}
+
+/// For rows that exist, and have been sealed again.
+pub async fn update_sealed(writer: &mut Writer, rows: &[SealedValue]) -> Result<()> {
+    let key = ["credential_id", "field_key", "since_version"];
+    writer.update_all(rows, &key, &["sealed"]).await
 }

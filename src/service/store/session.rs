@@ -2,10 +2,11 @@
 
 use diesel::prelude::*;
 
-use super::Conn;
+use super::engine::condition::any_of;
 use super::engine::record::record;
-use super::schema::sessions;
-use super::user::{UserWithRoles, load_with_owner};
+use super::schema::{memberships, roles, sessions, users};
+use super::user::{self, UserWithRoles};
+use super::{Conn, Db, Writer};
 use crate::Result;
 use crate::domain::{SessionId, Timestamp, UserId};
 
@@ -13,53 +14,70 @@ record! {
     #[derive(AsChangeset)]
     #[diesel(table_name = sessions)]
     Session in sessions {
-        id: SessionId,
-        user_id: UserId,
-        generation: i64,
-        rotated_at: Timestamp,
-        created_at: Timestamp,
-        last_used_at: Timestamp,
-        mac: Vec<u8>,
+        pub id: SessionId,
+        pub user_id: UserId,
+        pub generation: i64,
+        pub rotated_at: Timestamp,
+        pub created_at: Timestamp,
+        pub last_used_at: Timestamp,
+        pub(in crate::service) mac: Vec<u8>,
     }
 }
 
 pub async fn find_with_users(conn: &mut Conn, ids: &[SessionId]) -> Result<Vec<(Session, UserWithRoles)>> {
-    load_with_owner(conn, sessions::id, ids, |session: &Session| session.id).await
+    let query = sessions::table
+        .inner_join(users::table)
+        .left_join(memberships::table.on(memberships::user_id.eq(users::id)))
+        .left_join(roles::table.on(roles::id.eq(memberships::role_id)))
+        .filter(any_of(sessions::id, ids))
+        .select((sessions::all_columns, user::with_role_columns()));
+    let rows = conn.load(query).await?;
+    Ok(user::grouped(rows, |session: &Session, _| session.id))
 }
 
-/// Does nothing if the session has changed since it had `earlier_mac`.
-pub async fn update(conn: &mut Conn, session: &Session, earlier_mac: &[u8]) -> Result<()> {
+/// Outside any transaction, and with no audit event: it grants nothing new, and happens all day long.
+/// It does nothing if the session has changed since it had `earlier_mac`.
+pub async fn note_use_unaudited(db: &Db, used: &Session, earlier_mac: &[u8]) -> Result<()> {
     let unchanged = sessions::table
-        .find(session.id)
+        .find(used.id)
         .filter(sessions::mac.eq(earlier_mac));
-    conn.execute(diesel::update(unchanged).set(session)).await?;
-    Ok(())
-}
-
-pub async fn overwrite(conn: &mut Conn, session: &Session) -> Result<()> {
-    conn.execute(diesel::update(sessions::table.find(session.id)).set(session))
+    let columns = (
+        sessions::last_used_at.eq(used.last_used_at),
+        sessions::mac.eq(&used.mac),
+    );
+    db.lone_writer()
+        .await?
+        .writer
+        .execute(diesel::update(unchanged).set(columns))
         .await?;
     Ok(())
 }
 
-pub async fn delete(conn: &mut Conn, id: SessionId) -> Result<()> {
-    conn.execute(diesel::delete(sessions::table.find(id))).await?;
+pub async fn update(writer: &mut Writer, session: &Session) -> Result<()> {
+    let statement = diesel::update(sessions::table.find(session.id)).set(session);
+    writer.for_accounts()?.execute(statement).await?;
     Ok(())
 }
 
-pub async fn delete_of_user(conn: &mut Conn, user: UserId, except: Option<SessionId>) -> Result<()> {
+pub async fn delete(writer: &mut Writer, id: SessionId) -> Result<()> {
+    writer
+        .for_accounts()?
+        .execute(diesel::delete(sessions::table.find(id)))
+        .await?;
+    Ok(())
+}
+
+pub async fn delete_of_user(writer: &mut Writer, user: UserId, except: Option<SessionId>) -> Result<()> {
     let kept = except.map(String::from).unwrap_or_default();
     let ended = sessions::table
         .filter(sessions::user_id.eq(user))
         .filter(sessions::id.ne(kept));
-    conn.execute(diesel::delete(ended)).await?;
+    writer.for_accounts()?.execute(diesel::delete(ended)).await?;
     Ok(())
 }
 
-pub async fn delete_created_before(conn: &mut Conn, instant: Timestamp) -> Result<()> {
-    conn.execute(diesel::delete(
-        sessions::table.filter(sessions::created_at.lt(instant)),
-    ))
-    .await?;
+pub async fn delete_created_before(writer: &mut Writer, instant: Timestamp) -> Result<()> {
+    let ended = sessions::table.filter(sessions::created_at.lt(instant));
+    writer.for_accounts()?.execute(diesel::delete(ended)).await?;
     Ok(())
 }

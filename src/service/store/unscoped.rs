@@ -1,51 +1,61 @@
 //! The queries on company-bound rows that no permit narrows. None hands a row to a client.
 
+use std::collections::HashMap;
+
+use diesel::dsl::{count_star, exists};
 use diesel::prelude::*;
 
 use super::Conn;
 use super::company::Company;
 use super::credential::Credential;
-use super::engine::select::Select;
-use super::engine::sql_builder::{Sql, any_of, contains};
-use super::schema::{companies, credential_versions, credentials};
+use super::engine::condition::{any_of, contains};
+use super::schema::{companies, configurations, credential_versions, credentials};
 use crate::Result;
 use crate::domain::{CompanyId, CredentialId, CredentialTypeId};
 
-const SCAN_ROWS: usize = 500;
+const CREDENTIALS_PER_BATCH: i64 = 500;
 
 pub async fn count_companies(conn: &mut Conn, ids: &[CompanyId]) -> Result<i64> {
-    Select::<Company>::new()
-        .and(any_of(companies::id, ids))
-        .count(conn)
-        .await
+    let query = companies::table
+        .filter(any_of(companies::id, ids))
+        .select(count_star());
+    Ok(conn.load_one(query).await?.unwrap_or_default())
 }
 
 /// The company of a configuration or credential, or the one of this id.
 pub async fn company_of(conn: &mut Conn, record: &str) -> Result<Option<CompanyId>> {
-    let sql = Sql::new("SELECT id FROM companies WHERE id = ")
-        .text(record)
-        .push(" UNION ALL SELECT company_id FROM configurations WHERE id = ")
-        .text(record)
-        .push(" UNION ALL SELECT company_id FROM credentials WHERE id = ")
-        .text(record);
-    Ok(conn.load(sql.returning::<diesel::sql_types::Text>()).await?.pop())
+    let itself = companies::table.find(record.to_owned()).select(companies::id);
+    let of_configuration = configurations::table
+        .find(record.to_owned())
+        .select(configurations::company_id);
+    let of_credential = credentials::table
+        .find(record.to_owned())
+        .select(credentials::company_id);
+    conn.load_one(itself.union_all(of_configuration).union_all(of_credential))
+        .await
+}
+
+/// A credential whose company is no id is left out.
+pub async fn companies_of(conn: &mut Conn, ids: &[CredentialId]) -> Result<HashMap<CredentialId, CompanyId>> {
+    let query = credentials::table
+        .filter(any_of(credentials::id, ids))
+        .select((credentials::id, credentials::company_id));
+    let rows: Vec<(CredentialId, String)> = conn.load(query).await?;
+    let parse = |(id, company): (CredentialId, String)| Some((id, CompanyId::from_text(&company)?));
+    Ok(rows.into_iter().filter_map(parse).collect())
 }
 
 pub async fn is_external_id_taken(conn: &mut Conn, company: &Company) -> Result<bool> {
     let Some(external_id) = company.external_id.clone() else {
         return Ok(false);
     };
-    let others = Select::<Company>::new().filter(companies::id.ne(company.id));
-    others
-        .filter(companies::external_id.eq(external_id))
-        .exists(conn)
+    let others = companies::table.filter(companies::id.ne(company.id));
+    conn.exists(others.filter(companies::external_id.eq(external_id)))
         .await
 }
 
 pub async fn is_type_in_use(conn: &mut Conn, kind: CredentialTypeId) -> Result<bool> {
-    Select::<Credential>::new()
-        .filter(credentials::type_id.eq(kind))
-        .exists(conn)
+    conn.exists(credentials::table.filter(credentials::type_id.eq(kind)))
         .await
 }
 
@@ -57,15 +67,20 @@ pub async fn credentials_with_key(
     after: Option<CredentialId>,
 ) -> Result<Vec<Credential>> {
     // Inside a JSON string every quote is escaped, so this text can only be a key.
-    let ever_set =
-        Sql::new("EXISTS (SELECT 1 FROM credential_versions WHERE credential_id = credentials.id AND ")
-            .append(contains(
-                credential_versions::field_values,
-                &format!("\"{key}\":"),
-            ))
-            .push(")");
-    // Joining with nothing keeps both databases on the index of ids, which gives the order.
-    let of_type = Sql::new("type_id || '' = ").text(kind);
-    let rest = Select::new().filter_if(after.map(|id| credentials::id.gt(id)));
-    rest.and(of_type).and(ever_set).first(conn, "id", SCAN_ROWS).await
+    let versions_with_key = credential_versions::table
+        .filter(credential_versions::credential_id.eq(credentials::id))
+        .filter(contains(
+            credential_versions::field_values,
+            &format!("\"{key}\":"),
+        ));
+    // The type's index would mean sorting all of its credentials for each batch. Comparing a
+    // computed text hides that index, so both databases walk the ids in order.
+    let is_of_type = credentials::type_id.concat("").eq(kind);
+    let query = credentials::table
+        .filter(credentials::id.gt(after.map(String::from).unwrap_or_default()))
+        .filter(is_of_type)
+        .filter(exists(versions_with_key))
+        .order(credentials::id)
+        .limit(CREDENTIALS_PER_BATCH);
+    conn.load(query).await
 }

@@ -1,19 +1,17 @@
 //! Users, read together with their roles.
 
 use std::collections::HashMap;
-use std::fmt::Display;
+use std::hash::Hash;
 
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Nullable};
 
-use super::Conn;
-use super::engine::connection::{Fragment, Readable};
+use super::engine::condition::any_of;
 use super::engine::paging::listed_by_name;
-use super::engine::record::{Record, record};
+use super::engine::record::record;
 use super::engine::select::Select;
-use super::engine::sql_builder::{Sql, any_of};
 use super::role::{Membership, RoleRow};
-use super::schema::{memberships, roles, users};
+use super::schema::{key_ring, memberships, roles, users};
+use super::{Conn, Writer};
 use crate::Result;
 use crate::domain::{Page, PageRequest, RoleId, Timestamp, UserId};
 
@@ -21,23 +19,23 @@ record! {
     #[derive(AsChangeset)]
     #[diesel(table_name = users, treat_none_as_null = true)]
     UserRow in users {
-        id: UserId,
-        email: String,
-        email_key: String,
-        name: String,
-        active: bool,
-        password_hash: String,
-        mfa_seed: Option<Vec<u8>>,
-        mfa_enabled: bool,
-        mfa_last_step: i64,
-        recovery_codes: Vec<u8>,
-        grants: String,
-        scope: String,
-        created_at: Timestamp,
-        updated_at: Timestamp,
-        mac: Vec<u8>,
-        sort_name: String,
-        search_text: String,
+        pub id: UserId,
+        pub email: String,
+        pub(in crate::service) email_key: String,
+        pub name: String,
+        pub active: bool,
+        pub(in crate::service) password_hash: String,
+        pub(in crate::service) mfa_seed: Option<Vec<u8>>,
+        pub mfa_enabled: bool,
+        pub(in crate::service) mfa_last_step: i64,
+        pub(in crate::service) recovery_codes: Vec<u8>,
+        pub(in crate::service) grants: String,
+        pub(in crate::service) scope: String,
+        pub created_at: Timestamp,
+        pub updated_at: Timestamp,
+        pub(in crate::service) mac: Vec<u8>,
+        pub sort_name: String,
+        pub(in crate::service) search_text: String,
     }
 }
 
@@ -50,110 +48,82 @@ pub struct UserWithRoles {
     pub ring_generation: i64,
 }
 
-type JoinedColumns = (
-    users::SqlType,
-    Nullable<memberships::SqlType>,
-    Nullable<roles::SqlType>,
-    BigInt,
-);
-type Joined = (UserRow, Option<Membership>, Option<RoleRow>, i64);
+/// A user, one of their roles if they have any, and the key ring's generation.
+type UserWithRole = (UserRow, Option<Membership>, Option<RoleRow>, i64);
 
-/// The rest of a statement whose selection has begun.
-fn joined(selection: Sql) -> Sql {
-    let selection = [UserRow::SELECTION, Membership::SELECTION, RoleRow::SELECTION]
-        .into_iter()
-        .fold(selection, |selection, columns| selection.push(columns).push(", "));
-    selection.push(
-        "(SELECT generation FROM key_ring) FROM users
-        LEFT JOIN memberships ON memberships.user_id = users.id LEFT JOIN roles ON roles.id = memberships.role_id",
+type AllColumns<T> = <T as Table>::AllColumns;
+
+/// What a query that joins users, memberships and roles selects, to get a [`UserWithRole`].
+#[diesel::dsl::auto_type]
+pub(super) fn with_role_columns() -> _ {
+    let user: AllColumns<users::table> = users::all_columns;
+    let membership: AllColumns<memberships::table> = memberships::all_columns;
+    let role: AllColumns<roles::table> = roles::all_columns;
+    let generation = key_ring::table.select(key_ring::generation).single_value();
+    (
+        user,
+        membership.nullable(),
+        role.nullable(),
+        generation.assume_not_null(),
     )
 }
 
-/// Folds the rows of a join into one entry for each `key`.
-fn grouped<T, K: Eq + std::hash::Hash>(
-    rows: Vec<(T, Joined)>,
-    key: impl Fn(&T, &UserRow) -> K,
-) -> Vec<(T, UserWithRoles)> {
-    let mut entries: HashMap<K, (T, UserWithRoles)> = HashMap::new();
-    for (head, (user, membership, role, ring_generation)) in rows {
-        let entry = entries.entry(key(&head, &user));
-        let (_, entry) = entry.or_insert((
-            head,
-            UserWithRoles {
-                user,
-                roles: Vec::new(),
-                ring_generation,
-            },
-        ));
+#[diesel::dsl::auto_type]
+fn users_with_roles() -> _ {
+    let columns: with_role_columns = with_role_columns();
+    users::table
+        .left_join(memberships::table)
+        .left_join(roles::table.on(roles::id.eq(memberships::role_id)))
+        .select(columns)
+}
+
+/// Folds the rows of a join into one entry for each `key`. `Owned` is what was joined to the users, such as a session.
+pub(super) fn grouped<Owned, Key: Eq + Hash>(
+    rows: Vec<(Owned, UserWithRole)>,
+    key: impl Fn(&Owned, &UserRow) -> Key,
+) -> Vec<(Owned, UserWithRoles)> {
+    let mut entries: HashMap<Key, (Owned, UserWithRoles)> = HashMap::new();
+    for (owned, (user, membership, role, ring_generation)) in rows {
+        let entry = entries.entry(key(&owned, &user));
+        let without_roles = UserWithRoles {
+            user,
+            roles: Vec::new(),
+            ring_generation,
+        };
+        let (_, entry) = entry.or_insert((owned, without_roles));
         entry.roles.extend(membership.zip(role));
     }
     entries.into_values().collect()
 }
 
-async fn load(conn: &mut Conn, condition: Sql) -> Result<Vec<UserWithRoles>> {
-    let query = joined(Sql::new("SELECT "))
-        .push(" WHERE ")
-        .append(condition)
-        .returning::<JoinedColumns>();
-    let rows = conn
-        .load::<_, Joined>(query)
-        .await?
-        .into_iter()
-        .map(|row| ((), row))
-        .collect();
-    Ok(grouped(rows, |(), user| user.id)
-        .into_iter()
-        .map(|((), user)| user)
-        .collect())
-}
-
-/// Sessions or API keys, each with its user.
-pub(super) async fn load_with_owner<R: Record, Id: Display + Eq + std::hash::Hash>(
-    conn: &mut Conn,
-    id_column: impl Column + Fragment + 'static,
-    ids: &[Id],
-    id_of: fn(&R) -> Id,
-) -> Result<Vec<(R, UserWithRoles)>>
-where
-    (R, Joined): Readable<(R::Columns, JoinedColumns)>,
-{
-    let sql = joined(Sql::new("SELECT ").push(R::SELECTION).push(", "));
-    let sql = sql
-        .push(" JOIN ")
-        .push(R::TABLE)
-        .push(" ON users.id = ")
-        .push(R::TABLE)
-        .push(".user_id WHERE ");
-    let rows = conn
-        .load(
-            sql.append(any_of(id_column, ids))
-                .returning::<(R::Columns, JoinedColumns)>(),
-        )
-        .await?;
-    Ok(grouped(rows, |row, _| id_of(row)))
+fn grouped_by_user(rows: Vec<UserWithRole>) -> Vec<UserWithRoles> {
+    let rows = rows.into_iter().map(|row| ((), row)).collect();
+    let groups = grouped(rows, |(), user| user.id);
+    groups.into_iter().map(|((), user)| user).collect()
 }
 
 pub async fn find_all(conn: &mut Conn, ids: &[UserId]) -> Result<Vec<UserWithRoles>> {
-    load(conn, any_of(users::id, ids)).await
+    let query = users_with_roles().filter(any_of(users::id, ids));
+    Ok(grouped_by_user(conn.load(query).await?))
 }
 
 pub async fn find_by_email_key(conn: &mut Conn, email_key: &str) -> Result<Option<UserWithRoles>> {
-    Ok(load(conn, Sql::of(users::email_key.eq(email_key.to_owned())))
-        .await?
-        .pop())
+    let query = users_with_roles().filter(users::email_key.eq(email_key.to_owned()));
+    Ok(grouped_by_user(conn.load(query).await?).pop())
 }
 
 pub async fn all(conn: &mut Conn) -> Result<Vec<UserWithRoles>> {
-    load(conn, Sql::new("true")).await
+    Ok(grouped_by_user(conn.load(users_with_roles()).await?))
 }
 
+/// Those who are in any of `roles`, each with all of their roles.
 pub async fn members(conn: &mut Conn, roles: &[RoleId]) -> Result<Vec<UserWithRoles>> {
-    let condition = Sql::new("users.id IN (SELECT user_id FROM memberships WHERE ");
-    load(
-        conn,
-        condition.append(any_of(memberships::role_id, roles)).push(")"),
-    )
-    .await
+    let held = diesel::alias!(memberships as held);
+    let members = held
+        .filter(held.field(memberships::role_id).eq_any(roles.to_vec()))
+        .select(held.field(memberships::user_id));
+    let query = users_with_roles().filter(users::id.eq_any(members));
+    Ok(grouped_by_user(conn.load(query).await?))
 }
 
 pub async fn page(conn: &mut Conn, search: Option<&str>, request: &PageRequest) -> Result<Page<UserRow>> {
@@ -163,14 +133,19 @@ pub async fn page(conn: &mut Conn, search: Option<&str>, request: &PageRequest) 
         .await
 }
 
-pub async fn update(conn: &mut Conn, row: &UserRow) -> Result<()> {
-    conn.execute(diesel::update(users::table.find(row.id)).set(row))
+pub async fn update(writer: &mut Writer, row: &UserRow) -> Result<()> {
+    writer
+        .for_accounts()?
+        .execute(diesel::update(users::table.find(row.id)).set(row))
         .await?;
     Ok(())
 }
 
 /// Their memberships, sessions and keys go with them.
-pub async fn delete(conn: &mut Conn, id: UserId) -> Result<()> {
-    conn.execute(diesel::delete(users::table.find(id))).await?;
+pub async fn delete(writer: &mut Writer, id: UserId) -> Result<()> {
+    writer
+        .for_accounts()?
+        .execute(diesel::delete(users::table.find(id)))
+        .await?;
     Ok(())
 }

@@ -1,32 +1,33 @@
-//! Every state that a credential has had. Reached only through credentials that a permit covers.
+//! Every state that a credential has had. They are reached only through credentials that a permit covers.
 
 use std::collections::HashMap;
 
 use diesel::prelude::*;
 
-use super::Conn;
 use super::credential::{Credential, covered};
+use super::engine::condition::any_of;
 use super::engine::paging::{Child, PagedTable};
 use super::engine::record::record;
 use super::engine::select::Select;
 use super::schema::credential_versions;
+use super::{Conn, Writer};
 use crate::Result;
 use crate::domain::{ConfigurationId, CredentialId, Cursor, Page, PageRequest, Paged, Timestamp, UserId};
 use crate::permission::Reach;
 
 record! {
     Version in credential_versions {
-        credential_id: CredentialId,
-        version: i64,
-        at: Timestamp,
-        actor_id: Option<UserId>,
-        changed_keys: String,
-        name: String,
-        description: Option<String>,
-        folder: Option<String>,
-        configuration_id: Option<ConfigurationId>,
-        expires_at: Option<Timestamp>,
-        field_values: String,
+        pub credential_id: CredentialId,
+        pub version: i64,
+        pub at: Timestamp,
+        pub actor_id: Option<UserId>,
+        pub changed_keys: String,
+        pub name: String,
+        pub description: Option<String>,
+        pub folder: Option<String>,
+        pub configuration_id: Option<ConfigurationId>,
+        pub expires_at: Option<Timestamp>,
+        pub(in crate::service) field_values: String,
     }
 }
 
@@ -52,20 +53,16 @@ impl Child for Version {
     }
 }
 
-fn select(credential: &Credential) -> Select<Version> {
-    Select::new().filter(credential_versions::credential_id.eq(credential.id))
-}
-
 pub async fn find(conn: &mut Conn, credential: &Credential, version: i64) -> Result<Option<Version>> {
-    select(credential)
-        .filter(credential_versions::version.eq(version))
-        .one(conn)
+    conn.load_one(credential_versions::table.find((credential.id, version)))
         .await
 }
 
 /// Oldest first.
-pub async fn all(conn: &mut Conn, credential: &Credential) -> Result<Vec<Version>> {
-    let mut versions = select(credential).all(conn).await?;
+pub async fn all(conn: &mut Conn, credentials: &[Credential]) -> Result<Vec<Version>> {
+    let ids: Vec<_> = credentials.iter().map(|credential| credential.id).collect();
+    let query = credential_versions::table.filter(any_of(credential_versions::credential_id, &ids));
+    let mut versions: Vec<Version> = conn.load(query).await?;
     versions.sort_by_key(|version| version.version);
     Ok(versions)
 }
@@ -81,9 +78,9 @@ pub async fn page_each(
         .await
 }
 
-pub async fn update_values(conn: &mut Conn, version: &Version) -> Result<()> {
+pub async fn update_values(writer: &mut Writer, version: &Version) -> Result<()> {
     let row = credential_versions::table.find((version.credential_id, version.version));
-    conn.execute(diesel::update(row).set(credential_versions::field_values.eq(&version.field_values)))
-        .await?;
+    let values = credential_versions::field_values.eq(&version.field_values);
+    writer.execute(diesel::update(row).set(values)).await?;
     Ok(())
 }

@@ -1,8 +1,10 @@
 //! Companies.
 
 use crate::domain::{Change, CompanyId, Edit, Page, PageRequest, Timestamp, text};
-use crate::permission::action::{CreateCompany, DeleteCompany, FetchCompany, ListCompanies, UpdateCompany};
-use crate::permission::{Action, Permit};
+use crate::permission::action::{
+    CreateCompany, DeleteCompany, FetchAddress, FetchCompany, ListCompanies, UpdateCompany,
+};
+use crate::permission::{Action, CompanyAction, Permit};
 use crate::service::context::{Call, Tx};
 use crate::service::store;
 pub use crate::service::store::company::Company;
@@ -27,6 +29,29 @@ pub struct AddressChanges {
     pub country: Change<String>,
 }
 
+impl AddressChanges {
+    fn clearing_all() -> Self {
+        Self {
+            line1: Some(None),
+            line2: Some(None),
+            city: Some(None),
+            region: Some(None),
+            postal_code: Some(None),
+            country: Some(None),
+        }
+    }
+}
+
+#[derive(Default, PartialEq, Eq)]
+pub struct Address<'a> {
+    pub line1: Option<&'a str>,
+    pub line2: Option<&'a str>,
+    pub city: Option<&'a str>,
+    pub region: Option<&'a str>,
+    pub postal_code: Option<&'a str>,
+    pub country: Option<&'a str>,
+}
+
 impl Company {
     /// A checked row that is not stored yet.
     pub(in crate::service) fn new(changes: CompanyChanges, now: Timestamp) -> Result<Self> {
@@ -47,7 +72,8 @@ impl Company {
             sort_name: String::new(),
             search_text: String::new(),
         };
-        company.apply(changes, now).map(|_| company)
+        company.apply(changes, now)?;
+        Ok(company)
     }
 
     fn apply(&mut self, changes: CompanyChanges, now: Timestamp) -> Result<Edit> {
@@ -62,18 +88,7 @@ impl Company {
         edit.optional("website", &mut self.website, changes.website, text::line)?;
         edit.optional("phone", &mut self.phone, changes.phone, text::line)?;
         if let Some(address) = changes.address {
-            let cleared = address.is_none().then_some(None);
-            let address = address.unwrap_or_default();
-            for (field, slot, change) in [
-                ("address.line1", &mut self.line1, address.line1),
-                ("address.line2", &mut self.line2, address.line2),
-                ("address.city", &mut self.city, address.city),
-                ("address.region", &mut self.region, address.region),
-                ("address.postalCode", &mut self.postal_code, address.postal_code),
-                ("address.country", &mut self.country, address.country),
-            ] {
-                edit.optional(field, slot, change.or(cleared.clone()), text::line)?;
-            }
+            self.apply_address(&mut edit, address.unwrap_or_else(AddressChanges::clearing_all))?;
         }
         self.updated_at = now;
         self.sort_name = text::fold(&self.name);
@@ -82,17 +97,32 @@ impl Company {
         Ok(edit)
     }
 
-    pub fn has_address(&self) -> bool {
-        [
-            &self.line1,
-            &self.line2,
-            &self.city,
-            &self.region,
-            &self.postal_code,
-            &self.country,
-        ]
-        .iter()
-        .any(|part| part.is_some())
+    fn apply_address(&mut self, edit: &mut Edit, address: AddressChanges) -> Result<()> {
+        for (field, slot, change) in [
+            ("address.line1", &mut self.line1, address.line1),
+            ("address.line2", &mut self.line2, address.line2),
+            ("address.city", &mut self.city, address.city),
+            ("address.region", &mut self.region, address.region),
+            ("address.postalCode", &mut self.postal_code, address.postal_code),
+            ("address.country", &mut self.country, address.country),
+        ] {
+            edit.optional(field, slot, change, text::line)?;
+        }
+        Ok(())
+    }
+
+    /// `None` if no part of it is set, or the permit does not cover this company.
+    pub fn address(&self, permit: Permit<'_, FetchAddress>) -> Option<Address<'_>> {
+        let address = Address {
+            line1: self.line1.as_deref(),
+            line2: self.line2.as_deref(),
+            city: self.city.as_deref(),
+            region: self.region.as_deref(),
+            postal_code: self.postal_code.as_deref(),
+            country: self.country.as_deref(),
+        };
+        let is_set = address != Address::default();
+        (is_set && permit.reach().contains(self.id)).then_some(address)
     }
 }
 
@@ -136,7 +166,7 @@ pub async fn create(
     let mut tx = call.begin().await?;
     check_external_id(&mut tx, &company).await?;
     tx.insert(&company).await?;
-    let event = tx.event(permit).company(company.id).target(company.id);
+    let event = call.event(permit).company(company.id).target(company.id);
     tx.commit(event).await?;
     Ok(company)
 }
@@ -152,7 +182,7 @@ pub async fn update(
     let edit = company.apply(changes, tx.now)?;
     check_external_id(&mut tx, &company).await?;
     store::company::update(&mut tx, &company).await?;
-    let event = tx.event(permit).company(id).target(id).detail(edit);
+    let event = call.event(permit).company(id).target(id).detail(edit);
     tx.commit(event).await?;
     Ok(company)
 }
@@ -166,11 +196,11 @@ pub async fn delete(call: &Call, permit: Permit<'_, DeleteCompany>, id: CompanyI
         ));
     }
     store::company::delete(&mut tx, &company).await?;
-    let event = tx.event(permit).company(id).target(id);
+    let event = call.event(permit).company(id).target(id);
     tx.commit(event).await
 }
 
-pub(in crate::service) async fn require<A: Action>(
+pub(in crate::service) async fn require<A: CompanyAction>(
     tx: &mut Tx<'_>,
     permit: Permit<'_, A>,
     id: CompanyId,

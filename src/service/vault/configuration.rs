@@ -9,7 +9,7 @@ use crate::domain::{
 use crate::permission::action::{
     CreateConfiguration, DeleteConfiguration, FetchConfigurations, UpdateConfiguration,
 };
-use crate::permission::{Action, Permit};
+use crate::permission::{CompanyAction, Permit};
 use crate::service::context::{Call, Tx};
 use crate::service::store;
 pub use crate::service::store::configuration::Configuration;
@@ -90,7 +90,7 @@ pub async fn create(
     let mut tx = call.begin().await?;
     company::require(&mut tx, permit, company).await?;
     tx.insert(&configuration).await?;
-    let event = tx.event(permit).company(company).target(configuration.id);
+    let event = call.event(permit).company(company).target(configuration.id);
     tx.commit(event).await?;
     Ok(configuration)
 }
@@ -105,7 +105,7 @@ pub async fn update(
     let mut configuration = require(&mut tx, permit, id).await?;
     let edit = configuration.apply(changes, tx.now)?;
     store::configuration::update(&mut tx, &configuration).await?;
-    let event = tx
+    let event = call
         .event(permit)
         .company(configuration.company_id)
         .target(id)
@@ -120,11 +120,11 @@ pub async fn delete(call: &Call, permit: Permit<'_, DeleteConfiguration>, id: Co
     let configuration = require(&mut tx, permit, id).await?;
     credential::detach(&mut tx, permit, id).await?;
     store::configuration::delete(&mut tx, &configuration).await?;
-    let event = tx.event(permit).company(configuration.company_id).target(id);
+    let event = call.event(permit).company(configuration.company_id).target(id);
     tx.commit(event).await
 }
 
-async fn require<A: Action>(
+async fn require<A: CompanyAction>(
     tx: &mut Tx<'_>,
     permit: Permit<'_, A>,
     id: ConfigurationId,

@@ -1,24 +1,22 @@
 //! Credential types: which fields a credential has, and which of them are secure.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Deref;
 use std::sync::Arc;
 
 use futures_util::future::try_join_all;
 
-use super::credential;
 use crate::crypto::{KeyRing, Mac, Purpose};
-use crate::domain::{Change, CredentialTypeId, Edit, FieldDefinition, Page, PageRequest, required, text};
+use crate::domain::{
+    Change, CredentialTypeId, Edit, FieldDefinition, Page, PageRequest, required, set, text,
+};
 use crate::permission::Permit;
-use crate::permission::action::{CreateType, DeleteType, FetchType, ListTypes, UpdateType};
-use crate::service::context::{Call, Core, Tx};
-use crate::service::store;
+use crate::permission::action::{CreateType, FetchType, ListTypes};
+use crate::service::context::{Author, Call, Core, Part, Tx};
 use crate::service::store::batcher::SharedRead;
 pub use crate::service::store::credential_type::TypeRow;
+use crate::service::store::{self, Conn};
 use crate::{Error, Result};
-
-/// The fields of the built-in Login type, on which import relies.
-const LOGIN_KEYS: [&str; 6] = ["username", "password", "url", "totp", "notes", "extra"];
 
 /// A type whose row has passed its integrity check.
 pub struct CredentialType {
@@ -52,29 +50,23 @@ fn mac(ring: &KeyRing, row: &TypeRow) -> Mac {
 }
 
 impl CredentialType {
-    pub(in crate::service) fn verify(ring: &KeyRing, row: TypeRow) -> Result<Self> {
-        let definitions = serde_json::from_str(&row.fields)
-            .ok()
-            .filter(|_| mac(ring, &row).matches(&row.mac));
-        let definitions =
-            definitions.ok_or_else(|| Error::tampered(format_args!("credential type {}", row.id)))?;
-        Ok(Self { row, definitions })
+    fn verify(ring: &KeyRing, row: TypeRow) -> Result<Self> {
+        match serde_json::from_str(&row.fields) {
+            Ok(definitions) if mac(ring, &row).matches(&row.mac) => Ok(Self { row, definitions }),
+            _ => Err(Error::tampered(format_args!("credential type {}", row.id))),
+        }
     }
 
-    /// Checks and stores a new type.
-    pub(in crate::service) async fn insert(
-        tx: &mut Tx<'_>,
-        changes: TypeChanges,
-        is_login: bool,
-    ) -> Result<Self> {
+    /// A checked type that is not stored yet. Whether its name is free is for the caller to check.
+    pub(in crate::service) fn new(author: &Author, changes: TypeChanges, is_login: bool) -> Result<Self> {
         let row = TypeRow {
             id: CredentialTypeId::generate(),
             name: String::new(),
             description: None,
             fields: String::new(),
             is_login,
-            created_at: tx.now,
-            updated_at: tx.now,
+            created_at: author.now,
+            updated_at: author.now,
             mac: Vec::new(),
             sort_name: String::new(),
         };
@@ -82,34 +74,28 @@ impl CredentialType {
             row,
             definitions: Vec::new(),
         };
-        kind.apply(tx, changes).await?;
-        tx.insert(&kind.row).await?;
+        kind.apply(author, changes)?;
         Ok(kind)
     }
 
     /// Adds fields, as optional ones, since the credentials that exist lack them.
-    pub(in crate::service) async fn extend(
-        &mut self,
-        tx: &mut Tx<'_>,
-        added: Vec<FieldDefinition>,
-    ) -> Result<()> {
-        let added = added.into_iter().map(|field| FieldDefinition {
+    pub(in crate::service) fn extend(&mut self, author: &Author, added: Vec<FieldDefinition>) -> Result<()> {
+        let mut fields = self.definitions.clone();
+        fields.extend(added.into_iter().map(|field| FieldDefinition {
             required: false,
             ..field
-        });
-        let fields = self.definitions.iter().cloned().chain(added).collect();
+        }));
         self.apply(
-            tx,
+            author,
             TypeChanges {
-                fields: Some(Some(fields)),
+                fields: set(fields),
                 ..TypeChanges::default()
             },
-        )
-        .await?;
-        store::credential_type::update(tx, &self.row).await
+        )?;
+        Ok(())
     }
 
-    async fn apply(&mut self, tx: &mut Tx<'_>, changes: TypeChanges) -> Result<Edit> {
+    pub(super) fn apply(&mut self, author: &Author, changes: TypeChanges) -> Result<Edit> {
         let mut edit = Edit::default();
         let row = &mut self.row;
         edit.name("name", &mut row.name, changes.name)?;
@@ -124,19 +110,20 @@ impl CredentialType {
             edit.note("fields");
         }
         row.sort_name = text::fold(&row.name);
-        if store::credential_type::find_by_sort_name(tx, &row.sort_name)
-            .await?
-            .is_some_and(|other| other.id != row.id)
-        {
+        row.fields = serde_json::to_string(&self.definitions).map_err(Error::internal)?;
+        row.updated_at = author.now;
+        row.mac = mac(&author.ring, row).finish();
+        Ok(edit)
+    }
+
+    pub(super) async fn check_name(&self, tx: &mut Tx<'_>) -> Result<()> {
+        if store::credential_type::is_name_taken(tx, &self.row).await? {
             return Err(Error::Duplicate {
                 field: "name",
                 problem: "another credential type has it already",
             });
         }
-        row.fields = serde_json::to_string(&self.definitions).map_err(Error::internal)?;
-        row.updated_at = tx.now;
-        row.mac = mac(&tx.ring, row).finish();
-        Ok(edit)
+        Ok(())
     }
 
     pub fn field(&self, key: &str) -> Option<&FieldDefinition> {
@@ -144,36 +131,29 @@ impl CredentialType {
     }
 }
 
-pub(in crate::service) fn spawn_reader(
-    core: Core,
-) -> SharedRead<CredentialTypeId, Result<Arc<CredentialType>>> {
-    SharedRead::spawn(move |ids: Vec<CredentialTypeId>| {
-        let core = core.clone();
-        async move {
-            let rows = store::credential_type::find_all(&mut core.db.conn().await?, &ids).await?;
-            let ring = core.keys.ring();
-            Ok(rows
-                .into_iter()
-                .map(|row| (row.id, CredentialType::verify(&ring, row).map(Arc::new)))
-                .collect())
-        }
-    })
+/// Every page of fields and every reveal reads types, so requests share the statement and the check.
+struct TypeReader(SharedRead<CredentialTypeId, Result<Arc<CredentialType>>>);
+
+impl Part for TypeReader {
+    fn start(core: &Core) -> Self {
+        Self(SharedRead::spawn(core.clone(), read_and_verify))
+    }
+}
+
+async fn read_and_verify(core: Core, ids: Vec<CredentialTypeId>) -> Result<Types> {
+    let rows = store::credential_type::find_all(&mut core.db.conn().await?, &ids).await?;
+    let ring = core.keys.ring();
+    let verify = |row: TypeRow| (row.id, CredentialType::verify(&ring, row).map(Arc::new));
+    Ok(rows.into_iter().map(verify).collect())
 }
 
 /// Leaves out those that do not exist.
-pub(in crate::service) async fn load(
-    call: &Call,
-    ids: impl IntoIterator<Item = CredentialTypeId>,
-) -> Result<Types> {
-    let mut ids: Vec<CredentialTypeId> = ids.into_iter().collect();
-    ids.sort();
-    ids.dedup();
-    let found = try_join_all(ids.iter().map(|id| call.app.types.find(*id))).await?;
-    Ok(ids
-        .into_iter()
-        .zip(found)
-        .filter_map(|(id, kind)| Some((id, kind?)))
-        .collect())
+pub(super) async fn load(call: &Call, ids: impl IntoIterator<Item = CredentialTypeId>) -> Result<Types> {
+    let ids = BTreeSet::from_iter(ids);
+    let reader = call.app.part::<TypeReader>();
+    let found = try_join_all(ids.iter().map(|id| reader.0.find(*id))).await?;
+    let pairs = ids.into_iter().zip(found);
+    Ok(pairs.filter_map(|(id, kind)| Some((id, kind?))).collect())
 }
 
 pub async fn find_all(
@@ -194,8 +174,10 @@ pub async fn list(
     let ring = call.ring();
     let genuine = rows
         .into_iter()
-        .filter_map(|row| CredentialType::verify(&ring, row).ok().map(Arc::new));
-    Ok(Page::of_all(genuine.collect(), request, |kind| &kind.row))
+        .filter_map(|row| CredentialType::verify(&ring, row).ok());
+    Ok(Page::of_all(genuine.map(Arc::new).collect(), request, |kind| {
+        &kind.row
+    }))
 }
 
 pub async fn create(
@@ -204,92 +186,27 @@ pub async fn create(
     changes: TypeChanges,
 ) -> Result<CredentialType> {
     let mut tx = call.begin().await?;
-    let kind = CredentialType::insert(&mut tx, changes, false).await?;
-    let event = tx.event(permit).target(kind.id);
-    tx.commit(event).await?;
+    let kind = CredentialType::new(&tx.author(), changes, false)?;
+    kind.check_name(&mut tx).await?;
+    tx.insert(&kind.row).await?;
+    tx.commit(call.event(permit).target(kind.id)).await?;
     Ok(kind)
 }
 
-pub async fn update(
-    call: &Call,
-    permit: Permit<'_, UpdateType>,
-    id: CredentialTypeId,
-    changes: TypeChanges,
-) -> Result<CredentialType> {
-    let mut tx = call.begin().await?;
-    let mut kind = require(&mut tx, id).await?;
-    let earlier = kind.definitions.clone();
-    let edit = kind.apply(&mut tx, changes).await?;
-    for old in &earlier {
-        carry_over(&mut tx, &kind, old).await?;
-    }
-    store::credential_type::update(&mut tx, &kind.row).await?;
-    let event = tx.event(permit).target(id).detail(edit);
-    tx.commit(event).await?;
-    Ok(kind)
-}
-
-/// Makes sure that the values stored under `old` are neither lost nor exposed by the changed type.
-async fn carry_over(tx: &mut Tx<'_>, kind: &CredentialType, old: &FieldDefinition) -> Result<()> {
-    let key = &old.key;
-    let new = kind.field(&old.key);
-    if old.secure && new.is_some_and(|new| !new.secure) {
-        return Err(Error::conflict(format!(
-            "the secure field `{key}` cannot become plain: add a new field instead"
-        )));
-    }
-    if new.is_none_or(|new| new.value_type != old.value_type) {
-        if kind.is_login && LOGIN_KEYS.contains(&key.as_str()) {
-            return Err(Error::conflict(format!(
-                "`{key}` is built into Login, so it cannot be dropped or retyped"
-            )));
-        }
-        if !store::unscoped::credentials_with_key(tx, kind.id, key, None)
-            .await?
-            .is_empty()
-        {
-            return Err(Error::conflict(format!(
-                "`{key}` has stored values, if only in past versions or the trash, so it cannot be dropped or retyped"
-            )));
-        }
-    } else if !old.secure && new.is_some_and(|new| new.secure) {
-        credential::seal_stored_values(tx, kind.id, key).await?;
-    }
-    Ok(())
-}
-
-pub async fn delete(call: &Call, permit: Permit<'_, DeleteType>, id: CredentialTypeId) -> Result<()> {
-    let mut tx = call.begin().await?;
-    if require_row(&mut tx, id).await?.is_login {
-        return Err(Error::conflict("the built-in Login type cannot be deleted"));
-    }
-    if store::unscoped::is_type_in_use(&mut tx, id).await? {
-        return Err(Error::conflict(
-            "credentials of this type exist, if only in the trash: purge them first",
-        ));
-    }
-    store::credential_type::delete(&mut tx, id).await?;
-    let event = tx.event(permit).target(id);
-    tx.commit(event).await
-}
-
-pub(in crate::service) async fn require(tx: &mut Tx<'_>, id: CredentialTypeId) -> Result<CredentialType> {
+pub(super) async fn require(tx: &mut Tx<'_>, id: CredentialTypeId) -> Result<CredentialType> {
     let row = require_row(tx, id).await?;
     CredentialType::verify(&tx.ring, row)
 }
 
-async fn require_row(tx: &mut Tx<'_>, id: CredentialTypeId) -> Result<TypeRow> {
-    store::credential_type::find_all(tx, &[id])
-        .await?
-        .pop()
-        .ok_or(Error::NotFound("credential type"))
+pub(super) async fn require_row(tx: &mut Tx<'_>, id: CredentialTypeId) -> Result<TypeRow> {
+    let row = store::credential_type::find_all(tx, &[id]).await?.pop();
+    row.ok_or(Error::NotFound("credential type"))
 }
 
 /// Every type, for commands. One that fails its check fails the command.
-pub(in crate::service) async fn all(conn: &mut store::Conn, ring: &KeyRing) -> Result<Vec<CredentialType>> {
-    store::credential_type::all(conn)
-        .await?
-        .into_iter()
+pub(in crate::service) async fn all(conn: &mut Conn, ring: &KeyRing) -> Result<Vec<CredentialType>> {
+    let rows = store::credential_type::all(conn).await?;
+    rows.into_iter()
         .map(|row| CredentialType::verify(ring, row))
         .collect()
 }

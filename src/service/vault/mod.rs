@@ -5,3 +5,4 @@ pub mod company;
 pub mod configuration;
 pub mod credential;
 pub mod credential_type;
+pub mod type_change;

@@ -1,143 +1,28 @@
 //! Users, roles and API keys as far as their MACs and signatures vouch for them.
 //! What fails its check is logged and grants nothing.
 
+use std::fmt::Display;
 use std::ops::Deref;
-use std::sync::Arc;
 
-use crate::crypto::{KeyRing, Mac, Purpose};
-use crate::domain::{RoleId, Timestamp, UserId};
-use crate::permission::{Access, GrantSet, GrantSource, Issuer, Scope};
+use super::{Grants, macs};
+use crate::domain::{Timestamp, UserId};
+use crate::error::log_tampering;
+use crate::permission::{Access, GrantSource, Issuer, Scope};
 use crate::service::context::{Ring, Tx};
 use crate::service::store;
 use crate::service::store::api_key::ApiKeyRow;
-use crate::service::store::role::{Membership, RoleRow};
+use crate::service::store::role::RoleRow;
 use crate::service::store::user::{UserRow, UserWithRoles};
 use crate::{Error, Result};
 
-fn user_mac(ring: &KeyRing, user: &UserRow) -> Mac {
-    ring.mac(Purpose::User)
-        .bytes(user.id)
-        .bytes(&user.email)
-        .bytes(&user.email_key)
-        .number(user.active.into())
-        .bytes(&user.password_hash)
-        .optional(user.mfa_seed.as_ref())
-        .number(user.mfa_enabled.into())
-        .number(user.mfa_last_step)
-        .bytes(&user.recovery_codes)
-        .bytes(&user.scope)
-}
-
-fn role_mac(ring: &KeyRing, role: &RoleRow) -> Mac {
-    ring.mac(Purpose::Role)
-        .bytes(role.id)
-        .bytes(&role.moniker)
-        .bytes(&role.scope)
-}
-
-fn membership_mac(ring: &KeyRing, user: UserId, role: RoleId) -> Mac {
-    ring.mac(Purpose::Membership).bytes(user).bytes(role)
-}
-
-fn api_key_mac(ring: &KeyRing, key: &ApiKeyRow) -> Mac {
-    ring.mac(Purpose::ApiKey)
-        .bytes(key.id)
-        .bytes(key.user_id)
-        .bytes(&key.token_hash)
-        .bytes(&key.scope)
-        .instant(key.expires_at)
-}
-
-pub fn set_user_mac(ring: &KeyRing, user: &mut UserRow) {
-    user.mac = user_mac(ring, user).finish();
-}
-
-pub fn set_role_mac(ring: &KeyRing, role: &mut RoleRow) {
-    role.mac = role_mac(ring, role).finish();
-}
-
-pub fn set_api_key_mac(ring: &KeyRing, key: &mut ApiKeyRow) {
-    key.mac = api_key_mac(ring, key).finish();
-}
-
-pub fn membership(ring: &KeyRing, user_id: UserId, role_id: RoleId) -> Membership {
-    Membership {
-        user_id,
-        role_id,
-        mac: membership_mac(ring, user_id, role_id).finish(),
+/// `None`, and a line in the log, unless the row's MAC holds.
+fn verified_scope(scope: &str, mac_holds: bool, owner: impl Display) -> Option<Scope> {
+    let scope = Scope::from_text(scope).filter(|_| mac_holds);
+    if scope.is_none() {
+        log_tampering(owner);
     }
+    scope
 }
-
-/// What a row grants, and for which companies.
-#[derive(Clone)]
-pub struct Grants {
-    /// `None` if the token fails its check.
-    pub set: Option<Arc<GrantSet>>,
-    /// `None` if the row fails its MAC.
-    pub scope: Option<Scope>,
-}
-
-impl Grants {
-    fn new(set: Option<Arc<GrantSet>>, is_intact: bool, scope: &str, owner: std::fmt::Arguments<'_>) -> Self {
-        let scope = Scope::from_text(scope).filter(|_| is_intact);
-        if scope.is_none() {
-            Error::tampered(owner);
-        }
-        Self { set, scope }
-    }
-
-    pub fn is_intact(&self) -> bool {
-        self.scope.is_some()
-    }
-
-    pub fn patterns(&self) -> Vec<String> {
-        self.set.as_deref().map(GrantSet::texts).unwrap_or_default()
-    }
-
-    pub fn companies(&self) -> Scope {
-        self.scope.clone().unwrap_or_else(Scope::none)
-    }
-
-    /// What it really grants.
-    fn source(&self, issuer: Issuer, id: impl Into<String>, name: &str) -> Option<GrantSource> {
-        Some(GrantSource {
-            issuer,
-            id: id.into(),
-            name: name.to_owned(),
-            grants: self.set.clone()?,
-            scope: self.scope.clone()?,
-        })
-    }
-
-    /// The most that it might stand for. Breaking a row must not make its owner easier to take over.
-    pub(in crate::service) fn at_most(&self, issuer: Issuer) -> GrantSource {
-        let (grants, scope) = match &self.set {
-            Some(set) => (set.clone(), self.scope.clone().unwrap_or(Scope::All)),
-            None => (Arc::new(GrantSet::everything()), Scope::All),
-        };
-        GrantSource {
-            issuer,
-            id: String::new(),
-            name: String::new(),
-            grants,
-            scope,
-        }
-    }
-}
-
-macro_rules! verified {
-    ($($name:ident of $row:ident),*) => {$(
-        impl Deref for $name {
-            type Target = $row;
-
-            fn deref(&self) -> &$row {
-                &self.row
-            }
-        }
-    )*};
-}
-
-verified!(Role of RoleRow, Account of UserRow, ApiKey of ApiKeyRow);
 
 #[derive(Clone)]
 pub struct Role {
@@ -148,13 +33,16 @@ pub struct Role {
 impl Role {
     pub(in crate::service) fn verify(ring: &Ring, now: Timestamp, row: RoleRow) -> Self {
         let set = ring.verify_grants(Issuer::Roles, row.id, &row.grants, now);
-        let granted = Grants::new(
-            set,
-            role_mac(ring, &row).matches(&row.mac),
-            &row.scope,
-            format_args!("role {}", row.id),
-        );
-        Self { row, granted }
+        let mac_holds = macs::of_role(ring, &row).matches(&row.mac);
+        let scope = verified_scope(&row.scope, mac_holds, format_args!("role {}", row.id));
+        Self {
+            row,
+            granted: Grants { set, scope },
+        }
+    }
+
+    fn source(&self) -> Option<GrantSource> {
+        self.granted.source(Issuer::Roles, self.id, &self.moniker)
     }
 }
 
@@ -167,21 +55,21 @@ pub struct ApiKey {
 impl ApiKey {
     pub(in crate::service) fn verify(ring: &Ring, now: Timestamp, row: ApiKeyRow) -> Self {
         let set = ring.verify_grants(Issuer::ApiKey, row.id, &row.grants, now);
-        let is_intact = api_key_mac(ring, &row).matches(&row.mac);
-        let granted = Grants::new(set, is_intact, &row.scope, format_args!("API key {}", row.id));
-        Self { row, granted }
+        let mac_holds = macs::of_api_key(ring, &row).matches(&row.mac);
+        let scope = verified_scope(&row.scope, mac_holds, format_args!("API key {}", row.id));
+        Self {
+            row,
+            granted: Grants { set, scope },
+        }
     }
 
     /// A key whose grants fail their check holds nothing.
     pub(super) fn source(&self) -> GrantSource {
-        let id = self.id.into();
-        let name = self.name.clone();
-        let grants = self.granted.set.clone().unwrap_or_default();
         GrantSource {
             issuer: Issuer::ApiKey,
-            id,
-            name,
-            grants,
+            id: self.id.into(),
+            name: self.name.clone(),
+            grants: self.granted.set.clone().unwrap_or_default(),
             scope: self.granted.companies(),
         }
     }
@@ -202,20 +90,16 @@ impl Account {
     pub(in crate::service) fn verify(ring: &Ring, now: Timestamp, stored: UserWithRoles) -> Self {
         let row = stored.user;
         let set = ring.verify_grants(Issuer::User, row.id, &row.grants, now);
-        let granted = Grants::new(
-            set,
-            user_mac(ring, &row).matches(&row.mac),
-            &row.scope,
-            format_args!("user {}", row.id),
-        );
+        let mac_holds = macs::of_user(ring, &row).matches(&row.mac);
+        let scope = verified_scope(&row.scope, mac_holds, format_args!("user {}", row.id));
         let mut roles = Vec::new();
         let mut forged_roles = Vec::new();
         for (membership, role) in stored.roles {
             let role = Role::verify(ring, now, role);
-            if membership_mac(ring, row.id, role.id).matches(&membership.mac) {
+            if macs::of_membership(ring, row.id, role.id).matches(&membership.mac) {
                 roles.push(role);
             } else {
-                Error::tampered(format_args!(
+                log_tampering(format_args!(
                     "the membership of user {} in role {}",
                     row.id, role.id
                 ));
@@ -225,23 +109,24 @@ impl Account {
         roles.sort_by(|left, right| (&left.sort_name, left.id).cmp(&(&right.sort_name, right.id)));
         Self {
             row,
-            granted,
+            granted: Grants { set, scope },
             roles,
             forged_roles,
         }
     }
 
     pub(in crate::service) async fn require(tx: &mut Tx<'_>, id: UserId) -> Result<Self> {
-        let stored = store::user::find_all(tx, &[id])
-            .await?
-            .pop()
-            .ok_or(Error::NotFound("user"))?;
-        Ok(Self::verify(&tx.ring, tx.now, stored))
+        let stored = store::user::find_all(tx, &[id]).await?.pop();
+        Ok(Self::verify(
+            &tx.ring,
+            tx.now,
+            stored.ok_or(Error::NotFound("user"))?,
+        ))
     }
 
-    /// Seals and stores the row as it has been edited.
+    /// Stores the row as it has been edited, with a new MAC.
     pub(in crate::service) async fn save(&mut self, tx: &mut Tx<'_>) -> Result<()> {
-        set_user_mac(&tx.ring, &mut self.row);
+        self.row.mac = macs::of_user(&tx.ring, &self.row).finish();
         store::user::update(tx, &self.row).await
     }
 
@@ -251,20 +136,12 @@ impl Account {
 
     /// What the user holds now, or one of their keys does. A disabled user holds nothing.
     pub(in crate::service) fn access(&self, key: Option<GrantSource>) -> Access {
-        let direct = self.granted.source(Issuer::User, self.id, &self.name);
-        let roles = self
-            .roles
-            .iter()
-            .filter_map(|role| role.granted.source(Issuer::Roles, role.id, &role.moniker));
-        Access::new(
-            direct
-                .into_iter()
-                .chain(roles)
-                .filter(|_| self.may_sign_in())
-                .collect(),
-            &self.granted.companies(),
-            key,
-        )
+        let mut sources = Vec::new();
+        if self.may_sign_in() {
+            sources.extend(self.granted.source(Issuer::User, self.id, &self.name));
+            sources.extend(self.roles.iter().filter_map(Role::source));
+        }
+        Access::new(sources, &self.granted.companies(), key)
     }
 
     /// What delegation takes the user to hold: as if active, and with every doubt counted against the caller.
@@ -277,13 +154,32 @@ impl Account {
         } else {
             direct.scope.clone()
         };
-        Access::new(
-            roles
-                .map(|role| role.granted.at_most(Issuer::Roles))
-                .chain([direct])
-                .collect(),
-            &ceiling,
-            None,
-        )
+        let mut sources: Vec<_> = roles.map(|role| role.granted.at_most(Issuer::Roles)).collect();
+        sources.push(direct);
+        Access::new(sources, &ceiling, None)
+    }
+}
+
+impl Deref for Role {
+    type Target = RoleRow;
+
+    fn deref(&self) -> &RoleRow {
+        &self.row
+    }
+}
+
+impl Deref for ApiKey {
+    type Target = ApiKeyRow;
+
+    fn deref(&self) -> &ApiKeyRow {
+        &self.row
+    }
+}
+
+impl Deref for Account {
+    type Target = UserRow;
+
+    fn deref(&self) -> &UserRow {
+        &self.row
     }
 }

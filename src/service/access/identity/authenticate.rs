@@ -5,16 +5,17 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use futures_util::future::BoxFuture;
 use tokio::sync::Semaphore;
 
-use super::session::{is_genuine, is_live, set_session_mac};
-use super::{Account, ApiKey};
+use super::session::{is_genuine, is_live};
+use super::{Account, ApiKey, macs};
 use crate::crypto::same_bytes;
 use crate::crypto::token::{self, AccessClaims, Verified};
 use crate::domain::{ApiKeyId, SessionId, Timestamp};
 use crate::permission::Access;
-use crate::service::context::audit::Event;
-use crate::service::context::{Call, Caller, Core, Ring, Tx, Via};
+use crate::service::context::audit::{Activity, Event};
+use crate::service::context::{App, Call, Caller, Core, Part, Ring, Tx, Via};
 use crate::service::store::api_key::ApiKeyRow;
 use crate::service::store::batcher::SharedRead;
 use crate::service::store::session::Session;
@@ -45,15 +46,19 @@ pub enum Presented<'a> {
 
 impl<'a> Presented<'a> {
     pub fn parse(header: &'a [u8]) -> Self {
-        let parts = str::from_utf8(header)
-            .ok()
-            .and_then(|header| header.trim().split_once(' '));
-        match parts.map(|(scheme, value)| (scheme, value.trim_start())) {
-            Some((scheme, value)) if scheme.eq_ignore_ascii_case("key") => Self::ApiKey(value),
-            Some((scheme, _)) if !scheme.eq_ignore_ascii_case("bearer") => Self::Malformed,
-            Some((_, value)) if value.starts_with(token::API_KEY_PREFIX) => Self::ApiKey(value),
-            Some((_, value)) => Self::AccessToken(value),
-            None => Self::Malformed,
+        let header = str::from_utf8(header).unwrap_or_default();
+        let Some((scheme, value)) = header.trim().split_once(' ') else {
+            return Self::Malformed;
+        };
+        let value = value.trim_start();
+        if scheme.eq_ignore_ascii_case("key") {
+            Self::ApiKey(value)
+        } else if !scheme.eq_ignore_ascii_case("bearer") {
+            Self::Malformed
+        } else if value.starts_with(token::API_KEY_PREFIX) {
+            Self::ApiKey(value)
+        } else {
+            Self::AccessToken(value)
         }
     }
 }
@@ -64,183 +69,185 @@ struct Holder<Row> {
     caller: Arc<Caller>,
 }
 
-pub struct Authenticator {
+type Sessions = HashMap<SessionId, Arc<Holder<Session>>>;
+type ApiKeys = HashMap<ApiKeyId, Arc<Holder<ApiKeyRow>>>;
+
+struct Authenticator {
     sessions: SharedRead<SessionId, Arc<Holder<Session>>>,
     api_keys: SharedRead<ApiKeyId, Arc<Holder<ApiKeyRow>>>,
     use_writes: Arc<Semaphore>,
 }
 
-impl Authenticator {
-    pub(in crate::service) fn spawn(core: &Core) -> Self {
-        let for_sessions = core.clone();
-        let for_keys = core.clone();
+impl Part for Authenticator {
+    fn start(core: &Core) -> Self {
         Self {
-            sessions: SharedRead::spawn(move |ids: Vec<SessionId>| {
-                let core = for_sessions.clone();
-                async move { load_sessions(&core, &mut core.db.conn().await?, &ids).await }
+            sessions: SharedRead::spawn(core.clone(), |core, ids| async move {
+                load_sessions(&core, &mut core.db.conn().await?, &ids).await
             }),
-            api_keys: SharedRead::spawn(move |ids: Vec<ApiKeyId>| {
-                let core = for_keys.clone();
-                async move { load_api_keys(&core, &mut core.db.conn().await?, &ids).await }
+            api_keys: SharedRead::spawn(core.clone(), |core, ids| async move {
+                load_api_keys(&core, &mut core.db.conn().await?, &ids).await
             }),
             use_writes: Arc::new(Semaphore::new(MAX_USE_WRITES)),
         }
     }
 }
 
-async fn ring_for<Row>(core: &Core, conn: &mut Conn, rows: &[(Row, UserWithRoles)]) -> Result<Arc<Ring>> {
-    core.keys
-        .at_least(conn, rows.first().map_or(0, |(_, user)| user.ring_generation))
-        .await
+impl Authenticator {
+    /// A write that is skipped or fails is tried again by the next request.
+    async fn note_use(&self, write: BoxFuture<'static, Result<()>>) {
+        let Ok(slot) = self.use_writes.clone().try_acquire_owned() else {
+            return;
+        };
+        let task = tokio::spawn(async move {
+            drop(write.await);
+            drop(slot);
+        });
+        drop(tokio::time::timeout(USE_WRITE_PATIENCE, task).await);
+    }
 }
 
-async fn load_sessions(
-    core: &Core,
-    conn: &mut Conn,
-    ids: &[SessionId],
-) -> Result<HashMap<SessionId, Arc<Holder<Session>>>> {
+/// Takes the way that every signed-in request takes, and so hangs or fails when they do.
+pub async fn check_session_reads(app: &App) -> Result<()> {
+    app.part::<Authenticator>()
+        .sessions
+        .find(SessionId::generate())
+        .await?;
+    Ok(())
+}
+
+async fn ring_for<Row>(core: &Core, conn: &mut Conn, rows: &[(Row, UserWithRoles)]) -> Result<Arc<Ring>> {
+    let generation = rows.first().map_or(0, |(_, user)| user.ring_generation);
+    core.keys.at_least(conn, generation).await
+}
+
+async fn load_sessions(core: &Core, conn: &mut Conn, ids: &[SessionId]) -> Result<Sessions> {
     let rows = store::session::find_with_users(conn, ids).await?;
     let ring = ring_for(core, conn, &rows).await?;
     let now = core.clock.now();
-    let holders = rows
-        .into_iter()
-        .filter(|(session, _)| is_genuine(&ring, session))
-        .filter_map(|(row, user)| {
-            let account = Some(Account::verify(&ring, now, user)).filter(Account::may_sign_in)?;
-            let caller = Caller {
+    let mut holders = HashMap::with_capacity(rows.len());
+    for (row, user) in rows {
+        let account = Account::verify(&ring, now, user);
+        if is_genuine(&ring, &row) && account.may_sign_in() {
+            let caller = Arc::new(Caller {
                 via: Via::Session(account.id, row.id),
                 access: account.access(None),
                 name: account.row.name,
-            };
-            Some((
-                row.id,
-                Arc::new(Holder {
-                    row,
-                    caller: Arc::new(caller),
-                }),
-            ))
-        });
-    Ok(holders.collect())
+            });
+            holders.insert(row.id, Arc::new(Holder { row, caller }));
+        }
+    }
+    Ok(holders)
 }
 
-async fn load_api_keys(
-    core: &Core,
-    conn: &mut Conn,
-    ids: &[ApiKeyId],
-) -> Result<HashMap<ApiKeyId, Arc<Holder<ApiKeyRow>>>> {
+async fn load_api_keys(core: &Core, conn: &mut Conn, ids: &[ApiKeyId]) -> Result<ApiKeys> {
     let rows = store::api_key::find_with_owners(conn, ids).await?;
     let ring = ring_for(core, conn, &rows).await?;
     let now = core.clock.now();
-    let holders = rows.into_iter().filter_map(|(row, user)| {
-        let key = Some(ApiKey::verify(&ring, now, row)).filter(|key| key.granted.is_intact())?;
-        let account = Some(Account::verify(&ring, now, user)).filter(Account::may_sign_in)?;
-        let access = account.access(Some(key.source()));
-        let caller = Caller {
-            via: Via::ApiKey(account.id, key.id),
-            access,
-            name: account.row.name,
-        };
-        Some((
-            key.id,
-            Arc::new(Holder {
-                row: key.row,
-                caller: Arc::new(caller),
-            }),
-        ))
-    });
-    Ok(holders.collect())
+    let mut holders = HashMap::with_capacity(rows.len());
+    for (row, user) in rows {
+        let key = ApiKey::verify(&ring, now, row);
+        let account = Account::verify(&ring, now, user);
+        if key.granted.is_intact() && account.may_sign_in() {
+            let caller = Arc::new(Caller {
+                via: Via::ApiKey(account.id, key.id),
+                access: account.access(Some(key.source())),
+                name: account.row.name,
+            });
+            holders.insert(key.id, Arc::new(Holder { row: key.row, caller }));
+        }
+    }
+    Ok(holders)
 }
 
 /// What the caller holds at this point of a transaction, which may be less than when the request began.
 pub(in crate::service) async fn current_access(tx: &mut Tx<'_>) -> Result<Access> {
-    let call = tx.call;
-    let caller = match call.caller()?.via {
-        Via::Operator => return Ok(Access::operator()),
-        Via::Session(_, id) => load_sessions(&call.app.core, tx, &[id])
-            .await?
-            .remove(&id)
-            .ok_or(BAD_TOKEN)?
-            .caller
-            .clone(),
-        Via::ApiKey(_, id) => load_api_keys(&call.app.core, tx, &[id])
-            .await?
-            .remove(&id)
-            .ok_or(BAD_KEY)?
-            .caller
-            .clone(),
-    };
-    Ok(caller.access.clone())
+    let core = &tx.call.app.core;
+    match tx.call.caller()?.via {
+        Via::Operator => Ok(Access::operator()),
+        Via::Session(_, id) => {
+            let holder = load_sessions(core, tx, &[id])
+                .await?
+                .remove(&id)
+                .ok_or(BAD_TOKEN)?;
+            Ok(holder.caller.access.clone())
+        }
+        Via::ApiKey(_, id) => {
+            let holder = load_api_keys(core, tx, &[id]).await?.remove(&id).ok_or(BAD_KEY)?;
+            Ok(holder.caller.access.clone())
+        }
+    }
 }
 
 impl Call {
     pub async fn authenticate(self, presented: Presented<'_>) -> Result<Self> {
-        // A failure comes with whom it concerns: the user of a genuine token, or the id that a key starts with.
+        // Whom a failure concerns: the user of a genuine token, or the id that a key starts with.
+        let mut target_id: Option<String> = None;
         let outcome = match presented {
             Presented::AccessToken(token) => match self.verify_token(token).await {
                 Ok(token) => self
                     .caller_by_token(token)
                     .await
-                    .map_err(|error| (error, Some(token.claims.sub.into()))),
-                Err(error) => Err((error, None)),
+                    .inspect_err(|_| target_id = Some(token.claims.sub.into())),
+                Err(error) => Err(error),
             },
             Presented::ApiKey(key) => self
                 .caller_by_key(key)
                 .await
-                .map_err(|error| (error, token::api_key_id(key).map(String::from))),
-            Presented::Malformed => Err((MALFORMED, None)),
+                .inspect_err(|_| target_id = token::api_key_id(key).map(String::from)),
+            Presented::Malformed => Err(MALFORMED),
         };
-        match outcome {
-            Ok(caller) => Ok(self.by(caller)),
-            Err((error, target_id)) => {
-                // Tokens expire all day long in honest use.
-                if matches!(error, Error::Unauthenticated(_)) && error != EXPIRED_TOKEN {
-                    let event = self.event("session.authenticate").refused(&error);
-                    self.record_strangers(vec![Event { target_id, ..event }]).await;
-                }
-                Err(error)
-            }
+        let error = match outcome {
+            Ok(caller) => return Ok(self.by(caller)),
+            Err(error) => error,
+        };
+        // Tokens expire all day long in honest use.
+        if matches!(error, Error::Unauthenticated(_)) && error != EXPIRED_TOKEN {
+            let event = self.activity(Activity::Authenticate).refused(&error);
+            self.record_for_stranger(Event { target_id, ..event }).await;
         }
+        Err(error)
     }
 
     async fn verify_token(&self, token: &str) -> Result<Verified<AccessClaims>> {
         let ring = self.ring();
-        let verified = match ring.verify_access_token(token) {
-            None if token::is_newer_than::<AccessClaims>(&ring, token) => {
-                self.app.latest_ring().await?.verify_access_token(token)
-            }
-            verified => verified,
-        };
+        let mut verified = ring.verify_access_token(token);
+        // Another instance may have signed it with a key that this one has not read yet.
+        if verified.is_none() && token::is_newer_than::<AccessClaims>(&ring, token) {
+            let ring = self.app.core.keys.latest(&mut self.conn().await?).await?;
+            verified = ring.verify_access_token(token);
+        }
         verified.ok_or(BAD_TOKEN)
     }
 
-    async fn caller_by_token(&self, verified: Verified<AccessClaims>) -> Result<Arc<Caller>> {
-        let app = &self.app;
+    async fn caller_by_token(&self, token: Verified<AccessClaims>) -> Result<Arc<Caller>> {
+        let lifetimes = self.app.lifetimes;
         let now = self.now();
-        let outlived_its_key = verified
+        let outlived_its_key = token
             .key_retired_at
-            .is_some_and(|retired| now > retired + app.lifetimes.access_token);
-        if now >= Timestamp::from_seconds(verified.claims.exp) || outlived_its_key {
+            .is_some_and(|retired| now > retired + lifetimes.access_token);
+        if now >= Timestamp::from_seconds(token.claims.exp) || outlived_its_key {
             return Err(EXPIRED_TOKEN);
         }
-        let holder = app.authenticator.sessions.find(verified.claims.sid).await?;
-        let holder = holder
-            .filter(|holder| holder.row.user_id == verified.claims.sub && is_live(&holder.row, app, now));
-        let holder = holder.ok_or(BAD_TOKEN)?;
-        if now > holder.row.last_used_at + USE_RESOLUTION.min(app.lifetimes.session_idle / 4) {
-            let db = app.core.db.clone();
-            let earlier = holder.row.mac.clone();
-            let session = set_session_mac(
-                &self.ring(),
-                Session {
-                    last_used_at: now,
-                    ..holder.row.clone()
-                },
-            );
-            self.note_use(async move {
-                let (mut conn, _turn) = db.lone_writer().await?;
-                store::session::update(&mut conn, &session, &earlier).await
-            })
-            .await;
+        let authenticator = self.app.part::<Authenticator>();
+        let holder = authenticator
+            .sessions
+            .find(token.claims.sid)
+            .await?
+            .ok_or(BAD_TOKEN)?;
+        let session = &holder.row;
+        if session.user_id != token.claims.sub || !is_live(session, lifetimes, now) {
+            return Err(BAD_TOKEN);
+        }
+        if now > session.last_used_at + USE_RESOLUTION.min(lifetimes.session_idle / 4) {
+            let mut used = Session {
+                last_used_at: now,
+                ..session.clone()
+            };
+            used.mac = macs::of_session(&self.ring(), &used).finish();
+            let earlier_mac = session.mac.clone();
+            let db = self.app.core.db.clone();
+            let write = async move { store::session::note_use_unaudited(&db, &used, &earlier_mac).await };
+            authenticator.note_use(Box::pin(write)).await;
         }
         Ok(holder.caller.clone())
     }
@@ -249,32 +256,21 @@ impl Call {
         let id = token::api_key_id(key).ok_or(BAD_KEY)?;
         let now = self.now();
         let hash = token::api_key_hash(&self.ring(), key);
-        let holder = self.app.authenticator.api_keys.find(id).await?.filter(|holder| {
-            same_bytes(&holder.row.token_hash, &hash)
-                && holder.row.expires_at.is_none_or(|expiry| now < expiry)
-        });
-        let holder = holder.ok_or(BAD_KEY)?;
+        let authenticator = self.app.part::<Authenticator>();
+        let holder = authenticator.api_keys.find(id).await?.ok_or(BAD_KEY)?;
+        let has_expired = holder.row.expires_at.is_some_and(|expiry| expiry <= now);
+        if !same_bytes(&holder.row.token_hash, &hash) || has_expired {
+            return Err(BAD_KEY);
+        }
         if holder
             .row
             .last_used_at
             .is_none_or(|used| now > used + USE_RESOLUTION)
         {
             let db = self.app.core.db.clone();
-            self.note_use(async move {
-                let (mut conn, _turn) = db.lone_writer().await?;
-                store::api_key::mark_used(&mut conn, id, now).await
-            })
-            .await;
+            let write = async move { store::api_key::note_use_unaudited(&db, id, now).await };
+            authenticator.note_use(Box::pin(write)).await;
         }
         Ok(holder.caller.clone())
-    }
-
-    /// A write that is skipped or fails is tried again by the next request.
-    async fn note_use(&self, write: impl Future<Output = Result<()>> + Send + 'static) {
-        let Ok(slot) = self.app.authenticator.use_writes.clone().try_acquire_owned() else {
-            return;
-        };
-        let task = tokio::spawn(async move { (write.await, drop(slot)) });
-        drop(tokio::time::timeout(USE_WRITE_PATIENCE, task).await);
     }
 }

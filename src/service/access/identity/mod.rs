@@ -3,13 +3,15 @@
 
 mod account;
 mod authenticate;
+mod grants;
+pub(super) mod load;
+pub(in crate::service) mod macs;
 pub mod mfa;
 pub mod password;
 pub mod session;
-mod throttle;
+pub(in crate::service) mod throttle;
 
-pub use account::{Account, ApiKey, Grants, Role};
-pub(in crate::service) use account::{membership, set_api_key_mac, set_role_mac, set_user_mac};
+pub use account::{Account, ApiKey, Role};
 pub use authenticate::Presented;
-pub(in crate::service) use authenticate::{Authenticator, current_access};
-pub(in crate::service) use throttle::unlock;
+pub(in crate::service) use authenticate::{check_session_reads, current_access};
+pub use grants::Grants;

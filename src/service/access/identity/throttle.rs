@@ -1,19 +1,19 @@
 //! Limits guessing, for each account and each address, across all instances.
 //!
-//! An attempt is counted before it is checked and taken back if it succeeds, so guesses sent at once
-//! gain nothing. An address from which an account has signed in has a count of its own for that
-//! account, so a stranger's failures do not lock its owner out.
+//! Nobody learns whether a guess was right until it has been admitted and counted under the accounts'
+//! lock, so guesses sent at once gain nothing. Only wrong ones count. An address from which an account
+//! has signed in has a count of its own for that account, so a stranger's failures do not lock its owner out.
 
 use std::time::Duration;
 
 use data_encoding::HEXLOWER;
 
-use crate::crypto::Purpose;
+use crate::crypto::{KeyRing, Purpose};
 use crate::domain::Timestamp;
 use crate::service::context::audit::network_of;
 use crate::service::context::{Call, Tx};
 use crate::service::store::throttle::Counter;
-use crate::service::store::{self, Conn};
+use crate::service::store::{self, Conn, Unaudited};
 use crate::{Error, Result};
 
 const WINDOW: Duration = Duration::from_mins(5);
@@ -21,12 +21,33 @@ const ATTEMPTS_PER_ACCOUNT: i64 = 10;
 const ATTEMPTS_PER_ADDRESS: i64 = 30;
 const ADDRESS_STAYS_KNOWN: Duration = Duration::from_hours(30 * 24);
 
-/// The names of the counters. They are keyed hashes, since people type passwords into the email field.
+/// The name of a counter. It is a keyed hash, since people type passwords into the email field.
+fn subject(ring: &KeyRing, kind: &str, email_key: &str, network: &str) -> String {
+    let mac = ring
+        .mac(Purpose::Throttle)
+        .bytes(kind)
+        .bytes(email_key)
+        .bytes(network);
+    HEXLOWER.encode(&mac.finish())
+}
+
+/// The names of all of an account's counts of failures start with this.
+fn account_subject(ring: &KeyRing, email_key: &str) -> String {
+    subject(ring, "account", email_key, "")
+}
+
+/// The names of the counters that concern one caller's attempts on one account.
 pub(super) struct Throttle {
     account: String,
     address: String,
     account_at_address: String,
     known_address: String,
+}
+
+/// An attempt that is within the limits.
+pub(super) struct Attempt {
+    account: Counter,
+    address: Counter,
 }
 
 impl Throttle {
@@ -36,26 +57,27 @@ impl Throttle {
             .address
             .map(|address| network_of(address).to_string())
             .unwrap_or_default();
-        let subject = |kind: &str, email: &str, network: &str| {
-            HEXLOWER.encode(
-                &ring
-                    .mac(Purpose::Throttle)
-                    .bytes(kind)
-                    .bytes(email)
-                    .bytes(network)
-                    .finish(),
-            )
-        };
+        let account = account_subject(&ring, email_key);
         Self {
-            account: subject("account", email_key, ""),
-            address: subject("address", "", &network),
-            account_at_address: subject("account", email_key, &network),
-            known_address: subject("known", email_key, &network),
+            account_at_address: format!("{account}:{}", subject(&ring, "account", email_key, &network)),
+            account,
+            address: subject(&ring, "address", "", &network),
+            known_address: subject(&ring, "known", email_key, &network),
         }
     }
 
-    /// The account's counter and the address's.
-    async fn counters(&self, conn: &mut Conn, now: Timestamp) -> Result<[Counter; 2]> {
+    /// Refuses a caller who is throttled already, before any work is spent on them.
+    pub async fn check(&self, call: &Call) -> Result<()> {
+        self.within_limits(&mut call.conn().await?, call.now()).await?;
+        Ok(())
+    }
+
+    pub async fn admit(&self, tx: &mut Tx<'_>) -> Result<Attempt> {
+        let now = tx.now;
+        self.within_limits(tx, now).await
+    }
+
+    async fn within_limits(&self, conn: &mut Conn, now: Timestamp) -> Result<Attempt> {
         let subjects = [
             &self.account,
             &self.address,
@@ -63,61 +85,33 @@ impl Throttle {
             &self.known_address,
         ];
         let live = store::throttle::find_live(conn, &subjects.map(String::as_str), now).await?;
-        let find = |subject: &String| live.iter().find(|counter| counter.subject == *subject).cloned();
-        let account = if find(&self.known_address).is_some() {
+        let find = |subject: &str| live.iter().find(|counter| counter.subject == subject).cloned();
+        let find_or_start = |subject: &str| {
+            find(subject).unwrap_or_else(|| Counter {
+                subject: subject.to_owned(),
+                attempts: 0,
+                expires_at: now + WINDOW,
+            })
+        };
+        let is_known = find(&self.known_address).is_some();
+        let account = find_or_start(if is_known {
             &self.account_at_address
         } else {
             &self.account
-        };
-        let fresh = |subject: &String| Counter {
-            subject: subject.clone(),
-            attempts: 0,
-            expires_at: now + WINDOW,
-        };
-        Ok([account, &self.address].map(|subject| find(subject).unwrap_or_else(|| fresh(subject))))
-    }
+        });
+        let address = find_or_start(&self.address);
 
-    async fn counters_within_limits(&self, conn: &mut Conn, now: Timestamp) -> Result<[Counter; 2]> {
-        let counters = self.counters(conn, now).await?;
-        let spent = counters
-            .iter()
-            .zip([ATTEMPTS_PER_ACCOUNT, ATTEMPTS_PER_ADDRESS])
-            .filter(|(counter, max)| counter.attempts >= *max);
-        match spent.map(|(counter, _)| counter.expires_at).max() {
-            Some(until) => Err(Error::RateLimited {
-                retry_after: (until.seconds() - now.seconds()).max(1),
-            }),
-            None => Ok(counters),
+        let account_locked_until = (account.attempts >= ATTEMPTS_PER_ACCOUNT).then_some(account.expires_at);
+        let address_locked_until = (address.attempts >= ATTEMPTS_PER_ADDRESS).then_some(address.expires_at);
+        if let Some(until) = account_locked_until.max(address_locked_until) {
+            let retry_after = (until.seconds() - now.seconds()).max(1);
+            return Err(Error::RateLimited { retry_after });
         }
+        Ok(Attempt { account, address })
     }
 
-    /// A cheap refusal for a caller who is throttled already.
-    pub async fn check(&self, call: &Call) -> Result<()> {
-        self.counters_within_limits(&mut call.conn().await?, call.now())
-            .await?;
-        Ok(())
-    }
-
-    pub async fn count_attempt(&self, call: &Call) -> Result<()> {
-        let mut tx = call.begin().await?;
-        let mut counters = self.counters_within_limits(&mut tx, call.now()).await?;
-        counters.iter_mut().for_each(|counter| counter.attempts += 1);
-        store::throttle::replace(&mut tx, &counters).await?;
-        tx.commit_all(Vec::new()).await
-    }
-
-    /// For an attempt that was no guess. Earlier failures stay counted.
-    pub async fn take_back(&self, tx: &mut Tx<'_>) -> Result<()> {
-        let now = tx.now;
-        let mut counters = self.counters(tx, now).await?;
-        counters
-            .iter_mut()
-            .for_each(|counter| counter.attempts = (counter.attempts - 1).max(0));
-        store::throttle::replace(tx, &counters).await
-    }
-
+    /// Makes the address known, and forgives its failures on this account.
     pub async fn note_sign_in(&self, tx: &mut Tx<'_>) -> Result<()> {
-        self.take_back(tx).await?;
         let known = Counter {
             subject: self.known_address.clone(),
             attempts: 0,
@@ -132,8 +126,27 @@ impl Throttle {
     }
 }
 
+impl Attempt {
+    /// A right attempt is written too, with nothing added. Otherwise a database that cannot be written
+    /// would fail only the wrong ones, and so tell them apart without counting them.
+    pub async fn commit(mut self, mut tx: Tx<'_>, was_right: bool) -> Result<()> {
+        if !was_right {
+            self.account.attempts += 1;
+            self.address.attempts += 1;
+        }
+        store::throttle::replace(&mut tx, &[self.account, self.address]).await?;
+        tx.commit_unaudited(Unaudited::CountedAttempt).await
+    }
+}
+
+/// Forgets the failures on one account, from wherever they came.
+pub(in crate::service) async fn unlock_account(tx: &mut Tx<'_>, email_key: &str) -> Result<()> {
+    let prefix = account_subject(&tx.ring, email_key);
+    store::throttle::delete_starting_with(tx, &prefix).await
+}
+
 /// Ends every lock, for the operator's way back in. Known addresses stay known.
-pub(in crate::service) async fn unlock(tx: &mut Tx<'_>) -> Result<()> {
+pub(in crate::service) async fn unlock_all(tx: &mut Tx<'_>) -> Result<()> {
     let window_end = tx.now + WINDOW;
     store::throttle::delete_expired(tx, window_end).await
 }

@@ -4,10 +4,11 @@ use crate::domain::{Change, Edit, RoleId, Secret, UserId, required, text};
 use crate::permission::action::{CreateUser, DeleteUser, ModifyUser};
 use crate::permission::{Action, GrantSet, Issuer, Permit, Scope};
 use crate::service::access::delegation::{Authority, keep_an_administrator};
-use crate::service::access::identity::{Account, membership, mfa, set_user_mac};
+use crate::service::access::identity::{Account, macs, mfa, throttle};
 use crate::service::context::{Call, Tx};
-use crate::service::store;
+use crate::service::store::role::Membership;
 use crate::service::store::user::UserRow;
+use crate::service::store::{self, Lock};
 use crate::{Error, Result};
 
 const MAX_ROLES: usize = 100;
@@ -30,11 +31,8 @@ impl UserChanges {
 
     /// Whether it replaces everything that a user's MAC covers.
     fn is_a_repair(&self) -> bool {
-        self.email.is_some()
-            && self.password.is_some()
-            && self.reset_mfa
-            && self.active.is_some()
-            && self.company_scope.is_some()
+        let replaces_sign_in = self.email.is_some() && self.password.is_some() && self.reset_mfa;
+        replaces_sign_in && self.active.is_some() && self.company_scope.is_some()
     }
 
     /// Hashes before the transaction begins, so that other writers do not wait for it.
@@ -55,7 +53,7 @@ pub async fn create(
 ) -> Result<Account> {
     call.refuse_api_key("create a user")?;
     let hash = changes.hash_password(call).await?;
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_with(Lock::Everything).await?;
     let authority = Authority::load(&mut tx, permit).await?;
     let (id, mut edit) = insert(&mut tx, changes, hash).await?;
     if roles.len() > MAX_ROLES {
@@ -73,6 +71,7 @@ pub(in crate::service) async fn insert(
     changes: UserChanges,
     hash: Option<String>,
 ) -> Result<(UserId, Edit)> {
+    let password_hash = hash.ok_or_else(|| Error::bad_input("password", "is required"))?;
     let id = UserId::generate();
     let mut row = UserRow {
         id,
@@ -80,7 +79,7 @@ pub(in crate::service) async fn insert(
         email_key: String::new(),
         name: String::new(),
         active: true,
-        password_hash: hash.ok_or_else(|| Error::bad_input("password", "is required"))?,
+        password_hash,
         mfa_seed: None,
         mfa_enabled: false,
         mfa_last_step: 0,
@@ -94,7 +93,8 @@ pub(in crate::service) async fn insert(
         search_text: String::new(),
     };
     let edit = apply(tx, &mut row, changes, None).await?;
-    set_user_mac(&tx.ring, &mut row);
+    throttle::unlock_account(tx, &row.email_key).await?;
+    row.mac = macs::of_user(&tx.ring, &row).finish();
     tx.insert(&row).await?;
     Ok((id, edit))
 }
@@ -111,11 +111,8 @@ pub(in crate::service) async fn apply(
     edit.set("email", &mut row.email, Some(text::email("email", &email)?));
     edit.name("name", &mut row.name, changes.name)?;
     edit.set_openly("active", &mut row.active, required("active", changes.active)?);
-    edit.set_openly(
-        "companyScope",
-        &mut row.scope,
-        required("companyScope", changes.company_scope)?.map(|scope| scope.to_text()),
-    );
+    let scope = required("companyScope", changes.company_scope)?;
+    edit.set_openly("companyScope", &mut row.scope, scope.as_ref().map(Scope::to_text));
     if let Some(patterns) = required("permissions", changes.permissions)? {
         let grants = GrantSet::from_input(&patterns)?;
         row.grants = tx.ring.sign_grants(Issuer::User, row.id, &grants)?;
@@ -129,12 +126,14 @@ pub(in crate::service) async fn apply(
     if hash.is_some() || !row.active {
         store::session::delete_of_user(tx, row.id, None).await?;
     }
-    edit.set("password", &mut row.password_hash, hash);
     row.email_key = text::fold(&row.email);
-    if store::user::find_by_email_key(tx, &row.email_key)
-        .await?
-        .is_some_and(|other| other.user.id != row.id)
-    {
+    // The failures were guesses at a password that is gone.
+    if hash.is_some() {
+        throttle::unlock_account(tx, &row.email_key).await?;
+    }
+    edit.set("password", &mut row.password_hash, hash);
+    let namesake = store::user::find_by_email_key(tx, &row.email_key).await?;
+    if namesake.is_some_and(|other| other.user.id != row.id) {
         return Err(Error::Duplicate {
             field: "email",
             problem: "another user has it already",
@@ -149,15 +148,18 @@ pub(in crate::service) async fn apply(
 /// Puts a user in a role, in place of any forged membership. Returns the role's moniker.
 pub(in crate::service) async fn join(tx: &mut Tx<'_>, user: UserId, role: RoleId) -> Result<String> {
     let moniker = leave(tx, user, role).await?;
-    let membership = membership(&tx.ring, user, role);
+    let membership = Membership {
+        user_id: user,
+        role_id: role,
+        mac: macs::of_membership(&tx.ring, user, role).finish(),
+    };
     tx.insert(&membership).await?;
     Ok(moniker)
 }
 
 async fn leave(tx: &mut Tx<'_>, user: UserId, role: RoleId) -> Result<String> {
-    let role = store::role::find_all(tx, &[role])
+    let role = store::role::find(tx, role)
         .await?
-        .pop()
         .ok_or(Error::NotFound("role"))?;
     store::role::delete_membership(tx, user, role.id).await?;
     Ok(role.moniker)
@@ -221,7 +223,7 @@ pub async fn delete(call: &Call, permit: Permit<'_, DeleteUser>, id: UserId) -> 
     if account.access(None).is_administrator() {
         keep_an_administrator(&mut tx).await?;
     }
-    let event = tx.event(permit).target(id).detail(&account.email);
+    let event = call.event(permit).target(id).detail(&account.email);
     tx.commit(event).await
 }
 
@@ -230,7 +232,7 @@ async fn begin_change<'a, A: Action>(
     permit: Permit<'_, A>,
     id: UserId,
 ) -> Result<(Tx<'a>, Authority, Account)> {
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_with(Lock::Everything).await?;
     let authority = Authority::load(&mut tx, permit).await?;
     let account = Account::require(&mut tx, id).await?;
     authority.check_user(&account)?;
@@ -255,7 +257,7 @@ async fn finish_change<A: Action>(
     if before.is_some_and(|before| before.access(None).is_administrator()) {
         keep_an_administrator(&mut tx).await?;
     }
-    let event = tx.event(permit).target(id).detail(detail);
+    let event = tx.call.event(permit).target(id).detail(detail);
     tx.commit(event).await?;
     Ok(after)
 }

@@ -30,14 +30,14 @@ impl FromStr for Head {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let head = text.trim().split_once(':').and_then(|(seq, mac)| {
-            Some(Self {
-                seq: seq.parse().ok()?,
-                mac: HEXLOWER_PERMISSIVE.decode(mac.as_bytes()).ok()?,
-            })
-        });
-        head.filter(|head| head.seq > 0 && head.mac.len() == 32)
-            .ok_or("a head is a number, a colon and 64 hex digits, as `audit verify` prints it")
+        const FORM: &str = "a head is a number, a colon and 64 hex digits, as `audit verify` prints it";
+        let (seq, mac) = text.trim().split_once(':').ok_or(FORM)?;
+        let seq = seq.parse().map_err(|_| FORM)?;
+        let mac = HEXLOWER_PERMISSIVE.decode(mac.as_bytes()).map_err(|_| FORM)?;
+        if seq <= 0 || mac.len() != 32 {
+            return Err(FORM);
+        }
+        Ok(Self { seq, mac })
     }
 }
 

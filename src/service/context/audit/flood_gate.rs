@@ -44,30 +44,31 @@ impl FloodGate {
             ..event.clone()
         });
         counted.occurrences += event.occurrences;
-        counted
-            .target_id
-            .take_if(|earlier| Some(&*earlier) != event.target_id.as_ref());
-        counted.ip_address.take_if(|_| key.1.is_none());
+        // A counted event names only what all of its repeats share.
+        if counted.target_id != event.target_id {
+            counted.target_id = None;
+        }
+        if key.1.is_none() {
+            counted.ip_address = None;
+        }
         false
     }
 
     /// The counted events of the windows that have ended. A flood that goes on stays in its window.
     pub fn drain(&self, now: Timestamp, all: bool) -> Vec<Event> {
         let mut events = Vec::new();
-        self.0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .retain(|_, window| {
-                if window.ends_at > now && !all {
-                    return true;
-                }
-                window.ends_at = now + WINDOW;
-                window
-                    .counted
-                    .take()
-                    .map(|counted| events.push(Event { at: now, ..counted }))
-                    .is_some()
-            });
+        let mut windows = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        windows.retain(|_, window| {
+            if window.ends_at > now && !all {
+                return true;
+            }
+            window.ends_at = now + WINDOW;
+            let Some(counted) = window.counted.take() else {
+                return false;
+            };
+            events.push(Event { at: now, ..counted });
+            true
+        });
         events
     }
 }

@@ -4,58 +4,41 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Event;
 use super::chain::Head;
+use crate::error::log_tampering;
 use crate::service::context::Core;
-use crate::service::store::batcher::Batcher;
+use crate::service::store::audit::{Appender, EVENTS_PER_STATEMENT};
+use crate::service::store::batcher::{Batcher, WhenAbandoned};
 use crate::service::store::{self, Transaction};
 use crate::{Error, Result};
 
-/// After another process has appended, this many appends take the lock before one gambles again.
+/// After another process has appended, this many appends take the lock before one tries without it again.
 const CAUTIOUS_APPENDS: u32 = 16;
 
-/// The head as this process last left it.
-#[derive(Default)]
-struct Memory {
-    head: Option<Head>,
-    cautious_appends: u32,
-}
-
-struct Writer {
-    core: Core,
-    memory: Mutex<Memory>,
-}
-
 pub struct AuditLog {
-    writer: Arc<Writer>,
+    chain: Arc<Chain>,
     groups: Batcher<Vec<Event>, ()>,
 }
 
 impl AuditLog {
     pub(in crate::service) fn spawn(core: Core) -> Self {
-        let writer = Arc::new(Writer {
+        let chain = Arc::new(Chain {
             core,
             memory: Mutex::default(),
         });
-        let shared = writer.clone();
-        let groups = Batcher::spawn(move |requests: Vec<Vec<Event>>| {
-            let writer = shared.clone();
-            let answers = vec![(); requests.len()];
-            async move {
-                writer
-                    .append(requests.into_iter().flatten().collect())
-                    .await
-                    .map(|()| answers)
-            }
+        let shared = chain.clone();
+        // Hanging up is no way to keep an event out of the log.
+        let groups = Batcher::spawn(WhenAbandoned::Finish, move |requests| {
+            shared.clone().append_group(requests)
         });
-        Self { writer, groups }
+        Self { chain, groups }
     }
 
     /// Returns once the events are durable.
     pub async fn append(&self, events: Vec<Event>) -> Result<()> {
         if events.is_empty() {
-            Ok(())
-        } else {
-            self.groups.run(events).await
+            return Ok(());
         }
+        self.groups.run(events).await
     }
 
     /// For refusals, which stand whether or not they can be recorded.
@@ -65,46 +48,66 @@ impl AuditLog {
         }
     }
 
-    pub async fn commit_with(&self, transaction: Transaction, events: Vec<Event>) -> Result<()> {
-        if events.is_empty() {
-            transaction.commit().await
-        } else {
-            self.writer.commit_with(transaction, events).await
-        }
+    pub(in crate::service::context) async fn commit_with(
+        &self,
+        transaction: Transaction,
+        events: Vec<Event>,
+    ) -> Result<()> {
+        self.chain.commit_with(transaction, events).await
     }
 }
 
-impl Writer {
+struct Chain {
+    core: Core,
+    memory: Mutex<Memory>,
+}
+
+/// The head as this process last left it.
+#[derive(Default)]
+struct Memory {
+    head: Option<Head>,
+    cautious_appends: u32,
+}
+
+impl Chain {
     fn memory(&self) -> MutexGuard<'_, Memory> {
         self.memory.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    async fn append(&self, mut events: Vec<Event>) -> Result<()> {
-        if events.len() <= store::audit::EVENTS_PER_STATEMENT && self.try_without_lock(&mut events).await? {
-            return Ok(());
+    /// Returns an answer for each request.
+    async fn append_group(self: Arc<Self>, requests: Vec<Vec<Event>>) -> Result<Vec<()>> {
+        let answers = vec![(); requests.len()];
+        let mut events: Vec<Event> = requests.into_iter().flatten().collect();
+        if events.len() <= EVENTS_PER_STATEMENT && self.try_without_lock(&mut events).await? {
+            return Ok(answers);
         }
-        self.commit_with(self.core.db.begin_append().await?, events).await
+        let transaction = self.core.db.begin_append().await?;
+        self.commit_with(transaction, events).await?;
+        Ok(answers)
     }
 
-    /// One statement, on the bet that the head has not moved. If it has, the primary key refuses the insert.
+    /// One statement, which assumes that the head has not moved. If it has, the primary key refuses the insert.
     async fn try_without_lock(&self, events: &mut [Event]) -> Result<bool> {
         if self.memory().cautious_appends > 0 {
             return Ok(false);
         }
-        let (mut conn, _turn) = self.core.db.lone_writer().await?;
+        let mut appender = Appender::new(&self.core.db).await?;
         let Some(head) = self.memory().head.clone() else {
             return Ok(false);
         };
         let head = head.extend(&self.core.keys.ring(), events);
-        match conn.insert_all(events).await {
-            Ok(()) => self.remember(head),
-            Err(Error::Conflict(_)) => return Ok(false),
+        match appender.append(events).await {
+            Ok(()) => {
+                self.remember(head);
+                Ok(true)
+            }
+            Err(Error::Collision(_)) => Ok(false),
             Err(error) => {
+                // The insert may or may not have happened.
                 self.memory().head = None;
-                return Err(error);
+                Err(error)
             }
         }
-        Ok(true)
     }
 
     async fn commit_with(&self, mut transaction: Transaction, mut events: Vec<Event>) -> Result<()> {
@@ -112,24 +115,25 @@ impl Writer {
             .await?
             .unwrap_or_default();
         let found = Head { seq, mac };
-        {
-            let mut memory = self.memory();
-            if memory.head.as_ref().is_some_and(|known| known.seq > found.seq) {
-                Error::tampered("the audit log, which has lost its newest events,");
-            }
-            let overtaken = memory.head.as_ref().is_some_and(|known| *known != found);
-            memory.cautious_appends = if overtaken {
-                CAUTIOUS_APPENDS
-            } else {
-                memory.cautious_appends.saturating_sub(1)
-            };
-            memory.head = Some(found.clone());
-        }
+        self.compare_with_memory(&found);
         let head = found.extend(&self.core.keys.ring(), &mut events);
-        transaction.insert_all(&events).await?;
-        transaction.commit().await?;
+        store::audit::commit_with(transaction, &events).await?;
         self.remember(head);
         Ok(())
+    }
+
+    fn compare_with_memory(&self, found: &Head) {
+        let mut memory = self.memory();
+        let known = memory.head.replace(found.clone());
+        if known.as_ref().is_some_and(|known| known.seq > found.seq) {
+            log_tampering("the audit log, which has lost its newest events,");
+        }
+        let was_overtaken = known.is_some_and(|known| known != *found);
+        memory.cautious_appends = if was_overtaken {
+            CAUTIOUS_APPENDS
+        } else {
+            memory.cautious_appends.saturating_sub(1)
+        };
     }
 
     fn remember(&self, head: Head) {

@@ -1,11 +1,13 @@
 //! The audit log: who did what, and never a value.
 
+mod activity;
 mod chain;
 mod flood_gate;
 mod log;
 
 use std::fmt::Display;
 
+pub use activity::Activity;
 pub use chain::Head;
 pub(in crate::service) use flood_gate::{FloodGate, network_of};
 pub(in crate::service) use log::AuditLog;
@@ -34,8 +36,9 @@ impl Event {
     }
 
     pub(in crate::service) fn detail(self, detail: impl Display) -> Self {
+        let detail = detail.to_string();
         Self {
-            detail: Some(detail.to_string()).filter(|detail| !detail.is_empty()),
+            detail: (!detail.is_empty()).then_some(detail),
             ..self
         }
     }

@@ -1,4 +1,7 @@
 //! Restoring a backup, in one transaction.
+//!
+//! The rows go into the tables as they were when the backup was taken, and then through the same
+//! upgrade as a database of that age.
 
 use std::fs::File;
 use std::io::BufRead;
@@ -6,33 +9,38 @@ use std::path::Path;
 
 use anyhow::{Context, anyhow, ensure};
 use serde::de::DeserializeOwned;
-use serde_json::Value;
+use serde_json::Value as Json;
 
 use super::{Heading, Manifest};
 use crate::crypto::MasterKey;
 use crate::crypto::stream::Decryptor;
+use crate::service::context::audit::Activity;
 use crate::service::context::new_file::{self, UNFINISHED};
-use crate::service::context::{App, Call, DatabaseLocation, Keys, Ring, Settings, Tx};
-use crate::service::store::table_scan::Table;
-use crate::service::store::tables::{self, Visitor};
-use crate::service::store::{self, Db, ROWS_PER_INSERT, Transaction, migrations};
+use crate::service::context::{App, Call, DatabaseLocation, Settings, Tx};
+use crate::service::operator::upgrade::Upgrade;
+use crate::service::operator::{Progress, start};
+use crate::service::store::{self, Db, Layout, ROWS_PER_INSERT, Transaction, Value};
+
+const NOT_EMPTY: &str = "the database is not empty: name a new one with --database-url or --data-dir, and start no server on it first";
 
 /// A backup whose key and version have been checked.
-pub struct Backup {
+pub struct Backup<'a> {
     lines: Lines,
     manifest: Manifest,
     master: MasterKey,
+    upgrade: &'a Upgrade<'a>,
+    restored_rows: u64,
 }
 
-impl Backup {
+impl<'a> Backup<'a> {
     /// Touches no database.
-    pub fn open(path: &Path, settings: &Settings) -> anyhow::Result<Self> {
+    pub fn open(path: &Path, settings: &Settings, upgrade: &'a Upgrade<'a>) -> anyhow::Result<Self> {
         let file = File::open(path)?;
         let master = settings.master_key.load()?;
         let mut lines = Lines(Decryptor::new(&master, file)?);
         let manifest: Manifest = lines.next()?;
         ensure!(
-            migrations::is_known(&manifest.schema),
+            upgrade.knows(&manifest.schema),
             "it was made by ttscm {}, which is newer: upgrade this one",
             manifest.release
         );
@@ -40,17 +48,19 @@ impl Backup {
             lines,
             manifest,
             master,
+            upgrade,
+            restored_rows: 0,
         })
     }
 
-    pub async fn restore(self, settings: Settings, progress: &dyn Fn(u64, u64)) -> anyhow::Result<Manifest> {
+    pub async fn restore(self, settings: Settings, progress: Progress<'_>) -> anyhow::Result<Manifest> {
         match settings.database.clone() {
             DatabaseLocation::Sqlite(file) if !file.exists() => {
                 self.fill_new_file(&file, settings, progress).await
             }
             location => {
-                self.fill(&Db::connect(location, 1).await?, settings, progress)
-                    .await
+                let db = Db::connect(location, 1, None).await?;
+                self.fill(&db, settings, progress).await
             }
         }
     }
@@ -60,7 +70,7 @@ impl Backup {
         self,
         file: &Path,
         settings: Settings,
-        progress: &dyn Fn(u64, u64),
+        progress: Progress<'_>,
     ) -> anyhow::Result<Manifest> {
         let log = file.with_file_name(format!("{}-wal", file.file_name().unwrap_or_default().display()));
         ensure!(
@@ -70,7 +80,7 @@ impl Backup {
         );
         let folder = tempfile::TempDir::with_prefix_in(UNFINISHED, new_file::folder_of(file))?;
         let unfinished = folder.path().join("ttscm.db");
-        let db = Db::connect(DatabaseLocation::Sqlite(unfinished.clone()), 1).await?;
+        let db = Db::connect(DatabaseLocation::Sqlite(unfinished.clone()), 1, None).await?;
         let manifest = self.fill(&db, settings, progress).await?;
         db.fold_log_into_file().await?;
         tempfile::TempPath::try_from_path(unfinished)?.persist_noclobber(file)?;
@@ -78,61 +88,82 @@ impl Backup {
         Ok(manifest)
     }
 
-    async fn fill(
-        self,
-        db: &Db,
-        settings: Settings,
-        progress: &dyn Fn(u64, u64),
-    ) -> anyhow::Result<Manifest> {
-        let Self {
-            lines,
-            manifest,
-            master,
-        } = self;
-        let mut transaction = db.begin().await?;
-        migrations::run(&mut transaction).await?;
+    async fn fill(mut self, db: &Db, settings: Settings, progress: Progress<'_>) -> anyhow::Result<Manifest> {
+        let mut transaction = db.begin_upgrade().await?;
+        let earlier_ring = store::key_ring::find_if_migrated(&mut transaction).await?;
+        ensure!(earlier_ring.is_none(), NOT_EMPTY);
+        start::refuse_narrow_encoding(&mut transaction).await?;
+        self.upgrade
+            .make_tables(&mut transaction, Some(&self.manifest.schema))
+            .await?;
+        while !self.lines.has_ended()? {
+            self.load_table(&mut transaction, progress).await?;
+        }
         ensure!(
-            tables::count_all(&mut transaction).await? == 0,
-            "the database is not empty: name a new one with --database-url or --data-dir, and start no server on it first"
-        );
-        let mut loader = Loader {
-            lines,
-            transaction,
-            done: 0,
-            progress: &|done| progress(done, manifest.rows),
-        };
-        tables::visit_all(&mut loader).await?;
-        let Loader {
-            mut lines,
-            mut transaction,
-            done,
-            ..
-        } = loader;
-        ensure!(
-            lines.0.fill_buf()?.is_empty() && done == manifest.rows,
+            self.restored_rows == self.manifest.rows,
             "it does not hold the rows that it lists"
         );
+        ensure!(
+            store::migrations::dangling_rows(&mut transaction).await? == 0,
+            "some of its rows refer to rows that it does not hold"
+        );
 
-        let stored = store::key_ring::find(&mut transaction).await?;
-        let secrets = stored
-            .and_then(|stored| master.open_ring(&stored.wrapped))
-            .context("its key ring does not open")?;
-        let call = Call::operator(App::assemble(
-            db.clone(),
-            Keys::new(master, Ring::new(&secrets)?),
-            settings,
-        ));
+        let stored = store::key_ring::find(&mut transaction)
+            .await?
+            .context("it holds no key ring")?;
+        let keys = start::unlock(self.master, &stored).context("its key ring does not open")?;
+        self.upgrade.run_on_data(&mut transaction, &keys.ring()).await?;
+
+        let call = Call::operator(App::assemble(db.clone(), keys, settings));
         let event = call
-            .event("backup.restore")
-            .detail(format_args!("taken at {}", manifest.taken_at));
+            .activity(Activity::Restore)
+            .detail(format!("taken at {}", self.manifest.taken_at));
         Tx::over(&call, transaction).await?.commit(event).await?;
-        Ok(manifest)
+        Ok(self.manifest)
     }
+
+    async fn load_table(
+        &mut self,
+        transaction: &mut Transaction,
+        progress: Progress<'_>,
+    ) -> anyhow::Result<()> {
+        let heading: Heading = self.lines.next()?;
+        let layout = place_for(transaction, &heading).await?;
+        ensure!(layout.count(transaction).await? == 0, NOT_EMPTY);
+        loop {
+            let rows = self.lines.next_rows(&layout)?;
+            let count = rows.len();
+            layout.insert(transaction, rows).await?;
+            self.restored_rows += count as u64;
+            progress(self.restored_rows, self.manifest.rows);
+            if count < ROWS_PER_INSERT {
+                return Ok(());
+            }
+        }
+    }
+}
+
+/// The columns that `heading` names. Whatever has no place is refused rather than dropped.
+async fn place_for(transaction: &mut Transaction, heading: &Heading) -> anyhow::Result<Layout> {
+    let Heading { table, columns } = heading;
+    let whole = Layout::of(transaction, table).await?;
+    let whole = whole.with_context(|| format!("this ttscm has no place for the table {table}"))?;
+    let chosen = whole
+        .choose(columns)
+        .map_err(|name| anyhow!("this ttscm has no place for {table}.{name}"))?;
+    for column in whole.columns.iter().filter(|column| column.is_required) {
+        ensure!(columns.contains(&column.name), "it lacks {table}.{}", column.name);
+    }
+    Ok(chosen)
 }
 
 struct Lines(Decryptor<File>);
 
 impl Lines {
+    fn has_ended(&mut self) -> anyhow::Result<bool> {
+        Ok(self.0.fill_buf()?.is_empty())
+    }
+
     fn next<T: DeserializeOwned>(&mut self) -> anyhow::Result<T> {
         let mut line = Vec::new();
         self.0.read_until(b'\n', &mut line)?;
@@ -140,55 +171,22 @@ impl Lines {
         serde_json::from_slice(&line)
             .map_err(|_| anyhow!("its content is not laid out as this ttscm expects"))
     }
-}
 
-struct Loader<'a> {
-    lines: Lines,
-    transaction: Transaction,
-    done: u64,
-    progress: &'a dyn Fn(u64),
-}
-
-impl Visitor for Loader<'_> {
-    /// Columns are found by name, and one that the backup lacks reads as null.
-    async fn visit<R: Table>(&mut self) -> anyhow::Result<()> {
-        let Heading { table, columns } = self.lines.next()?;
-        ensure!(
-            table == R::TABLE,
-            "it has the table {table} where {} belongs",
-            R::TABLE
-        );
-        if let Some(unknown) = columns
-            .iter()
-            .find(|name| !R::COLUMN_NAMES.contains(&name.as_str()))
-        {
-            anyhow::bail!("this ttscm has no place for {table}.{unknown}");
-        }
-        let positions: Vec<Option<usize>> = R::COLUMN_NAMES
-            .iter()
-            .map(|name| columns.iter().position(|column| column == name))
-            .collect();
+    /// As many as one statement inserts. Fewer mean that the table has ended.
+    fn next_rows(&mut self, layout: &Layout) -> anyhow::Result<Vec<Vec<Value>>> {
         let mut rows = Vec::with_capacity(ROWS_PER_INSERT);
-        while let Some(mut cells) = self.lines.next::<Option<Vec<Value>>>()? {
-            let cells = positions
-                .iter()
-                .map(|position| Some(cells.get_mut((*position)?)?.take()));
-            let row = R::from_cells(&mut cells.map(Option::unwrap_or_default));
-            rows.push(row.with_context(|| format!("a row of {table} does not fit its columns"))?);
-            if rows.len() == ROWS_PER_INSERT {
-                self.insert(&mut rows).await?;
-            }
+        while rows.len() < ROWS_PER_INSERT
+            && let Some(row) = self.next::<Option<Vec<Json>>>()?
+        {
+            let has_all_columns = row.len() == layout.columns.len();
+            let values = row
+                .into_iter()
+                .zip(&layout.columns)
+                .map(|(json, column)| Value::from_backup(json, column.holds));
+            let values = values.collect::<Option<Vec<Value>>>().filter(|_| has_all_columns);
+            rows.push(values.with_context(|| format!("a row of {} does not fit its columns", layout.table))?);
         }
-        self.insert(&mut rows).await
-    }
-}
-
-impl Loader<'_> {
-    async fn insert<R: Table>(&mut self, rows: &mut Vec<R>) -> anyhow::Result<()> {
-        self.transaction.insert_all(rows).await?;
-        self.done += rows.drain(..).len() as u64;
-        (self.progress)(self.done);
-        Ok(())
+        Ok(rows)
     }
 }
 
@@ -217,12 +215,14 @@ mod tests {
         let settings = Settings {
             database: DatabaseLocation::Sqlite(database.clone()),
             max_connections: 1,
+            statement_limit: None,
             master_key: KeySource::Given(master),
             lifetimes: Default::default(),
             clock: Default::default(),
         };
+        let upgrade = Upgrade::new(&|_, _| {});
         let outcome = async {
-            Backup::open(&file, &settings)?
+            Backup::open(&file, &settings, &upgrade)?
                 .restore(settings.clone(), &|_, _| {})
                 .await
         }
@@ -248,11 +248,15 @@ mod tests {
             ),
             (
                 ring(r#"["id","generation"]"#, "[1,1]"),
+                "it lacks key_ring.wrapped",
+            ),
+            (
+                ring(r#"["id","generation","wrapped"]"#, "[1,1,1]"),
                 "a row of key_ring does not fit its columns",
             ),
             (
                 reordered + r#"{"table":"pets","columns":[]}"#,
-                "it has the table pets where companies belongs",
+                "this ttscm has no place for the table pets",
             ),
         ] {
             assert_eq!(refusal("0001", &content).await, cause);

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::Report;
-use crate::domain::{CompanyId, Timestamp};
+use super::{Count, OUTDATED, Report};
+use crate::domain::{CompanyId, Timestamp, text};
 use crate::permission::Reach;
 use crate::service::context::Tx;
 use crate::service::operator::company_lookup::CompanyLookup;
@@ -15,68 +15,70 @@ use crate::{Error, Result};
 pub(super) struct Plan {
     /// For each record. None where a fault was reported.
     pub ids: Vec<Option<CompanyId>>,
-    new: Vec<Company>,
+    pub new: Vec<Company>,
+    /// Stored companies, with the details that they lacked.
     completed: Vec<Company>,
+    /// When each of those had last been edited.
+    edited_at: HashMap<CompanyId, Timestamp>,
 }
 
 impl Plan {
-    pub async fn store(&self, tx: &mut Tx<'_>) -> Result<()> {
-        for company in &self.completed {
-            store::company::update(tx, company).await?;
+    /// Under the writers' lock. It overwrites no edit that was made since the plan.
+    pub async fn finish(&self, tx: &mut Tx<'_>, reach: Reach<'_>) -> Result<()> {
+        let ids: Vec<CompanyId> = self.edited_at.keys().copied().collect();
+        let stored = store::company::find_all(tx, reach, &ids).await?;
+        let edited_at: HashMap<_, _> = stored.iter().map(|row| (row.id, row.updated_at)).collect();
+        if edited_at != self.edited_at {
+            return Err(OUTDATED);
         }
-        tx.insert_all(&self.new).await
+        store::company::update_all(tx, &self.completed).await
     }
 }
 
-pub(super) async fn plan(
-    tx: &mut Tx<'_>,
-    reach: Reach<'_>,
+pub(super) fn plan(
+    stored: Vec<Company>,
     records: &[CompanyRecord],
     fallback: Option<&str>,
+    now: Timestamp,
     report: &mut Report,
 ) -> Result<Plan> {
-    let lookup = CompanyLookup::of(store::transfer::companies(tx, reach).await?);
-    let stored = lookup.rows.len();
+    let edited_at: Vec<Timestamp> = stored.iter().map(|row| row.updated_at).collect();
+    let stored_count = stored.len();
     let mut matcher = Matcher {
-        lookup,
-        stored,
-        now: tx.now,
+        lookup: CompanyLookup::of(stored),
+        stored: stored_count,
+        now,
         claims: HashMap::new(),
         completed: BTreeSet::new(),
         report,
     };
     let positions = matcher.match_all(records, fallback)?;
 
-    let Matcher {
-        lookup: CompanyLookup { mut rows, .. },
-        completed,
-        ..
-    } = matcher;
-    let ids = positions
-        .iter()
-        .map(|position| position.map(|position| rows[position].id))
-        .collect();
+    let completed = matcher.completed;
+    let mut rows = matcher.lookup.rows;
+    let id_at = |position: &Option<usize>| position.map(|position| rows[position].id);
     let plan = Plan {
-        ids,
-        new: rows.split_off(stored),
-        completed: completed.iter().map(|at| rows[*at].clone()).collect(),
+        ids: positions.iter().map(id_at).collect(),
+        completed: completed.iter().map(|&at| rows[at].clone()).collect(),
+        edited_at: completed.iter().map(|&at| (rows[at].id, edited_at[at])).collect(),
+        new: rows.split_off(stored_count),
     };
     let existing: BTreeSet<_> = positions
         .into_iter()
         .flatten()
-        .filter(|position| *position < stored)
+        .filter(|position| *position < stored_count)
         .collect();
-    report.companies = super::Count {
+    report.companies = Count {
         new: plan.new.len(),
         existing: existing.len(),
         completed: completed.len(),
     };
-    plan.new
-        .iter()
-        .for_each(|company| report.note_gain(company.id, "new companies"));
-    plan.completed
-        .iter()
-        .for_each(|company| report.note_gain(company.id, "completed companies"));
+    for company in &plan.new {
+        report.note_gain(company.id, "new companies");
+    }
+    for company in &plan.completed {
+        report.note_gain(company.id, "completed companies");
+    }
     Ok(plan)
 }
 
@@ -130,8 +132,11 @@ impl Matcher<'_> {
                 .with_external_id(records[*index].external_id.as_deref());
         }
         nameless.retain(|index| positions[*index].is_none());
-        let position = self.fall_back(nameless.iter().map(|index| &records[*index]).collect(), fallback)?;
-        nameless.into_iter().for_each(|index| positions[index] = position);
+        let homeless = nameless.iter().map(|index| &records[*index]).collect();
+        let position = self.fall_back(homeless, fallback)?;
+        for index in nameless {
+            positions[index] = position;
+        }
         Ok(positions)
     }
 
@@ -224,7 +229,8 @@ impl Matcher<'_> {
             let warning = format!("goes by its id to {}, whose name is another", stored.describe());
             self.report.findings.warn(record.place, None, warning);
         }
-        self.complete(position, record, row).map(|()| Some(position))
+        self.complete(position, record, row)?;
+        Ok(Some(position))
     }
 
     /// Fills in the details that a company lacks, and overwrites none.
@@ -232,24 +238,22 @@ impl Matcher<'_> {
         let stored = &self.lookup.rows[position];
         let mut merged = stored.to_record();
         let mut offered = row.to_record();
-        if self
-            .lookup
-            .with_external_id(row.external_id.as_deref())
-            .is_some_and(|holder| holder != position)
-        {
+        let holder = self.lookup.with_external_id(row.external_id.as_deref());
+        if holder.is_some_and(|holder| holder != position) {
             offered.external_id = None;
         }
         let mut gains = false;
         let mut differs = false;
-        for (own, offer) in merged
-            .details()
-            .into_iter()
-            .zip(offered.details())
-            .filter(|(_, offer)| offer.is_some())
-        {
-            differs |= own.is_some() && own != offer;
-            gains |= own.is_none();
-            *own = own.take().or(offer.take());
+        for (own, offer) in merged.details().into_iter().zip(offered.details()) {
+            if offer.is_none() {
+                continue;
+            }
+            if own.is_none() {
+                *own = offer.take();
+                gains = true;
+            } else if own != offer {
+                differs = true;
+            }
         }
         if differs {
             self.report.findings.warn(
@@ -259,19 +263,15 @@ impl Matcher<'_> {
             );
         }
         if gains {
+            merged.updated_at = None;
             let completed = Company {
                 id: stored.id,
-                ..Company::from_record(
-                    CompanyRecord {
-                        updated_at: None,
-                        ..merged
-                    },
-                    self.now,
-                )?
+                ..Company::from_record(merged, self.now)?
             };
             self.lookup.replace(position, completed);
-            self.completed
-                .extend((position < self.stored).then_some(position));
+            if position < self.stored {
+                self.completed.insert(position);
+            }
         }
         Ok(())
     }
@@ -299,7 +299,7 @@ impl Matcher<'_> {
         if CompanyId::from_text(name).is_some() {
             return Err(Error::bad_input("--company", "no company has this id"));
         }
-        let name = Some(crate::domain::text::name("--company", name)?);
+        let name = Some(text::name("--company", name)?);
         let record = CompanyRecord {
             name,
             external_id: records[0].external_id.clone(),

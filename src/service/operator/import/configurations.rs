@@ -6,8 +6,7 @@ use super::Report;
 use crate::Result;
 use crate::domain::{CompanyId, ConfigurationId, Detail, Details, Timestamp, set};
 use crate::permission::Reach;
-use crate::service::context::Tx;
-use crate::service::store;
+use crate::service::store::{self, Conn};
 use crate::service::vault::configuration::{Configuration, ConfigurationChanges};
 use crate::transfer::ConfigurationRecord;
 
@@ -18,30 +17,27 @@ pub(super) struct Plan {
 }
 
 pub(super) async fn plan(
-    tx: &mut Tx<'_>,
+    conn: &mut Conn,
     reach: Reach<'_>,
-    records: Vec<ConfigurationRecord>,
+    now: Timestamp,
+    records: &[ConfigurationRecord],
     companies: &[Option<CompanyId>],
     report: &mut Report,
 ) -> Result<Plan> {
     let mut rows = Vec::new();
     for record in records {
         // One whose company is at fault is still checked.
-        let place = record.place;
+
         let company = companies[record.company].unwrap_or_else(CompanyId::generate);
-        rows.extend(
-            report
-                .check(place, checked(record, company, tx.now))?
-                .map(|row| (place, row)),
-        );
+        if let Some(row) = report.check(record.place, checked(record, company, now))? {
+            rows.push((record.place, row));
+        }
     }
-    let owners: Vec<_> = companies
-        .iter()
-        .flatten()
-        .copied()
-        .filter(|_| !rows.is_empty())
-        .collect();
-    let stored = store::transfer::configurations(tx, reach, &owners).await?;
+    let mut stored = Vec::new();
+    if !rows.is_empty() {
+        let owners: Vec<_> = companies.iter().flatten().copied().collect();
+        stored = store::configuration::of_companies(conn, reach, &owners).await?;
+    }
 
     let mut twins = group(&stored, content);
     let found: Vec<_> = rows
@@ -49,13 +45,8 @@ pub(super) async fn plan(
         .map(|(_, row)| twins.get_mut(&content(row))?.pop_front())
         .collect();
     // Configurations have no history, so one that was edited since its import is known by name and serial number.
-    let mut edited = group(
-        twins
-            .into_values()
-            .flatten()
-            .filter(|row| row.updated_at != row.created_at),
-        identity,
-    );
+    let unmatched = twins.into_values().flatten();
+    let mut edited = group(unmatched.filter(|row| row.updated_at != row.created_at), identity);
     let mut plan = Plan {
         ids: Vec::new(),
         new: Vec::new(),
@@ -86,8 +77,9 @@ fn group<'a, K: Eq + std::hash::Hash>(
     key: impl Fn(&'a Configuration) -> K,
 ) -> HashMap<K, VecDeque<&'a Configuration>> {
     let mut groups: HashMap<_, VecDeque<_>> = HashMap::new();
-    rows.into_iter()
-        .for_each(|row| groups.entry(key(row)).or_default().push_back(row));
+    for row in rows {
+        groups.entry(key(row)).or_default().push_back(row);
+    }
     groups
 }
 
@@ -99,14 +91,14 @@ fn content(row: &Configuration) -> (CompanyId, &str, bool, Details) {
     (row.company_id, &row.name, row.active, row.details())
 }
 
-fn checked(record: ConfigurationRecord, company: CompanyId, now: Timestamp) -> Result<Configuration> {
+fn checked(record: &ConfigurationRecord, company: CompanyId, now: Timestamp) -> Result<Configuration> {
     let change_of = |detail: Detail| Some(record.details.get(detail).map(str::to_owned));
     let changes = ConfigurationChanges {
         details: Detail::ALL
             .iter()
             .map(|detail| (*detail, change_of(*detail)))
             .collect(),
-        name: set(record.name),
+        name: set(&record.name),
         active: set(record.active),
     };
     let row = Configuration::new(company, changes, record.updated_at.unwrap_or(now))?;

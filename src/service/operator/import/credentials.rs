@@ -5,13 +5,14 @@ use std::collections::{HashMap, HashSet};
 use super::Report;
 use super::types::Layouts;
 use crate::crypto::{KeyRing, Purpose};
-use crate::domain::{CompanyId, ConfigurationId, CredentialTypeId, text};
+use crate::domain::{CompanyId, ConfigurationId, CredentialId, CredentialTypeId, text};
 use crate::permission::Permit;
 use crate::permission::action::Reveal;
-use crate::service::context::Tx;
-use crate::service::store;
+use crate::service::context::Author;
+use crate::service::operator::Progress;
+use crate::service::store::{self, Bulk, Conn};
 use crate::service::vault::credential::{BATCH, Destination, NewRows, check_value, load_states};
-use crate::transfer::{CredentialRecord, CredentialState};
+use crate::transfer::{CredentialRecord, CredentialState, Records};
 use crate::{Error, Result};
 
 /// What the positions in the records stand for.
@@ -23,9 +24,9 @@ pub(super) struct Targets<'a> {
 
 impl<'a> Targets<'a> {
     fn of(&self, record: &CredentialRecord) -> Result<Destination<'a>> {
-        let (company, layout) = self.companies[record.company]
-            .zip(self.types.of(record))
-            .ok_or_else(|| Error::internal("a credential's company or type was not resolved"))?;
+        let (Some(company), Some(layout)) = (self.companies[record.company], self.types.of(record)) else {
+            return Err(Error::internal("a credential's company or type was not resolved"));
+        };
         Ok(Destination {
             company,
             kind: layout.id,
@@ -61,10 +62,8 @@ pub(super) fn check_details(records: &mut [CredentialRecord], report: &mut Repor
 }
 
 pub(super) fn check_values(records: &[CredentialRecord], types: &Layouts, report: &mut Report) -> Result<()> {
-    for (record, layout) in records
-        .iter()
-        .filter_map(|record| Some((record, types.of(record)?)))
-    {
+    for record in records {
+        let Some(layout) = types.of(record) else { continue };
         for state in record.states() {
             for field in &layout.definitions {
                 match state.fields.get(&field.key) {
@@ -87,39 +86,27 @@ pub(super) fn check_values(records: &[CredentialRecord], types: &Layouts, report
 /// An entry is skipped once for each stored credential that is, or ever was, just like it.
 /// So a second import adds nothing, even after edits, and equal entries of one file all arrive.
 pub(super) async fn not_yet_stored<'a>(
-    tx: &mut Tx<'_>,
+    conn: &mut Conn,
+    ring: &KeyRing,
     permit: Permit<'_, Reveal>,
-    records: &'a [CredentialRecord],
-    lacks_secrets: bool,
+    file: &'a Records,
     targets: &Targets<'_>,
     report: &mut Report,
 ) -> Result<Vec<&'a CredentialRecord>> {
-    let companies: Vec<_> = targets
-        .companies
-        .iter()
-        .flatten()
-        .copied()
-        .filter(|_| !records.is_empty())
-        .collect();
-    let stored = store::transfer::credential_names(tx, permit.reach(), &companies).await?;
-    // A credential may have been renamed since, so all of the companies' are looked at.
-    let (ids, names): (Vec<_>, HashSet<_>) = stored
-        .into_iter()
-        .map(|(id, company, name)| (id, (company, name)))
-        .unzip();
-    let ring = tx.ring.clone();
-    let mut twins: HashMap<Vec<u8>, usize> = HashMap::new();
-    for batch in ids.chunks(BATCH) {
-        for (row, states) in load_states(tx, &ring, permit, batch, !lacks_secrets, &HashMap::new()).await? {
-            let digests: HashSet<_> = states
-                .iter()
-                .map(|state| digest(&ring, row.company_id, row.type_id, state, |_| true))
-                .collect();
-            digests
-                .into_iter()
-                .for_each(|digest| *twins.entry(digest).or_default() += 1);
-        }
+    let records = &file.credentials;
+    let lacks_secrets = file.lacks_secrets;
+    if records.is_empty() {
+        return Ok(Vec::new());
     }
+    // A credential may have been renamed since, so all of the companies' are looked at.
+    let companies: Vec<_> = targets.companies.iter().flatten().copied().collect();
+    let stored = store::credential::names(conn, permit.reach(), &companies).await?;
+    let ids: Vec<_> = stored.iter().map(|name| name.id).collect();
+    let names: HashSet<_> = stored
+        .into_iter()
+        .map(|name| (name.company_id, name.sort_name))
+        .collect();
+    let mut twins = count_digests(conn, ring, permit, &ids, !lacks_secrets).await?;
     let mut new = Vec::new();
     for record in records {
         let to = targets.of(record)?;
@@ -131,7 +118,7 @@ pub(super) async fn not_yet_stored<'a>(
                         .iter()
                         .any(|field| field.key == key && !field.secure)
             };
-            let digest = digest(&ring, to.company, to.kind, &record.current, is_compared);
+            let digest = digest(ring, to.company, to.kind, &record.current, is_compared);
             if let Some(left) = twins.get_mut(&digest).filter(|left| **left > 0) {
                 *left -= 1;
                 continue;
@@ -158,6 +145,27 @@ pub(super) async fn not_yet_stored<'a>(
     Ok(new)
 }
 
+/// How many of the stored credentials have, or ever had, each state.
+async fn count_digests(
+    conn: &mut Conn,
+    ring: &KeyRing,
+    permit: Permit<'_, Reveal>,
+    ids: &[CredentialId],
+    with_secrets: bool,
+) -> Result<HashMap<Vec<u8>, usize>> {
+    let mut counts = HashMap::new();
+    for batch in ids.chunks(BATCH) {
+        for (row, states) in load_states(conn, ring, permit, batch, with_secrets, &HashMap::new()).await? {
+            let digest_of = |state| digest(ring, row.company_id, row.type_id, state, |_| true);
+            let distinct: HashSet<_> = states.iter().map(digest_of).collect();
+            for digest in distinct {
+                *counts.entry(digest).or_default() += 1;
+            }
+        }
+    }
+    Ok(counts)
+}
+
 fn digest(
     ring: &KeyRing,
     company: CompanyId,
@@ -165,34 +173,35 @@ fn digest(
     state: &CredentialState,
     is_compared: impl Fn(&str) -> bool,
 ) -> Vec<u8> {
-    let mac = ring
+    let mut mac = ring
         .mac(Purpose::Fingerprint)
         .bytes(company)
         .bytes(kind)
-        .bytes(&state.name);
-    let mac = mac
+        .bytes(&state.name)
         .optional(state.folder.as_ref())
         .optional(state.description.as_ref())
         .instant(state.expires_at);
-    let fields = state.fields.iter().filter(|(key, _)| is_compared(key));
-    fields
-        .fold(mac, |mac, (key, value)| mac.bytes(key).bytes(value.expose()))
-        .finish()
+    for (key, value) in state.fields.iter().filter(|(key, _)| is_compared(key)) {
+        mac = mac.bytes(key).bytes(value.expose());
+    }
+    mac.finish()
 }
 
-pub(super) async fn store(
-    tx: &mut Tx<'_>,
+pub(super) async fn insert(
+    bulk: &mut Bulk,
+    author: &Author,
     records: &[&CredentialRecord],
     targets: &Targets<'_>,
-    progress: &(dyn Fn(u64, u64) + Sync),
+    progress: Progress<'_>,
 ) -> Result<()> {
     let mut done = 0;
     for batch in records.chunks(BATCH) {
         let mut rows = NewRows::default();
         for record in batch {
-            rows.push_record(tx, record, &targets.of(record)?)?;
+            rows.push_record(author, record, &targets.of(record)?)?;
         }
-        done += rows.insert(tx).await?.len();
+        rows.insert_in_bulk(bulk).await?;
+        done += batch.len();
         progress(done as u64, records.len() as u64);
     }
     Ok(())

@@ -1,52 +1,34 @@
 //! Brings a parsed file into the database: all of it, or nothing.
+//!
+//! People keep working meanwhile. An import plans against a snapshot, and builds and seals its rows,
+//! with no lock. It takes the writers' lock only to check that what it planned on still stands, and to
+//! commit. If something has changed, it starts over.
 
 mod companies;
 mod configurations;
 mod credentials;
+mod report;
 mod types;
 
-use std::collections::BTreeMap;
-
-use crate::domain::CompanyId;
+pub use self::report::{Count, Report};
+use super::Progress;
+use crate::permission::Permit;
 use crate::permission::action::Reveal;
-use crate::service::context::Call;
-use crate::service::context::audit::Event;
-use crate::service::store;
-use crate::transfer::{self, Findings, Parsed, Place, Product};
+use crate::service::context::audit::Activity;
+use crate::service::context::{Author, Call, Tx};
+use crate::service::store::{self, Bulk};
+use crate::transfer::{CredentialRecord, Parsed, Records};
 use crate::{Error, Result};
 
-const ACTION: &str = "import";
+const MAX_ATTEMPTS: usize = 4;
+const OUTDATED: Error = Error::Collision("what the import builds on has changed");
 
 pub struct ImportOptions<'a> {
     /// The company of the rows that name none.
     pub company: Option<&'a str>,
     pub dry_run: bool,
-    /// Gets the count of credentials written, and the total.
-    pub progress: &'a (dyn Fn(u64, u64) + Sync),
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Count {
-    pub new: usize,
-    pub existing: usize,
-    /// Those of the existing ones that gained details or fields.
-    pub completed: usize,
-}
-
-/// What was done, or would be. If `findings` holds a fault, nothing was written.
-#[derive(Debug, Default)]
-pub struct Report {
-    pub source: Product,
-    pub columns: Vec<(String, String)>,
-    pub findings: Findings,
-    pub companies: Count,
-    pub types: Count,
-    pub configurations: Count,
-    pub credentials: Count,
-    /// Those of the new credentials that went to the trash.
-    pub trashed: usize,
-    /// For the audit log: what each company gained.
-    gains: BTreeMap<CompanyId, BTreeMap<&'static str, usize>>,
+    /// Is told the count of credentials.
+    pub progress: Progress<'a>,
 }
 
 pub async fn run(call: &Call, parsed: Parsed, options: &ImportOptions<'_>) -> Result<Report> {
@@ -58,107 +40,162 @@ pub async fn run(call: &Call, parsed: Parsed, options: &ImportOptions<'_>) -> Re
         columns,
         findings,
     } = parsed;
-    let mut report = Report {
+    let mut of_file = Report {
         source,
         columns,
         findings,
         ..Report::default()
     };
-    credentials::check_details(&mut records.credentials, &mut report)?;
+    credentials::check_details(&mut records.credentials, &mut of_file)?;
 
-    let mut tx = call.begin().await?;
-    store::transfer::enlarge_cache(&mut tx).await?;
-    let companies = companies::plan(
-        &mut tx,
-        permit.reach(),
-        &records.companies,
-        options.company,
-        &mut report,
-    )
-    .await?;
-    let types = types::provide(&mut tx, &records.types, &mut report).await?;
-    let configurations = configurations::plan(
-        &mut tx,
-        permit.reach(),
-        records.configurations,
-        &companies.ids,
-        &mut report,
-    )
-    .await?;
-    credentials::check_values(&records.credentials, &types, &mut report)?;
-    if !report.findings.faults.is_empty() {
-        report
-            .findings
-            .faults
-            .sort_by_key(|fault| fault.places.first().copied());
-        return Ok(report);
-    }
-
-    let targets = credentials::Targets {
-        companies: &companies.ids,
-        types: &types,
-        configurations: &configurations.ids,
-    };
-    let new = credentials::not_yet_stored(
-        &mut tx,
+    let import = Import {
+        call,
         permit,
-        &records.credentials,
-        records.lacks_secrets,
-        &targets,
-        &mut report,
-    )
-    .await?;
-    if options.dry_run {
-        return Ok(report);
+        records: &records,
+        options,
+    };
+    for _ in 0..MAX_ATTEMPTS {
+        let mut report = of_file.clone();
+        match import.attempt(&mut report).await {
+            Ok(()) => return Ok(report),
+            Err(Error::Collision(cause)) => tracing::info!("the import starts over: {cause}"),
+            Err(error) => return Err(error),
+        }
     }
-    companies.store(&mut tx).await?;
-    tx.insert_all(&configurations.new).await?;
-    credentials::store(&mut tx, &new, &targets, options.progress).await?;
-    tx.commit_all(report.events(call)).await?;
-    Ok(report)
+    Err(Error::conflict(
+        "nothing was imported, since others kept changing its companies, its types or the keys: try again",
+    ))
 }
 
-impl Report {
-    /// Turns bad input into a fault of the entry at `place`. Any other error ends the import.
-    fn check<T>(&mut self, place: Place, outcome: Result<T>) -> Result<Option<T>> {
-        match outcome {
-            Err(Error::BadInput { field, problem }) => {
-                self.fault(place, &field, problem);
-                Ok(None)
-            }
-            other => other.map(Some),
+struct Import<'a> {
+    call: &'a Call,
+    permit: Permit<'a, Reveal>,
+    records: &'a Records,
+    options: &'a ImportOptions<'a>,
+}
+
+/// All that is to be written, and the state of the database that it was worked out from.
+struct Plan<'a> {
+    author: Author,
+    /// The number of the newest audit event.
+    last_event: i64,
+    companies: companies::Plan,
+    types: types::Plan,
+    configurations: configurations::Plan,
+    credentials: Vec<&'a CredentialRecord>,
+}
+
+impl Plan<'_> {
+    fn targets(&self) -> credentials::Targets<'_> {
+        credentials::Targets {
+            companies: &self.companies.ids,
+            types: &self.types.layouts,
+            configurations: &self.configurations.ids,
+        }
+    }
+}
+
+impl<'a> Import<'a> {
+    async fn attempt(&self, report: &mut Report) -> Result<()> {
+        if self.options.dry_run {
+            self.plan(report).await?;
+            return Ok(());
+        }
+        // It begins before the plan is made, so that an import which had to wait sees the other's rows.
+        let bulk = self.call.app.core.db.begin_bulk().await?;
+        match self.plan(report).await? {
+            Some(plan) => self.write(bulk, &plan, report).await,
+            None => Ok(()),
         }
     }
 
-    fn fault(&mut self, place: Place, field: &str, problem: impl Into<String>) {
-        self.findings
-            .fault(place, Some(transfer::column_of(&self.columns, field)), problem);
-    }
-
-    fn note_gain(&mut self, company: CompanyId, what: &'static str) {
-        *self.gains.entry(company).or_default().entry(what).or_default() += 1;
-    }
-
-    /// One for each company that gained something, and one for whatever belongs to none.
-    fn events(&self, call: &Call) -> Vec<Event> {
-        let event = |detail: String| call.event(ACTION).detail(format!("{}; {detail}", self.source));
-        let of_company = |(company, gains): (&CompanyId, &BTreeMap<_, _>)| {
-            let gains: Vec<_> = gains
-                .iter()
-                .map(|(what, count)| format!("{what}: {count}"))
-                .collect();
-            event(gains.join(", ")).company(*company).target(company)
+    /// `None` if the file has a fault, which is then in the report.
+    async fn plan(&self, report: &mut Report) -> Result<Option<Plan<'a>>> {
+        let records = self.records;
+        let reach = self.permit.reach();
+        let core = &self.call.app.core;
+        let mut snapshot = core.db.snapshot().await?;
+        let head = store::audit::head(&mut snapshot).await?;
+        let author = Author {
+            ring: core.keys.latest(&mut snapshot).await?,
+            now: self.call.now(),
+            user: None,
         };
-        let mut events: Vec<_> = self.gains.iter().map(of_company).collect();
-        if self.types.new + self.types.completed > 0 {
-            events.push(event(format!(
-                "new types: {}, extended types: {}",
-                self.types.new, self.types.completed
-            )));
+
+        let stored_companies = store::company::all(&mut snapshot, reach).await?;
+        let companies = companies::plan(
+            stored_companies,
+            &records.companies,
+            self.options.company,
+            author.now,
+            report,
+        )?;
+        let types = types::plan(&mut snapshot, &author, &records.types, report).await?;
+        let configurations = configurations::plan(
+            &mut snapshot,
+            reach,
+            author.now,
+            &records.configurations,
+            &companies.ids,
+            report,
+        )
+        .await?;
+        credentials::check_values(&records.credentials, &types.layouts, report)?;
+        if !report.findings.faults.is_empty() {
+            report
+                .findings
+                .faults
+                .sort_by_key(|fault| fault.places.first().copied());
+            return Ok(None);
         }
-        if events.is_empty() {
-            events.push(event("nothing new".to_owned()));
+
+        let mut plan = Plan {
+            author,
+            last_event: head.map_or(0, |(seq, _)| seq),
+            companies,
+            types,
+            configurations,
+            credentials: Vec::new(),
+        };
+        plan.credentials = credentials::not_yet_stored(
+            &mut snapshot,
+            &plan.author.ring,
+            self.permit,
+            records,
+            &plan.targets(),
+            report,
+        )
+        .await?;
+        snapshot.end().await?;
+        Ok(Some(plan))
+    }
+
+    /// The database itself refuses a company or configuration that has gone since the plan was made,
+    /// and an external id or a type's name that has been taken.
+    async fn write(&self, mut bulk: Bulk, plan: &Plan<'_>, report: &Report) -> Result<()> {
+        bulk.insert_all(&plan.types.new).await?;
+        bulk.insert_all(&plan.companies.new).await?;
+        bulk.insert_all(&plan.configurations.new).await?;
+        credentials::insert(
+            &mut bulk,
+            &plan.author,
+            &plan.credentials,
+            &plan.targets(),
+            self.options.progress,
+        )
+        .await?;
+
+        let mut tx = Tx::over(self.call, bulk.lock().await?).await?;
+        // A rotation would have missed our rows, and another import may have brought the same ones.
+        let has_new_keys = tx.ring.generation() != plan.author.ring.generation();
+        if has_new_keys
+            || store::audit::has_happened_since(&mut tx, Activity::Import.name(), plan.last_event).await?
+        {
+            return Err(OUTDATED);
         }
-        events
+        plan.types.finish(&mut tx).await?;
+        plan.companies.finish(&mut tx, self.permit.reach()).await?;
+        let (first_event, more_events) = report.events(self.call);
+        tx.commit_all(first_event, more_events).await
     }
 }

@@ -1,9 +1,10 @@
 //! Finds, extends or creates the types of a file. No secure value is ever stored in a plain field.
 
-use super::Report;
+use super::{OUTDATED, Report};
 use crate::domain::{CredentialTypeId, FieldDefinition, text};
-use crate::service::context::Tx;
-use crate::service::vault::credential_type::{self, CredentialType, TypeChanges};
+use crate::service::context::{Author, Tx};
+use crate::service::store::{self, Conn};
+use crate::service::vault::credential_type::{self, CredentialType, TypeChanges, TypeRow};
 use crate::transfer::{CredentialRecord, Product, TypeRecord};
 use crate::{Error, Result};
 
@@ -20,23 +21,76 @@ pub(super) struct Layouts {
 
 impl Layouts {
     pub fn of(&self, credential: &CredentialRecord) -> Option<&Layout> {
-        credential
-            .type_position
-            .map_or(Some(&self.login), |position| self.listed[position].as_ref())
+        match credential.type_position {
+            Some(position) => self.listed[position].as_ref(),
+            None => Some(&self.login),
+        }
     }
 }
 
-/// Writes within `tx`, which a fault or a dry run then rolls back.
-pub(super) async fn provide(tx: &mut Tx<'_>, records: &[TypeRecord], report: &mut Report) -> Result<Layouts> {
-    let ring = tx.ring.clone();
-    let mut types = credential_type::all(tx, &ring).await?;
+pub(super) struct Plan {
+    pub layouts: Layouts,
+    pub new: Vec<TypeRow>,
+    /// Stored types, with the fields that they lacked.
+    extended: Vec<TypeRow>,
+    /// The stored types that the file uses, as they were.
+    relied_on: Vec<TypeRow>,
+}
+
+impl Plan {
+    /// Under the writers' lock. Had a field become secure since the plan, its values would be stored unsealed.
+    pub async fn finish(&self, tx: &mut Tx<'_>) -> Result<()> {
+        let stored = store::credential_type::all(tx).await?;
+        for planned in &self.relied_on {
+            let is_unchanged = |row: &TypeRow| row.mac == planned.mac && row.updated_at == planned.updated_at;
+            if !stored.iter().any(is_unchanged) {
+                return Err(OUTDATED);
+            }
+        }
+        for row in &self.extended {
+            store::credential_type::update(tx, row).await?;
+        }
+        Ok(())
+    }
+}
+
+pub(super) async fn plan(
+    conn: &mut Conn,
+    author: &Author,
+    records: &[TypeRecord],
+    report: &mut Report,
+) -> Result<Plan> {
+    let mut types = credential_type::all(conn, &author.ring).await?;
+    let stored: Vec<TypeRow> = types.iter().map(|kind| TypeRow::clone(kind)).collect();
     let mut positions = Vec::new();
     for record in records {
-        let position = provide_one(tx, &mut types, record, report).await;
+        let position = provide(author, &mut types, record, report);
         positions.push(report.check(record.place, position)?);
     }
+    let mut plan = Plan {
+        layouts: layouts(&types, &positions, report.source)?,
+        new: Vec::new(),
+        extended: Vec::new(),
+        relied_on: Vec::new(),
+    };
+    for (position, kind) in types.iter().enumerate() {
+        let Some(before) = stored.get(position) else {
+            plan.new.push(TypeRow::clone(kind));
+            continue;
+        };
+        if kind.mac != before.mac {
+            plan.extended.push(TypeRow::clone(kind));
+        }
+        if kind.is_login || positions.contains(&Some(position)) {
+            plan.relied_on.push(before.clone());
+        }
+    }
+    Ok(plan)
+}
+
+fn layouts(types: &[CredentialType], positions: &[Option<usize>], source: Product) -> Result<Layouts> {
     // A field may have become required after a credential was written, and our own export must still come back.
-    let is_lenient = report.source == Product::Ttscm;
+    let is_lenient = source == Product::Ttscm;
     let layout = |kind: &CredentialType| {
         let relaxed = |field: &FieldDefinition| FieldDefinition {
             required: field.required && !is_lenient,
@@ -54,14 +108,15 @@ pub(super) async fn provide(tx: &mut Tx<'_>, records: &[TypeRecord], report: &mu
             .map(layout)
             .ok_or(Error::NotFound("Login type"))?,
         listed: positions
-            .into_iter()
+            .iter()
             .map(|position| position.map(|position| layout(&types[position])))
             .collect(),
     })
 }
 
-async fn provide_one(
-    tx: &mut Tx<'_>,
+/// Returns the position in `types` of the record's type, which it adds or extends if need be.
+fn provide(
+    author: &Author,
     types: &mut Vec<CredentialType>,
     record: &TypeRecord,
     report: &mut Report,
@@ -81,7 +136,7 @@ async fn provide_one(
             description: Some(record.description.clone()),
             fields: Some(Some(fields)),
         };
-        types.push(CredentialType::insert(tx, changes, false).await?);
+        types.push(CredentialType::new(author, changes, false)?);
         report.types.new += 1;
         return Ok(types.len() - 1);
     };
@@ -105,12 +160,11 @@ async fn provide_one(
     }
     report.types.existing += 1;
     if !missing.is_empty() {
-        kind.extend(tx, missing).await?;
+        kind.extend(author, missing)?;
         report.types.completed += 1;
     }
-    if !fields.is_empty()
-        && (kind.definitions != fields || kind.name != name || kind.description != record.description)
-    {
+    let differs = kind.definitions != fields || kind.name != name || kind.description != record.description;
+    if differs && !fields.is_empty() {
         let warning = format!(
             "the type {} is there already, and keeps its own labels, order and rules",
             kind.name

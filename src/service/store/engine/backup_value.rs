@@ -1,52 +1,64 @@
-//! The value of one column as JSON, which is the same whichever database it came from.
+//! The value of one column as a backup holds it: JSON that is the same whichever database it came from.
 
 use data_encoding::BASE64;
-use serde_json::Value;
+use serde_json::Value as Json;
 
-pub trait BackupValue: Sized {
-    fn to_json(&self) -> Value;
-    fn from_json(value: Value) -> Option<Self>;
+use super::layout::ColumnType;
+use super::value::Value;
+use crate::domain::Timestamp;
+
+pub trait BackupValue {
+    fn to_json(&self) -> Json;
 }
 
-/// For the types whose serde form is the one that is stored.
-macro_rules! cells {
-    ($($type:ty),*) => {$(
-        impl crate::service::store::engine::backup_value::BackupValue for $type {
-            fn to_json(&self) -> serde_json::Value {
-                serde_json::json!(self)
-            }
-
-            fn from_json(value: serde_json::Value) -> Option<Self> {
-                serde_json::from_value(value).ok()
-            }
-        }
-    )*};
+impl BackupValue for bool {
+    fn to_json(&self) -> Json {
+        Json::from(*self)
+    }
 }
 
-pub(in crate::service::store) use cells;
+impl BackupValue for i64 {
+    fn to_json(&self) -> Json {
+        Json::from(*self)
+    }
+}
 
-cells!(bool, i64, String, crate::domain::Timestamp);
+impl BackupValue for Timestamp {
+    fn to_json(&self) -> Json {
+        Json::from(self.0)
+    }
+}
+
+impl BackupValue for String {
+    fn to_json(&self) -> Json {
+        Json::from(self.as_str())
+    }
+}
 
 impl BackupValue for Vec<u8> {
-    fn to_json(&self) -> Value {
-        BASE64.encode(self).into()
-    }
-
-    fn from_json(value: Value) -> Option<Self> {
-        BASE64.decode(value.as_str()?.as_bytes()).ok()
+    fn to_json(&self) -> Json {
+        Json::from(BASE64.encode(self))
     }
 }
 
 impl<T: BackupValue> BackupValue for Option<T> {
-    fn to_json(&self) -> Value {
-        self.as_ref().map_or(Value::Null, T::to_json)
+    fn to_json(&self) -> Json {
+        self.as_ref().map_or(Json::Null, T::to_json)
     }
+}
 
-    fn from_json(value: Value) -> Option<Self> {
-        if value.is_null() {
-            Some(None)
-        } else {
-            T::from_json(value).map(Some)
+impl Value {
+    /// `None` if `json` is no value of such a column.
+    pub(in crate::service) fn from_backup(json: Json, column: ColumnType) -> Option<Self> {
+        match (json, column) {
+            (Json::Null, _) => Some(Self::Null),
+            (Json::Bool(flag), ColumnType::Flag) => Some(Self::Flag(flag)),
+            // SQLite keeps flags as numbers.
+            (Json::Bool(flag), ColumnType::Number) => Some(Self::Number(flag.into())),
+            (Json::Number(number), ColumnType::Number) => number.as_i64().map(Self::Number),
+            (Json::String(text), ColumnType::Text) => Some(Self::Text(text)),
+            (Json::String(text), ColumnType::Bytes) => BASE64.decode(text.as_bytes()).ok().map(Self::Bytes),
+            _ => None,
         }
     }
 }

@@ -5,56 +5,101 @@
 
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
-use std::time::Duration;
+use std::panic::AssertUnwindSafe;
 
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
 use tokio::sync::{mpsc, oneshot};
 
+use super::failure::{BUSY, STALLED};
 use crate::{Error, Result};
 
 const MAX_BATCH: usize = 256;
 const MAX_QUEUED: usize = 4096;
-/// Longer than any wait for a lock, so it ends only a statement that will never be answered.
-const BATCH_TIMEOUT: Duration = Duration::from_secs(130);
-const STOPPED: Error = Error::Unavailable("the database does not answer: try again shortly");
 
-pub struct Batcher<In, Out>(mpsc::Sender<(In, oneshot::Sender<Result<Out>>)>);
+type Reply<Out> = oneshot::Sender<Result<Out>>;
+/// Returns one result for each input, in order.
+type Work<In, Out> = Box<dyn Fn(Vec<In>) -> BoxFuture<'static, Result<Vec<Out>>> + Send + Sync>;
+
+/// What becomes of a batch once all who asked for it have gone.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum WhenAbandoned {
+    Cancel,
+    Finish,
+}
+
+pub struct Batcher<In, Out>(mpsc::Sender<(In, Reply<Out>)>);
 
 impl<In: Send + 'static, Out: Send + 'static> Batcher<In, Out> {
     /// `work` returns one result for each input, in order. The task ends when the batcher is dropped.
-    pub fn spawn<Work>(work: impl Fn(Vec<In>) -> Work + Send + 'static) -> Self
+    pub fn spawn<Working>(
+        when_abandoned: WhenAbandoned,
+        work: impl Fn(Vec<In>) -> Working + Send + Sync + 'static,
+    ) -> Self
     where
-        Work: Future<Output = Result<Vec<Out>>> + Send,
+        Working: Future<Output = Result<Vec<Out>>> + Send + 'static,
     {
-        let (sender, mut receiver) = mpsc::channel::<(In, oneshot::Sender<Result<Out>>)>(MAX_QUEUED);
-        tokio::spawn(async move {
-            let mut batch = Vec::new();
-            while receiver.recv_many(&mut batch, MAX_BATCH).await > 0 {
-                // Under load, this lets the requests that are ready to run join in. It costs nothing otherwise.
-                tokio::task::yield_now().await;
-                let room = MAX_BATCH - batch.len();
-                batch.extend(std::iter::from_fn(|| receiver.try_recv().ok()).take(room));
-                let (inputs, replies): (Vec<_>, Vec<_>) = batch.drain(..).unzip();
-                match tokio::time::timeout(BATCH_TIMEOUT, work(inputs))
-                    .await
-                    .unwrap_or(Err(STOPPED))
-                {
-                    Ok(outputs) => replies
-                        .into_iter()
-                        .zip(outputs)
-                        .for_each(|(reply, output)| drop(reply.send(Ok(output)))),
-                    Err(error) => replies
-                        .into_iter()
-                        .for_each(|reply| drop(reply.send(Err(error.clone())))),
-                }
-            }
-        });
+        let (sender, receiver) = mpsc::channel(MAX_QUEUED);
+        let work: Work<In, Out> = Box::new(move |inputs| work(inputs).boxed());
+        tokio::spawn(serve(receiver, when_abandoned, work));
         Self(sender)
     }
 
     pub async fn run(&self, input: In) -> Result<Out> {
         let (reply, answer) = oneshot::channel();
-        self.0.send((input, reply)).await.map_err(|_| STOPPED)?;
-        answer.await.map_err(|_| STOPPED)?
+        self.0.send((input, reply)).await.map_err(|_| BUSY)?;
+        answer.await.map_err(|_| BUSY)?
+    }
+}
+
+async fn serve<In, Out>(
+    mut queue: mpsc::Receiver<(In, Reply<Out>)>,
+    when_abandoned: WhenAbandoned,
+    work: Work<In, Out>,
+) {
+    let mut batch = Vec::new();
+    while queue.recv_many(&mut batch, MAX_BATCH).await > 0 {
+        // Under load, this lets the requests that are ready to run join in. It costs nothing otherwise.
+        tokio::task::yield_now().await;
+        while batch.len() < MAX_BATCH
+            && let Ok(waiting) = queue.try_recv()
+        {
+            batch.push(waiting);
+        }
+        let (inputs, mut replies): (Vec<_>, Vec<_>) = batch.drain(..).unzip();
+        // A panic fails its own batch, and the next one starts afresh.
+        let working = AssertUnwindSafe(async { work(inputs).await }).catch_unwind();
+        let outcome = tokio::select! {
+            biased;
+            () = all_gone(&mut replies), if when_abandoned == WhenAbandoned::Cancel => continue,
+            outcome = working => outcome,
+        };
+        answer(
+            replies,
+            outcome.unwrap_or_else(|_| Err(Error::internal("a batch has panicked"))),
+        );
+    }
+}
+
+async fn all_gone<Out>(replies: &mut [Reply<Out>]) {
+    for reply in replies {
+        reply.closed().await;
+    }
+}
+
+/// A request that has gone needs no answer, so sending may fail.
+fn answer<Out>(replies: Vec<Reply<Out>>, outcome: Result<Vec<Out>>) {
+    match outcome {
+        Ok(outputs) => {
+            for (reply, output) in replies.into_iter().zip(outputs) {
+                drop(reply.send(Ok(output)));
+            }
+        }
+        Err(error) => {
+            for reply in replies {
+                drop(reply.send(Err(error.clone())));
+            }
+        }
     }
 }
 
@@ -62,41 +107,65 @@ impl<In: Send + 'static, Out: Send + 'static> Batcher<In, Out> {
 pub struct SharedRead<Key, Value>(Batcher<Key, Result<Option<Value>>>);
 
 impl<Key: Copy + Eq + Hash + Send + Sync + 'static, Value: Clone + Send + 'static> SharedRead<Key, Value> {
-    pub fn spawn<Load>(load: impl Fn(Vec<Key>) -> Load + Clone + Send + Sync + 'static) -> Self
+    /// `load` gets a copy of `source`, such as the database, for each statement.
+    pub fn spawn<Source, Loading>(source: Source, load: fn(Source, Vec<Key>) -> Loading) -> Self
     where
-        Load: Future<Output = Result<HashMap<Key, Value>>> + Send,
+        Source: Clone + Send + Sync + 'static,
+        Loading: Future<Output = Result<HashMap<Key, Value>>> + Send + 'static,
     {
-        Self(Batcher::spawn(move |keys: Vec<Key>| {
-            let load = load.clone();
-            async move {
-                let distinct: Vec<Key> = keys.iter().copied().collect::<HashSet<_>>().into_iter().collect();
-                let has_repeats = distinct.len() < keys.len();
-                match load(distinct).await {
-                    // One unreadable row must not fail the others' requests.
-                    Err(Error::Internal(_)) if keys.len() > 1 => {
-                        let mut answers = Vec::new();
-                        for key in keys {
-                            answers.push(load(vec![key]).await.map(|mut found| found.remove(&key)));
-                        }
-                        Ok(answers)
-                    }
-                    found => found.map(|mut found| {
-                        // Rows are copied only if some key repeats.
-                        let mut answer = |key: &Key| {
-                            if has_repeats {
-                                found.get(key).cloned()
-                            } else {
-                                found.remove(key)
-                            }
-                        };
-                        keys.iter().map(|key| Ok(answer(key))).collect()
-                    }),
-                }
-            }
-        }))
+        let work = move |keys: Vec<Key>| {
+            let source = source.clone();
+            Self::look_up(keys, move |keys| load(source.clone(), keys))
+        };
+        Self(Batcher::spawn(WhenAbandoned::Cancel, work))
     }
 
     pub async fn find(&self, key: Key) -> Result<Option<Value>> {
-        self.0.run(key).await?
+        match self.0.run(key).await {
+            // A read is safe to repeat, and the stalled connection has been replaced.
+            Err(error) if error == STALLED => self.0.run(key).await?,
+            outcome => outcome?,
+        }
+    }
+
+    async fn look_up<Loading>(
+        keys: Vec<Key>,
+        load: impl Fn(Vec<Key>) -> Loading,
+    ) -> Result<Vec<Result<Option<Value>>>>
+    where
+        Loading: Future<Output = Result<HashMap<Key, Value>>>,
+    {
+        let distinct: HashSet<Key> = keys.iter().copied().collect();
+        let has_repeats = distinct.len() < keys.len();
+        let mut answers = Vec::with_capacity(keys.len());
+        match load(distinct.into_iter().collect()).await {
+            // Rows are copied only if some key repeats.
+            Ok(found) if has_repeats => answers.extend(keys.iter().map(|key| Ok(found.get(key).cloned()))),
+            Ok(mut found) => answers.extend(keys.iter().map(|key| Ok(found.remove(key)))),
+            // One unreadable row must not fail the others' requests, so each key is tried alone.
+            Err(Error::Internal(_)) if keys.len() > 1 => {
+                for key in keys {
+                    let found = load(vec![key]).await;
+                    answers.push(found.map(|mut found| found.remove(&key)));
+                }
+            }
+            Err(error) => return Err(error),
+        }
+        Ok(answers)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_panic_fails_its_own_batch_and_no_later_one() {
+        let halves = Batcher::spawn(WhenAbandoned::Cancel, async |numbers: Vec<u32>| {
+            assert!(numbers.iter().all(|number| number % 2 == 0), "planted");
+            Ok(numbers.iter().map(|number| number / 2).collect())
+        });
+        assert_eq!(halves.run(3).await, Err(Error::internal("a batch has panicked")));
+        assert_eq!(halves.run(4).await, Ok(2));
     }
 }

@@ -1,27 +1,25 @@
-//! One connection to either database, which runs any diesel query that both can.
-//!
-//! Diesel's `MultiConnection` would do too, but it is outside diesel's stability promise and
-//! leaves no room for the few fragments that differ between the two.
+//! A connection on loan from the pool. A [`Conn`] reads, and only a [`Writer`] writes.
 
+use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use deadpool::managed::Object;
-use diesel::connection::LoadConnection;
 use diesel::deserialize::FromSqlRow;
+use diesel::dsl::exists;
+use diesel::expression::exists::Exists;
 use diesel::pg::Pg;
-use diesel::query_builder::{AsQuery, AstPass, Query, QueryFragment, QueryId};
-use diesel::result::Error::DeserializationError;
-use diesel::sql_types::Untyped;
+use diesel::query_builder::{AsQuery, QueryFragment};
+use diesel::sql_types::Bool;
 use diesel::sqlite::Sqlite;
-use diesel::{QueryResult, SqliteConnection};
-use diesel_async::{AsyncConnectionCore, AsyncPgConnection, SimpleAsyncConnection};
-use futures_util::TryStreamExt;
 use futures_util::future::BoxFuture;
-use tokio::task::JoinHandle;
+use tokio::runtime::Handle;
 
+use super::driver::{Driver, Erased};
+use super::failure;
 use super::pool::Manager;
-use super::{failure, sqlite};
+use super::share::Seat;
+use super::sql_builder::Sql;
 use crate::{Error, Result};
 
 /// SQL that both databases can run.
@@ -32,95 +30,86 @@ impl<T: QueryFragment<Pg> + QueryFragment<Sqlite> + Send + Sync> Fragment for T 
 /// What both databases can read from columns of type `Columns`.
 pub trait Readable<Columns>: FromSqlRow<Columns, Pg> + FromSqlRow<Columns, Sqlite> + Send + 'static {}
 
-impl<Columns, T: FromSqlRow<Columns, Pg> + FromSqlRow<Columns, Sqlite> + Send + 'static> Readable<Columns>
-    for T
+impl<Columns, T> Readable<Columns> for T where
+    T: FromSqlRow<Columns, Pg> + FromSqlRow<Columns, Sqlite> + Send + 'static
 {
 }
 
-pub enum Driver {
-    Postgres {
-        connection: Box<AsyncPgConnection>,
-        task: JoinHandle<()>,
-        plans_anew: bool,
-    },
-    Sqlite(sqlite::Connection),
-}
-
+/// What the pool keeps: an open connection, and the state that it was left in.
 pub struct Link {
-    driver: Driver,
+    /// Taken out only to be closed.
+    driver: Option<Driver>,
     statements: Arc<AtomicU64>,
     /// Stays set when a statement's future is dropped or the connection fails.
     unsettled: bool,
     in_transaction: bool,
+    /// Set once it has settings that its next user would not expect.
+    is_for_one_use: bool,
 }
 
 impl Link {
-    pub(in crate::service::store) fn new(driver: Driver, statements: Arc<AtomicU64>) -> Self {
+    pub(super) fn new(driver: Driver, statements: Arc<AtomicU64>) -> Self {
         Self {
-            driver,
+            driver: Some(driver),
             statements,
             unsettled: false,
             in_transaction: false,
+            is_for_one_use: false,
         }
     }
 
-    pub(in crate::service::store) fn is_reusable(&self) -> bool {
-        let hung_up = matches!(&self.driver, Driver::Postgres { task, .. } if task.is_finished());
-        !(hung_up || self.unsettled || self.in_transaction)
+    pub(super) fn is_reusable(&self) -> bool {
+        let is_lost = self.driver.as_ref().is_none_or(Driver::is_lost);
+        !(is_lost || self.unsettled || self.in_transaction || self.is_for_one_use)
     }
 
-    fn start(&mut self) -> &mut Driver {
+    fn start(&mut self) -> Result<&mut Driver> {
         self.statements.fetch_add(1, Ordering::Relaxed);
         self.unsettled = true;
-        &mut self.driver
+        self.driver.as_mut().ok_or_else(lost)
     }
 
-    fn finish<T>(&mut self, outcome: QueryResult<T>) -> Result<T> {
-        let outcome = outcome.map_err(failure::convert);
+    fn finish<T>(&mut self, outcome: Result<T>) -> Result<T> {
         self.unsettled = matches!(outcome, Err(Error::Unavailable(_)));
         outcome
     }
 }
 
-/// A query that is not to be cached is one whose best plan depends on its values.
-async fn fetch_from_postgres(
-    connection: &mut AsyncPgConnection,
-    plans_anew: Option<&mut bool>,
-    query: Erased<'_>,
-) -> QueryResult<Vec<<AsyncPgConnection as AsyncConnectionCore>::Row<'static, 'static>>> {
-    if let Some(plans_anew) = plans_anew
-        && *plans_anew == query.is_safe_to_cache_prepared(&Pg)?
-    {
-        *plans_anew = !*plans_anew;
-        let mode = if *plans_anew { "auto" } else { "force_generic_plan" };
-        connection
-            .batch_execute(&format!("SET plan_cache_mode = {mode}"))
-            .await?;
-    }
-    AsyncConnectionCore::load(connection, query)
-        .await?
-        .try_collect()
-        .await
+fn lost() -> Error {
+    failure::unreachable("the connection was lost")
 }
 
-/// A connection on loan from the pool.
-pub struct Conn(Option<Object<Manager>>);
+pub struct Conn {
+    link: Option<Object<Manager>>,
+    /// What it counts against, if a caller asked for it.
+    seat: Option<Seat>,
+}
 
 impl Conn {
-    pub(in crate::service::store) fn new(link: Object<Manager>) -> Self {
-        Self(Some(link))
+    pub(super) fn new(link: Object<Manager>, seat: Option<Seat>) -> Self {
+        Self {
+            link: Some(link),
+            seat,
+        }
     }
 
     /// Leaves a connection behind that refuses all work.
-    pub(in crate::service::store) fn take(&mut self) -> Self {
-        Self(self.0.take())
+    pub(super) fn take(&mut self) -> Self {
+        Self {
+            link: self.link.take(),
+            seat: self.seat.take(),
+        }
     }
 
     fn link(&mut self) -> Result<&mut Link> {
-        self.0
+        self.link
             .as_deref_mut()
             .filter(|link| !link.unsettled)
-            .ok_or_else(|| failure::unreachable("the connection was lost"))
+            .ok_or_else(lost)
+    }
+
+    pub(super) fn driver(&mut self) -> Result<&mut Driver> {
+        self.link()?.driver.as_mut().ok_or_else(lost)
     }
 
     pub(in crate::service::store) fn load<Q, T>(&mut self, query: Q) -> BoxFuture<'_, Result<Vec<T>>>
@@ -131,6 +120,25 @@ impl Conn {
         self.load_erased::<Q::SqlType, T>(Erased(Box::new(query.as_query())))
     }
 
+    /// For a query that gives at most one row.
+    pub(in crate::service::store) fn load_one<Q, T>(&mut self, query: Q) -> BoxFuture<'_, Result<Option<T>>>
+    where
+        Q: AsQuery<Query: Fragment + 'static, SqlType: 'static>,
+        T: Readable<Q::SqlType>,
+    {
+        let loading = self.load(query);
+        Box::pin(async move { Ok(loading.await?.pop()) })
+    }
+
+    /// Whether `query` gives any row.
+    pub(in crate::service::store) async fn exists<Q>(&mut self, query: Q) -> Result<bool>
+    where
+        Exists<Q>: Fragment + 'static,
+    {
+        let query = Sql::new("SELECT ").append(Sql::of(exists(query)));
+        Ok(self.load_one(query.returning::<Bool>()).await? == Some(true))
+    }
+
     fn load_erased<Columns: 'static, T: Readable<Columns>>(
         &mut self,
         query: Erased<'static>,
@@ -138,35 +146,83 @@ impl Conn {
         Box::pin(async move {
             let link = self.link()?;
             let in_transaction = link.in_transaction;
-            let outcome = match link.start() {
-                // Decoded on the connection's thread: the wrapper's own `load` would first copy each cell.
-                Driver::Sqlite(connection) => {
-                    let read = |connection: &mut SqliteConnection| {
-                        let rows = LoadConnection::load(connection, query)?;
-                        rows.map(|row| {
-                            <T as FromSqlRow<Columns, Sqlite>>::build_from_row(&row?)
-                                .map_err(DeserializationError)
-                        })
-                        .collect()
-                    };
-                    connection.spawn_blocking(read).await
-                }
-                Driver::Postgres {
-                    connection,
-                    plans_anew,
-                    ..
-                } => {
-                    // A rollback would undo a change of the setting, so a transaction keeps the one that it has.
-                    let rows =
-                        fetch_from_postgres(connection, (!in_transaction).then_some(plans_anew), query);
-                    rows.await.and_then(|rows| {
-                        let decoded = rows.iter().map(<T as FromSqlRow<Columns, Pg>>::build_from_row);
-                        decoded.collect::<Result<_, _>>().map_err(DeserializationError)
-                    })
-                }
-            };
+            let outcome = link.start()?.load::<Columns, T>(query, in_transaction).await;
             link.finish(outcome)
         })
+    }
+
+    /// Runs whichever script is for this database.
+    pub(super) fn script<'a>(
+        &'a mut self,
+        on_postgres: &'a str,
+        on_sqlite: &'a str,
+    ) -> BoxFuture<'a, Result<()>> {
+        Box::pin(async move {
+            let link = self.link()?;
+            let outcome = link.start()?.script(on_postgres, on_sqlite).await;
+            link.finish(outcome)
+        })
+    }
+
+    /// If this fails the connection is closed, which rolls back too.
+    pub(super) async fn roll_back(mut self) {
+        let Some(link) = self.link.as_deref_mut().filter(|link| !link.unsettled) else {
+            return;
+        };
+        let Ok(driver) = link.start() else { return };
+        if driver.roll_back().await {
+            link.unsettled = false;
+            link.in_transaction = false;
+        }
+    }
+
+    pub(super) fn mark_in_transaction(&mut self, in_transaction: bool) -> Result<()> {
+        self.link()?.in_transaction = in_transaction;
+        Ok(())
+    }
+
+    /// Keeps it from going back to the pool.
+    pub(super) fn close_after_use(&mut self) -> Result<()> {
+        self.link()?.is_for_one_use = true;
+        Ok(())
+    }
+}
+
+impl Drop for Conn {
+    /// Closing a doubtful connection also ends any transaction that it has open.
+    fn drop(&mut self) {
+        let Some(mut link) = self.link.take_if(|link| !link.is_reusable()) else {
+            return;
+        };
+        if let Some(Driver::Postgres(postgres)) = link.driver.take()
+            && link.unsettled
+            && let Ok(runtime) = Handle::try_current()
+        {
+            // Its places in the pool and in its caller's share stay taken for as long as the server works on it.
+            let seat = self.seat.take();
+            runtime.spawn(async move {
+                postgres.cancel_and_close().await;
+                drop(Object::take(link));
+                drop(seat);
+            });
+        } else {
+            drop(Object::take(link));
+        }
+    }
+}
+
+/// A connection that may write. Outside the store, only a transaction offers one.
+pub struct Writer {
+    pub(super) conn: Conn,
+    pub(super) holds_accounts_lock: bool,
+}
+
+impl Writer {
+    pub(super) fn new(conn: Conn) -> Self {
+        Self {
+            conn,
+            holds_accounts_lock: false,
+        }
     }
 
     /// Returns the number of rows touched.
@@ -179,75 +235,33 @@ impl Conn {
 
     fn execute_erased<'a>(&'a mut self, statement: Erased<'a>) -> BoxFuture<'a, Result<usize>> {
         Box::pin(async move {
-            let link = self.link()?;
-            let outcome = match link.start() {
-                Driver::Postgres { connection, .. } => connection.execute_returning_count(statement).await,
-                Driver::Sqlite(connection) => connection.execute_returning_count(statement).await,
-            };
+            let link = self.conn.link()?;
+            let outcome = link.start()?.execute(statement).await;
             link.finish(outcome)
         })
     }
 
-    /// Runs whichever script is for this database.
-    pub(in crate::service::store) async fn script(
-        &mut self,
-        on_postgres: &str,
-        on_sqlite: &str,
-    ) -> Result<()> {
-        let link = self.link()?;
-        let outcome = match link.start() {
-            Driver::Postgres { connection, .. } => connection.batch_execute(on_postgres).await,
-            Driver::Sqlite(_) if on_sqlite.is_empty() => Ok(()),
-            Driver::Sqlite(connection) => connection.batch_execute(on_sqlite).await,
-        };
-        link.finish(outcome)
-    }
-
-    /// If this fails the connection is closed, which rolls back too. So nothing is logged: a command
-    /// that ends with an error cuts it short.
-    pub(in crate::service::store) async fn roll_back(mut self) {
-        let Some(link) = self.0.as_deref_mut().filter(|link| !link.unsettled) else {
-            return;
-        };
-        let outcome = match link.start() {
-            Driver::Postgres { connection, .. } => connection.batch_execute("ROLLBACK").await,
-            Driver::Sqlite(connection) => connection.batch_execute("ROLLBACK").await,
-        };
-        (link.unsettled, link.in_transaction) = (outcome.is_err(), false);
-    }
-
-    pub(in crate::service::store) fn mark_in_transaction(&mut self, in_transaction: bool) -> Result<()> {
-        self.link().map(|link| link.in_transaction = in_transaction)
+    /// For changes to users, sessions and throttles, which would otherwise race with a sign-in.
+    pub(in crate::service::store) fn for_accounts(&mut self) -> Result<&mut Self> {
+        if !self.holds_accounts_lock {
+            return Err(Error::internal(
+                "a transaction changes accounts without `Lock::Accounts`",
+            ));
+        }
+        Ok(self)
     }
 }
 
-impl Drop for Conn {
-    /// Closing a doubtful connection at once also ends any transaction that it has open.
-    fn drop(&mut self) {
-        drop(self.0.take_if(|link| !link.is_reusable()).map(Object::take));
+impl Deref for Writer {
+    type Target = Conn;
+
+    fn deref(&self) -> &Conn {
+        &self.conn
     }
 }
 
-/// Hides a query's type, so that the drivers are compiled once rather than for each query.
-struct Erased<'a>(Box<dyn Fragment + 'a>);
-
-impl QueryId for Erased<'_> {
-    type QueryId = ();
-    const HAS_STATIC_QUERY_ID: bool = false;
-}
-
-impl Query for Erased<'_> {
-    type SqlType = Untyped;
-}
-
-impl QueryFragment<Pg> for Erased<'_> {
-    fn walk_ast<'b>(&'b self, out: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
-        QueryFragment::<Pg>::walk_ast(&*self.0, out)
-    }
-}
-
-impl QueryFragment<Sqlite> for Erased<'_> {
-    fn walk_ast<'b>(&'b self, out: AstPass<'_, 'b, Sqlite>) -> QueryResult<()> {
-        QueryFragment::<Sqlite>::walk_ast(&*self.0, out)
+impl DerefMut for Writer {
+    fn deref_mut(&mut self) -> &mut Conn {
+        &mut self.conn
     }
 }

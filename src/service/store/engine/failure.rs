@@ -7,7 +7,19 @@ use diesel::result::{DatabaseErrorKind, Error as DieselError};
 use crate::Error;
 
 pub const BUSY: Error = Error::Unavailable("the database is busy: try again shortly");
+pub const STALLED: Error = Error::Unavailable("the database does not answer: try again shortly");
 const DISK_FULL: Error = Error::Unavailable("the database's disk is full or failing, so nothing was written");
+const READ_ONLY: Error = Error::Unavailable("the database is read-only, so nothing was written");
+const UNTRANSLATABLE: &str = "the text has a character that the database's encoding lacks: \
+    the operator must move the data to a UTF8 database, with `ttscm backup` and `ttscm restore`";
+
+// PostgreSQL's error codes.
+const UNTRANSLATABLE_CHARACTER: &str = "22P05";
+const DEADLOCK_DETECTED: &str = "40P01";
+const NO_DISK_SPACE: &str = "53100";
+const LOCK_NOT_AVAILABLE: &str = "55P03";
+/// Out of resources, shutting down, or an I/O error.
+const SERVER_TROUBLE: [&str; 3] = ["53", "57", "58"];
 
 pub fn unreachable(cause: impl Display) -> Error {
     tracing::warn!("the database cannot be reached: {cause}");
@@ -22,19 +34,27 @@ pub fn convert(error: DieselError) -> Error {
         .sqlstate()
         .map(|state| state.to_string())
         .unwrap_or_default();
+    // Only its message tells SQLite's errors apart.
     let message = details.message();
-    match kind {
-        DatabaseErrorKind::UniqueViolation => Error::conflict("such a record exists already"),
-        _ if state == "53100" || message == "database or disk is full" || message == "disk I/O error" => {
+    match (kind, state.as_str(), message) {
+        (DatabaseErrorKind::UniqueViolation, ..) => Error::Collision("such a record exists already"),
+        (DatabaseErrorKind::ForeignKeyViolation, ..) | (_, DEADLOCK_DETECTED, _) => {
+            Error::Collision("another change to the same records got in the way: try again")
+        }
+        (_, NO_DISK_SPACE, _) | (.., "database or disk is full" | "disk I/O error") => {
             tracing::error!("the database cannot write: {message}");
             DISK_FULL
         }
-        _ if state == "55P03" || message == "database is locked" => BUSY,
-        DatabaseErrorKind::UnableToSendCommand
-        | DatabaseErrorKind::ClosedConnection
-        | DatabaseErrorKind::ReadOnlyTransaction => unreachable(message),
-        // Out of resources, shutting down, or an I/O error.
-        _ if ["53", "57", "58"].iter().any(|class| state.starts_with(class)) => unreachable(message),
+        (DatabaseErrorKind::ReadOnlyTransaction, ..) | (.., "attempt to write a readonly database") => {
+            tracing::error!("the database cannot write: it is read-only");
+            READ_ONLY
+        }
+        (_, LOCK_NOT_AVAILABLE, _) | (.., "database is locked") => BUSY,
+        (_, UNTRANSLATABLE_CHARACTER, _) => Error::conflict(UNTRANSLATABLE),
+        (DatabaseErrorKind::UnableToSendCommand | DatabaseErrorKind::ClosedConnection, ..) => {
+            unreachable(message)
+        }
+        _ if SERVER_TROUBLE.iter().any(|class| state.starts_with(class)) => unreachable(message),
         _ => Error::internal(format_args!("the database said: {message}")),
     }
 }

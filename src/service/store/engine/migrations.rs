@@ -1,70 +1,57 @@
-//! The embedded migrations. A released one is never edited.
+//! The ledger of migrations that a database has been through, and running their SQL.
 
-use anyhow::{Context, bail};
-use diesel::ExpressionMethods;
+use diesel::prelude::*;
+use diesel::sql_types::BigInt;
 
-use crate::service::store::Transaction;
-use crate::service::store::schema::migrations;
+use super::connection::Conn;
+use super::layout::Layout;
+use super::sql_builder::Sql;
+use super::transaction::Transaction;
+use crate::Result;
 
-struct Migration {
-    version: &'static str,
-    postgres: &'static str,
-    sqlite: &'static str,
-}
-
-macro_rules! migration {
-    ($version:literal, $name:literal) => {
-        Migration {
-            version: $version,
-            postgres: include_str!(concat!(
-                "../../../../migrations/postgres/",
-                $version,
-                "_",
-                $name,
-                "/up.sql"
-            )),
-            sqlite: include_str!(concat!(
-                "../../../../migrations/sqlite/",
-                $version,
-                "_",
-                $name,
-                "/up.sql"
-            )),
-        }
-    };
-}
-
-const MIGRATIONS: &[Migration] = &[migration!("0001", "initial")];
-
-/// The table that the diesel command line keeps too.
-const LEDGER: &str = "CREATE TABLE IF NOT EXISTS __diesel_schema_migrations (
+/// The diesel command line keeps the same table.
+const LEDGER: &str = "__diesel_schema_migrations";
+const CREATE_LEDGER: &str = "CREATE TABLE IF NOT EXISTS __diesel_schema_migrations (
     version VARCHAR(50) PRIMARY KEY NOT NULL, run_on TIMESTAMP NOT NULL DEFAULT CURRENT_TIMESTAMP)";
 
-pub fn latest() -> &'static str {
-    MIGRATIONS.last().map_or("", |migration| migration.version)
+diesel::table! {
+    #[sql_name = "__diesel_schema_migrations"]
+    ledger (version) {
+        version -> Text,
+    }
 }
 
-pub fn is_known(version: &str) -> bool {
-    MIGRATIONS.iter().any(|known| known.version == version)
+/// In no order.
+pub async fn entries(conn: &mut Conn) -> Result<Vec<String>> {
+    if Layout::of(conn, LEDGER).await?.is_none() {
+        return Ok(Vec::new());
+    }
+    conn.load(ledger::table.select(ledger::version)).await
 }
 
-pub async fn run(transaction: &mut Transaction) -> anyhow::Result<()> {
-    transaction.script(LEDGER, LEDGER).await?;
-    let applied: Vec<(String,)> = transaction.load(migrations::table).await?;
-    if applied.iter().any(|(version,)| !is_known(version)) {
-        bail!("the database was written by a newer ttscm: upgrade this one");
-    }
-    for migration in MIGRATIONS
-        .iter()
-        .filter(|known| applied.iter().all(|(version,)| known.version != version))
-    {
-        let outcome = transaction.script(migration.postgres, migration.sqlite).await;
-        outcome
-            .with_context(|| format!("migration {} failed, and nothing was changed", migration.version))?;
-        let entry = migrations::version.eq(migration.version);
-        transaction
-            .execute(diesel::insert_into(migrations::table).values(entry))
-            .await?;
-    }
+pub async fn add_entry(transaction: &mut Transaction, entry: &str) -> Result<()> {
+    transaction.script(CREATE_LEDGER, CREATE_LEDGER).await?;
+    transaction
+        .execute(diesel::insert_into(ledger::table).values(ledger::version.eq(entry)))
+        .await?;
     Ok(())
+}
+
+pub async fn run_sql(
+    transaction: &mut Transaction,
+    on_postgres: &'static str,
+    on_sqlite: &'static str,
+) -> Result<()> {
+    transaction.script(on_postgres, on_sqlite).await
+}
+
+/// How many rows refer to one that does not exist. Only SQLite can have any, since an upgrade
+/// switches its foreign keys off.
+pub async fn dangling_rows(conn: &mut Conn) -> Result<i64> {
+    let query = Sql::default().dialect(
+        "SELECT 0::bigint",
+        "SELECT count(*) FROM pragma_foreign_key_check",
+    );
+    let count = conn.load_one(query.returning::<BigInt>()).await?;
+    Ok(count.unwrap_or_default())
 }

@@ -2,9 +2,14 @@
 
 pub mod backup_value;
 pub mod batcher;
-mod columns;
+pub mod bulk;
+pub mod condition;
 pub mod connection;
+mod driver;
 mod failure;
+pub mod health;
+mod id_columns;
+pub mod layout;
 pub mod location;
 pub mod migrations;
 pub mod paging;
@@ -13,7 +18,10 @@ mod postgres;
 pub mod record;
 mod search;
 pub mod select;
+pub mod share;
 pub mod sql_builder;
 mod sqlite;
 pub mod table_scan;
 pub mod transaction;
+pub mod value;
+mod watchdog;

@@ -5,17 +5,16 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::hash::Hash;
 
-use diesel::Column;
 use diesel::sql_types::{BigInt, Text};
 
-use super::connection::{Fragment, Readable};
+use super::condition::AnyColumn;
+use super::connection::{Conn, Readable};
+use super::record::Record;
 use super::select::{Select, load};
 use super::sql_builder::Sql;
 use crate::Result;
 use crate::domain::{CompanyId, Cursor, Page, PageRequest, Paged};
 use crate::permission::Reach;
-use crate::service::store::Conn;
-use crate::service::store::engine::record::Record;
 
 /// Up to this many companies, a page is merged from each one's index rather than sifted from all rows.
 const MERGED_COMPANIES: usize = 1000;
@@ -49,15 +48,17 @@ impl<R: PagedTable> Select<R> {
         if let Some(search) = self.search.clone() {
             return self.page_of_matches(conn, search, request).await;
         }
-        let rows = load(
-            conn,
-            leading::<R>(after::<R>(self.sql(R::SELECTION), request), request),
-        )
-        .await?;
+        let rest = after::<R>(self.sql(R::SELECTION), request);
+        let rows = load(conn, leading::<R>(rest, request)).await?;
         self.counted(conn, rows, request).await
     }
 
-    pub async fn counted(&self, conn: &mut Conn, rows: Vec<R>, request: &PageRequest) -> Result<Page<R>> {
+    pub(super) async fn counted(
+        &self,
+        conn: &mut Conn,
+        rows: Vec<R>,
+        request: &PageRequest,
+    ) -> Result<Page<R>> {
         let is_whole_list = request.after.is_none() && rows.len() <= request.first;
         let total = match request.with_total {
             true if is_whole_list => Some(rows.len() as i64),
@@ -86,9 +87,9 @@ impl<R: Child> Select<R> {
             groups.entry(row.parent()).or_default().push(row);
         }
         // Far cheaper than the database's sort of all the rows together.
-        groups
-            .values_mut()
-            .for_each(|rows| rows.sort_unstable_by(R::compare));
+        for rows in groups.values_mut() {
+            rows.sort_unstable_by(R::compare);
+        }
         let mut totals = HashMap::new();
         if request.with_total {
             let count = of_parent::<R>(self.sql("count(*)"));
@@ -96,30 +97,29 @@ impl<R: Child> Select<R> {
                 .append(count)
                 .push(")")
                 .append(from_parents(&parents));
-            totals.extend(
-                conn.load::<_, (R::Parent, i64)>(sql.returning::<(Text, BigInt)>())
-                    .await?,
-            );
+            let counts: Vec<(R::Parent, i64)> = conn.load(sql.returning::<(Text, BigInt)>()).await?;
+            totals.extend(counts);
         }
-        let total = |parent: R::Parent| totals.get(&parent).copied();
-        Ok(groups
-            .into_iter()
-            .map(|(parent, rows)| (parent, Page::cut(rows, request, total(parent))))
-            .collect())
+        let mut pages = HashMap::with_capacity(groups.len());
+        for (parent, rows) in groups {
+            let total = totals.get(&parent).copied();
+            pages.insert(parent, Page::cut(rows, request, total));
+        }
+        Ok(pages)
     }
 
     /// In no order. PostgreSQL has lateral joins. SQLite gets the same plan through row ids.
     fn first_of_each(&self, parents: &[impl Display], request: &PageRequest) -> Sql {
         let own_rows = Sql::default().dialect("SELECT *", "SELECT rowid");
         let own_rows = after::<R>(of_parent::<R>(own_rows.append(self.source())), request);
+        let lateral = Sql::new("LATERAL (");
+        let by_row_id = Sql::new(R::TABLE).push(" ON ").push(R::TABLE).push(".rowid IN (");
         Sql::new("SELECT ")
             .push(R::SELECTION)
             .append(from_parents(parents))
-            .dialect(" CROSS JOIN LATERAL (", " CROSS JOIN ")
-            .dialect("", R::TABLE)
-            .dialect("", " ON ")
-            .dialect("", R::TABLE)
-            .dialect("", ".rowid IN (")
+            .push(" CROSS JOIN ")
+            .on_postgres(lateral)
+            .on_sqlite(by_row_id)
             .append(leading::<R>(own_rows, request))
             .dialect(") AS ", ")")
             .dialect(R::TABLE, "")
@@ -131,7 +131,7 @@ impl<R: Child<Parent = CompanyId>> Select<R> {
     pub async fn page_within(
         self,
         conn: &mut Conn,
-        column: impl Column + Fragment + Copy + 'static,
+        column: impl AnyColumn,
         reach: Reach<'_>,
         request: &PageRequest,
     ) -> Result<Page<R>> {
@@ -141,24 +141,16 @@ impl<R: Child<Parent = CompanyId>> Select<R> {
         }
         // Only the companies whose first rows come first can have a row on the page.
         if companies.len() > request.first + 1 && R::PARENT_COLUMN != "id" {
-            let firsts = self.first_of_each(
-                &companies,
-                &PageRequest {
-                    first: 0,
-                    ..request.clone()
-                },
-            );
-            companies = load::<R>(conn, leading::<R>(firsts, request))
-                .await?
-                .iter()
-                .map(R::parent)
-                .collect();
+            let one_row = PageRequest {
+                first: 0,
+                ..request.clone()
+            };
+            let firsts = self.first_of_each(&companies, &one_row);
+            let firsts: Vec<R> = load(conn, leading::<R>(firsts, request)).await?;
+            companies = firsts.iter().map(R::parent).collect();
         }
-        let rows = load(
-            conn,
-            leading::<R>(self.first_of_each(&companies, request), request),
-        )
-        .await?;
+        let candidates = self.first_of_each(&companies, request);
+        let rows = load(conn, leading::<R>(candidates, request)).await?;
         self.within(column, reach).counted(conn, rows, request).await
     }
 }
@@ -174,7 +166,7 @@ fn of_parent<R: Child>(sql: Sql) -> Sql {
     sql.push(" AND ").push(R::PARENT_COLUMN).push(" = parent")
 }
 
-pub fn after<R: PagedTable>(sql: Sql, request: &PageRequest) -> Sql {
+pub(super) fn after<R: PagedTable>(sql: Sql, request: &PageRequest) -> Sql {
     match &request.after {
         None => sql,
         Some(Cursor::Name(name, id)) => sql
@@ -187,7 +179,7 @@ pub fn after<R: PagedTable>(sql: Sql, request: &PageRequest) -> Sql {
     }
 }
 
-pub fn ordered<R: PagedTable>(sql: Sql) -> Sql {
+pub(super) fn ordered<R: PagedTable>(sql: Sql) -> Sql {
     if R::NEWEST_FIRST {
         sql.push(" ORDER BY ").push(R::SEQUENCE).push(" DESC")
     } else {
@@ -196,12 +188,12 @@ pub fn ordered<R: PagedTable>(sql: Sql) -> Sql {
 }
 
 /// The first rows in the list's order.
-pub fn leading<R: PagedTable>(sql: Sql, request: &PageRequest) -> Sql {
+pub(super) fn leading<R: PagedTable>(sql: Sql, request: &PageRequest) -> Sql {
     limited(ordered::<R>(sql), request)
 }
 
 /// One row more than was asked for, which tells whether a next page exists.
-pub fn limited(sql: Sql, request: &PageRequest) -> Sql {
+pub(super) fn limited(sql: Sql, request: &PageRequest) -> Sql {
     sql.push(" LIMIT ").number(request.first as i64 + 1)
 }
 

@@ -4,22 +4,28 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use anyhow::{Context, anyhow};
+use anyhow::anyhow;
 use deadpool::managed::{Metrics, Pool, PoolError, QueueMode, RecycleError, RecycleResult, TimeoutType};
-use tokio::sync::{Mutex, OwnedMutexGuard};
+use futures_util::future::BoxFuture;
 
-use super::connection::{Conn, Driver, Link};
+use super::connection::{Conn, Link};
+use super::driver::{Driver, Postgres};
+use super::location::DatabaseLocation;
+use super::share::{Seat, Shares};
+use super::transaction::Queues;
+use super::watchdog::Watchdog;
 use super::{failure, sqlite};
-use crate::service::store::DatabaseLocation;
 use crate::{Error, Result};
 
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 const WAIT_TIMEOUT: Duration = Duration::from_secs(5);
-const WRITE_TURN_TIMEOUT: Duration = Duration::from_secs(60);
 
+/// Opens the pool's connections, and holds what they have in common.
 pub struct Manager {
     location: DatabaseLocation,
+    watchdog: Option<Arc<Watchdog>>,
     statements: Arc<AtomicU64>,
+    shares: Shares,
+    queues: Queues,
 }
 
 impl deadpool::managed::Manager for Manager {
@@ -27,16 +33,12 @@ impl deadpool::managed::Manager for Manager {
     type Error = anyhow::Error;
 
     async fn create(&self) -> anyhow::Result<Link> {
+        // Boxed, since each future that takes a connection would otherwise have room for opening one.
         let driver = match &self.location {
-            DatabaseLocation::Sqlite(path) => Driver::Sqlite(sqlite::connect(path).await?),
+            DatabaseLocation::Sqlite(path) => Driver::Sqlite(Box::pin(sqlite::connect(path)).await?),
             DatabaseLocation::Postgres(server) => {
-                let connecting = tokio::time::timeout(CONNECT_TIMEOUT, server.connect());
-                let (connection, task) = connecting.await.context("the server does not answer")??;
-                Driver::Postgres {
-                    connection: Box::new(connection),
-                    task,
-                    plans_anew: false,
-                }
+                let postgres = Box::pin(Postgres::connect(server, self.watchdog.clone())).await?;
+                Driver::Postgres(Box::new(postgres))
             }
         };
         Ok(Link::new(driver, self.statements.clone()))
@@ -52,54 +54,68 @@ impl deadpool::managed::Manager for Manager {
 }
 
 #[derive(Clone)]
-pub struct Db {
-    pool: Pool<Manager>,
-    /// Writers queue here, in order and without holding a connection.
-    write_turn: Arc<Mutex<()>>,
-}
+pub struct Db(Pool<Manager>);
 
 impl Db {
     /// Connects once, so that a wrong address is reported at the start.
-    pub async fn connect(location: DatabaseLocation, max_connections: usize) -> anyhow::Result<Self> {
-        let pool = Pool::builder(Manager {
+    /// With a `statement_limit`, stalled connections to PostgreSQL are found and replaced.
+    pub async fn connect(
+        location: DatabaseLocation,
+        max_connections: usize,
+        statement_limit: Option<Duration>,
+    ) -> anyhow::Result<Self> {
+        let watchdog = match (&location, statement_limit) {
+            (DatabaseLocation::Postgres(server), Some(limit)) => {
+                Some(Arc::new(Watchdog::new((**server).clone(), limit)))
+            }
+            _ => None,
+        };
+        let manager = Manager {
             location,
+            watchdog,
             statements: Arc::default(),
-        })
-        .max_size(max_connections)
-        .queue_mode(QueueMode::Lifo)
-        .wait_timeout(Some(WAIT_TIMEOUT))
-        .runtime(deadpool::Runtime::Tokio1)
-        .build()?;
+            shares: Shares::of_pool(max_connections),
+            queues: Queues::default(),
+        };
+        let pool = Pool::builder(manager)
+            .max_size(max_connections)
+            .queue_mode(QueueMode::Lifo)
+            .wait_timeout(Some(WAIT_TIMEOUT))
+            .runtime(deadpool::Runtime::Tokio1)
+            .build()?;
         match pool.get().await {
-            Ok(_) => Ok(Self {
-                pool,
-                write_turn: Arc::default(),
-            }),
+            Ok(_) => Ok(Self(pool)),
             Err(PoolError::Backend(cause)) => Err(cause.context("cannot open the database")),
             Err(other) => Err(anyhow!("cannot open the database: {other}")),
         }
     }
 
+    /// For work that is no one caller's. A request takes its connections from its `Share`.
     pub async fn conn(&self) -> Result<Conn> {
-        self.pool.get().await.map(Conn::new).map_err(|error| match error {
-            PoolError::Timeout(TimeoutType::Wait) => failure::BUSY,
-            PoolError::Backend(cause) => failure::unreachable(format_args!("{cause:#}")),
-            other => Error::internal(other),
+        self.conn_on(None).await
+    }
+
+    pub(super) fn conn_on(&self, seat: Option<Seat>) -> BoxFuture<'_, Result<Conn>> {
+        Box::pin(async move {
+            match self.0.get().await {
+                Ok(link) => Ok(Conn::new(link, seat)),
+                Err(PoolError::Timeout(TimeoutType::Wait)) => Err(failure::BUSY),
+                Err(PoolError::Backend(cause)) => Err(failure::unreachable(format_args!("{cause:#}"))),
+                Err(other) => Err(Error::internal(other)),
+            }
         })
     }
 
-    pub async fn write_turn(&self) -> Result<OwnedMutexGuard<()>> {
-        let turn = tokio::time::timeout(WRITE_TURN_TIMEOUT, self.write_turn.clone().lock_owned());
-        turn.await.map_err(|_| failure::BUSY)
+    pub(super) fn is_sqlite(&self) -> bool {
+        matches!(self.0.manager().location, DatabaseLocation::Sqlite(_))
     }
 
-    /// A connection for one writing statement outside a transaction, and the turn that SQLite needs for it.
-    pub async fn lone_writer(&self) -> Result<(Conn, Option<OwnedMutexGuard<()>>)> {
-        let turn = match self.pool.manager().location {
-            DatabaseLocation::Sqlite(_) => Some(self.write_turn().await?),
-            DatabaseLocation::Postgres(_) => None,
-        };
-        Ok((self.conn().await?, turn))
+    pub(super) fn shares(&self) -> &Shares {
+        &self.0.manager().shares
+    }
+
+    pub(super) fn queues(&self) -> &Queues {
+        &self.0.manager().queues
     }
 
     /// Makes a SQLite file whole without its write-ahead log, so that it can be moved. It needs the only connection.
@@ -112,6 +128,6 @@ impl Db {
 
     /// How many statements have been sent.
     pub fn statements(&self) -> u64 {
-        self.pool.manager().statements.load(Ordering::Relaxed)
+        self.0.manager().statements.load(Ordering::Relaxed)
     }
 }

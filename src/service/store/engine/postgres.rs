@@ -87,12 +87,17 @@ impl Server {
     }
 
     /// The task ends when the server hangs up, which lets the pool notice without a ping.
-    pub async fn connect(&self) -> anyhow::Result<(AsyncPgConnection, JoinHandle<()>)> {
+    pub async fn connect(&self) -> anyhow::Result<Connected> {
         let (client, socket) = self.config.connect(self.tls.clone()).await?;
+        let canceller = Canceller(client.cancel_token(), self.tls.clone());
         let task = tokio::spawn(async move { drop(socket.await) });
         let mut connection = AsyncPgConnection::try_from(client).await?;
         connection.batch_execute(SESSION_SETTINGS).await?;
-        Ok((connection, task))
+        Ok(Connected {
+            connection,
+            task,
+            canceller,
+        })
     }
 }
 
@@ -157,5 +162,20 @@ impl ServerCertVerifier for Verifier {
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
         self.algorithms.supported_schemes()
+    }
+}
+
+pub struct Connected {
+    pub connection: AsyncPgConnection,
+    pub task: JoinHandle<()>,
+    pub canceller: Canceller,
+}
+
+#[derive(Clone)]
+pub struct Canceller(tokio_postgres::CancelToken, MakeRustlsConnect);
+
+impl Canceller {
+    pub async fn cancel(&self) -> anyhow::Result<()> {
+        Ok(tokio::time::timeout(Duration::from_secs(3), self.0.cancel_query(self.1.clone())).await??)
     }
 }

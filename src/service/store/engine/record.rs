@@ -6,9 +6,8 @@ use diesel::pg::Pg;
 use diesel::query_builder::{AstPass, QueryFragment};
 use diesel::sqlite::Sqlite;
 
-use super::connection::Readable;
+use super::connection::{Readable, Writer};
 use crate::Result;
-use crate::service::store::Conn;
 
 /// The most rows that one statement inserts.
 pub const ROWS_PER_INSERT: usize = 256;
@@ -23,8 +22,7 @@ pub trait Record: Readable<Self::Columns> + BindColumns<Pg> + BindColumns<Sqlite
     const COLUMN_NAMES: &'static [&'static str];
 
     /// In the order of the names.
-    fn to_cells(&self) -> Vec<serde_json::Value>;
-    fn from_cells(cells: &mut dyn Iterator<Item = serde_json::Value>) -> Option<Self>;
+    fn to_backup(&self) -> Vec<serde_json::Value>;
 }
 
 pub trait BindColumns<DB: Backend> {
@@ -32,16 +30,28 @@ pub trait BindColumns<DB: Backend> {
 }
 
 /// Declares a table's row. The fields are its columns, in the order of `schema.rs`.
+///
+/// A resolver can read the `pub` fields of any record that it is given. Hashes, MACs, sealed values
+/// and whatever has a guard of its own are `pub(in crate::service)`.
 macro_rules! record {
-    ($(#[$meta:meta])* $name:ident in $table:ident { $first:ident: $first_type:ty, $($field:ident: $type:ty,)* }) => {
+    (
+        $(#[$meta:meta])*
+        $name:ident in $table:ident {
+            $first_visibility:vis $first:ident: $first_type:ty,
+            $($visibility:vis $field:ident: $type:ty,)*
+        }
+    ) => {
         #[derive(Clone, diesel::Queryable)]
         $(#[$meta])*
         pub struct $name {
-            pub $first: $first_type,
-            $(pub $field: $type,)*
+            $first_visibility $first: $first_type,
+            $($visibility $field: $type,)*
         }
 
-        impl crate::service::store::engine::record::Record for $name {
+        // Rows are read by position, so this refuses fields that are not in the table's order.
+        const _: ($table::$first, $($table::$field,)*) = $table::all_columns;
+
+        impl super::engine::record::Record for $name {
             type Columns = $table::SqlType;
             const TABLE: &'static str = stringify!($table);
             const SELECTION: &'static str = concat!(
@@ -49,14 +59,9 @@ macro_rules! record {
             );
             const COLUMN_NAMES: &'static [&'static str] = &[stringify!($first) $(, stringify!($field))*];
 
-            fn to_cells(&self) -> Vec<serde_json::Value> {
-                use crate::service::store::engine::backup_value::BackupValue;
+            fn to_backup(&self) -> Vec<serde_json::Value> {
+                use super::engine::backup_value::BackupValue;
                 vec![self.$first.to_json() $(, self.$field.to_json())*]
-            }
-
-            fn from_cells(cells: &mut dyn Iterator<Item = serde_json::Value>) -> Option<Self> {
-                use crate::service::store::engine::backup_value::BackupValue;
-                Some(Self { $first: BackupValue::from_json(cells.next()?)? $(, $field: BackupValue::from_json(cells.next()?)?)* })
             }
         }
 
@@ -64,8 +69,11 @@ macro_rules! record {
         record!(@bind diesel::sqlite::Sqlite, $name, $table, $first $(, $field)*);
     };
     (@bind $backend:ty, $name:ident, $table:ident, $first:ident $(, $field:ident)*) => {
-        impl crate::service::store::engine::record::BindColumns<$backend> for $name {
-            fn bind<'b>(&'b self, mut out: diesel::query_builder::AstPass<'_, 'b, $backend>) -> diesel::QueryResult<()> {
+        impl super::engine::record::BindColumns<$backend> for $name {
+            fn bind<'b>(
+                &'b self,
+                mut out: diesel::query_builder::AstPass<'_, 'b, $backend>,
+            ) -> diesel::QueryResult<()> {
                 out.push_bind_param::<diesel::dsl::SqlTypeOf<$table::$first>, _>(&self.$first)?;
                 $(
                     out.push_sql(", ");
@@ -79,39 +87,74 @@ macro_rules! record {
 
 pub(in crate::service::store) use record;
 
-/// Diesel's own batch insert has no form that both databases run. The text ends the statement.
-pub struct Insert<'a, R>(pub &'a [R], pub &'static str);
+/// Diesel's own batch insert has no form that both databases run.
+pub struct Insert<'a, R> {
+    /// The record's own table, or one with the same columns.
+    pub table: &'a str,
+    pub rows: &'a [R],
+    /// What follows the values, such as `ON CONFLICT`.
+    pub ending: &'a str,
+}
 
 impl<DB: Backend, R: Record + BindColumns<DB>> QueryFragment<DB> for Insert<'_, R> {
     fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, DB>) -> QueryResult<()> {
-        if self.0.len() > CACHED_ROWS && self.0.len() != ROWS_PER_INSERT {
+        if self.rows.len() > CACHED_ROWS && self.rows.len() != ROWS_PER_INSERT {
             out.unsafe_to_cache_prepared();
         }
         out.push_sql("INSERT INTO ");
-        out.push_sql(R::TABLE);
+        out.push_identifier(self.table)?;
         for (index, column) in R::COLUMN_NAMES.iter().enumerate() {
             out.push_sql(if index == 0 { " (" } else { ", " });
             out.push_sql(column);
         }
-        for (index, row) in self.0.iter().enumerate() {
+        for (index, row) in self.rows.iter().enumerate() {
             out.push_sql(if index == 0 { ") VALUES (" } else { "), (" });
             BindColumns::<DB>::bind(row, out.reborrow())?;
         }
         out.push_sql(")");
-        out.push_sql(self.1);
+        out.push_sql(self.ending);
         Ok(())
     }
 }
 
-impl Conn {
-    pub async fn insert_all<R: Record>(&mut self, rows: &[R]) -> Result<()> {
-        for chunk in rows.chunks(ROWS_PER_INSERT) {
-            self.execute(Insert(chunk, "")).await?;
-        }
-        Ok(())
-    }
-
+impl Writer {
     pub async fn insert<R: Record>(&mut self, row: &R) -> Result<()> {
         self.insert_all(std::slice::from_ref(row)).await
+    }
+
+    pub async fn insert_all<R: Record>(&mut self, rows: &[R]) -> Result<()> {
+        self.insert_into(R::TABLE, rows, "").await
+    }
+
+    /// Sets `columns` in the rows that `key` finds, and inserts any that it does not find.
+    /// An upsert is the form of a bulk update that both databases run.
+    pub(in crate::service::store) async fn update_all<R: Record>(
+        &mut self,
+        rows: &[R],
+        key: &[&'static str],
+        columns: &[&'static str],
+    ) -> Result<()> {
+        let assignments: Vec<String> = columns
+            .iter()
+            .map(|column| format!("{column} = excluded.{column}"))
+            .collect();
+        let ending = format!(
+            " ON CONFLICT ({}) DO UPDATE SET {}",
+            key.join(", "),
+            assignments.join(", ")
+        );
+        self.insert_into(R::TABLE, rows, &ending).await
+    }
+
+    pub(super) async fn insert_into<R: Record>(
+        &mut self,
+        table: &str,
+        rows: &[R],
+        ending: &str,
+    ) -> Result<()> {
+        for rows in rows.chunks(ROWS_PER_INSERT) {
+            self.execute(Insert { table, rows, ending }).await?;
+        }
+        Ok(())
     }
 }

@@ -6,13 +6,13 @@ use diesel::row::Row;
 use diesel::sql_types::BigInt;
 use diesel::sqlite::Sqlite;
 
+use super::connection::Conn;
 use super::paging::{PagedTable, after, leading, limited, ordered};
+use super::record::Record;
 use super::select::{Select, load};
 use super::sql_builder::Sql;
 use crate::Result;
 use crate::domain::{Page, PageRequest};
-use crate::service::store::Conn;
-use crate::service::store::engine::record::Record;
 
 /// How many rows a search tries in order, before it looks for all matches instead.
 const SIFTED_ROWS: i64 = 1000;
@@ -40,7 +40,7 @@ impl<R: PagedTable> Select<R> {
     /// Walking the names in order is best for a term that is everywhere, and ruinous for one that is
     /// common only among the last names. No database can tell the two apart, so this tries a short walk,
     /// and then looks for all matches.
-    pub async fn page_of_matches(
+    pub(super) async fn page_of_matches(
         self,
         conn: &mut Conn,
         search: Sql,
@@ -52,10 +52,12 @@ impl<R: PagedTable> Select<R> {
             return all.counted(conn, rows, request).await;
         }
         if !request.with_total {
-            // Hidden from PostgreSQL, the order cannot lure it into walking on.
+            // With a plain order, PostgreSQL would walk the index of names through the whole table.
+            // Joining an empty text to the name makes it use the search index, and sort the matches.
             let sql = after::<R>(all.sql(R::SELECTION), request)
                 .dialect(" ORDER BY sort_name || '', id", " ORDER BY sort_name, id");
-            return Ok(Page::cut(load(conn, limited(sql, request)).await?, request, None));
+            let rows = load(conn, limited(sql, request)).await?;
+            return Ok(Page::cut(rows, request, None));
         }
         let rows: Vec<Counted<R>> = conn
             .load(all.in_one_pass(request).returning::<CountedColumns>())
@@ -63,18 +65,13 @@ impl<R: PagedTable> Select<R> {
         let Some(&Counted(_, total)) = rows.first() else {
             return all.counted(conn, Vec::new(), request).await;
         };
-        Ok(Page::cut(
-            rows.into_iter().map(|Counted(row, _)| row).collect(),
-            request,
-            Some(total),
-        ))
+        let rows = rows.into_iter().map(|Counted(row, _)| row).collect();
+        Ok(Page::cut(rows, request, Some(total)))
     }
 
     fn sifted(&self, search: Sql, request: &PageRequest) -> Sql {
-        let next_rows = ordered::<R>(after::<R>(
-            Sql::new("SELECT *").append(self.source_without_search()),
-            request,
-        ));
+        let rows = Sql::new("SELECT *").append(self.source_without_search());
+        let next_rows = ordered::<R>(after::<R>(rows, request));
         let sifted = Sql::new("SELECT ")
             .push(R::SELECTION)
             .push(" FROM (")
@@ -86,10 +83,8 @@ impl<R: PagedTable> Select<R> {
 
     /// Finding all matches is the cost, so the page and the count share it.
     fn in_one_pass(&self, request: &PageRequest) -> Sql {
-        let page = leading::<R>(
-            after::<R>(Sql::new("SELECT id FROM hits WHERE true"), request),
-            request,
-        );
+        let rest = after::<R>(Sql::new("SELECT id FROM hits WHERE true"), request);
+        let page = leading::<R>(rest, request);
         let rows = Sql::new("WITH hits AS MATERIALIZED (")
             .append(self.sql("sort_name, id"))
             .push(") SELECT ")

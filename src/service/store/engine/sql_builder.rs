@@ -1,18 +1,23 @@
-//! SQL put together at run time, and the few fragments that the two databases spell differently.
+//! SQL that is put together at run time, for what diesel's typed queries cannot say on both databases.
 //!
-//! Text comes only from `&'static str`, so a user's value can only ever be a bound parameter.
+//! Its text comes only from `&'static str` and quoted identifiers, so a user's value can only ever be a
+//! bound parameter.
 
 use std::fmt::Display;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use diesel::QueryResult;
+use diesel::backend::Backend;
 use diesel::pg::Pg;
 use diesel::query_builder::{AstPass, Query, QueryFragment};
-use diesel::sql_types::{Array, BigInt, Text};
+use diesel::serialize::{self, IsNull, Output, ToSql};
+use diesel::sql_types::{Array, BigInt, Binary, Bool, Nullable, SqlType, Text};
 use diesel::sqlite::Sqlite;
-use diesel::{Column, QueryResult};
 
 use super::connection::Fragment;
+use super::layout::ColumnType;
+use super::value::Value;
 
 #[derive(Clone)]
 enum Part {
@@ -21,14 +26,12 @@ enum Part {
         sqlite: &'static str,
     },
     Diesel(Arc<dyn Fragment>),
-    Text(String),
-    Number(i64),
-    /// An array on PostgreSQL and JSON on SQLite: one parameter, so one statement serves any length.
+    Identifier(String),
+    /// PostgreSQL must know the type even of a null.
+    Value(Value, ColumnType),
+    /// An array on PostgreSQL and JSON on SQLite. As one parameter, it lets one statement serve any length.
     List(Vec<String>),
-    Pattern {
-        postgres: String,
-        sqlite: String,
-    },
+    OnPostgres(Sql),
     OnSqlite(Sql),
     PlanAnew,
 }
@@ -45,10 +48,19 @@ impl Sql {
         Self(vec![Part::Diesel(Arc::new(expression))])
     }
 
+    /// With commas between them.
+    pub fn joined(parts: impl IntoIterator<Item = Self>) -> Self {
+        parts
+            .into_iter()
+            .reduce(|list, part| list.push(", ").append(part))
+            .unwrap_or_default()
+    }
+
     pub fn push(self, text: &'static str) -> Self {
         self.dialect(text, text)
     }
 
+    /// Text that the two databases spell differently.
     pub fn dialect(self, postgres: &'static str, sqlite: &'static str) -> Self {
         self.part(Part::Dialect { postgres, sqlite })
     }
@@ -58,16 +70,28 @@ impl Sql {
         self
     }
 
+    pub fn identifier(self, name: &str) -> Self {
+        self.part(Part::Identifier(name.to_owned()))
+    }
+
     pub fn text(self, value: impl Display) -> Self {
-        self.part(Part::Text(value.to_string()))
+        self.value(Value::Text(value.to_string()), ColumnType::Text)
     }
 
     pub fn number(self, value: i64) -> Self {
-        self.part(Part::Number(value))
+        self.value(Value::Number(value), ColumnType::Number)
+    }
+
+    pub fn value(self, value: Value, column: ColumnType) -> Self {
+        self.part(Part::Value(value, column))
     }
 
     pub fn list(self, values: &[impl Display]) -> Self {
         self.part(Part::List(values.iter().map(ToString::to_string).collect()))
+    }
+
+    pub fn on_postgres(self, other: Self) -> Self {
+        self.part(Part::OnPostgres(other))
     }
 
     pub fn on_sqlite(self, other: Self) -> Self {
@@ -90,47 +114,20 @@ impl Sql {
     }
 }
 
-pub fn any_of(column: impl Column + Fragment + 'static, values: &[impl Display]) -> Sql {
-    let column = Sql::of(column);
-    match values {
-        [value] => column.push(" = ").text(value),
-        _ => column
-            .dialect(" = ANY(", " IN (SELECT value FROM json_each(")
-            .list(values)
-            .dialect(")", "))"),
-    }
-}
-
-/// Compares bytes, and gives no character a special meaning.
-pub fn contains(column: impl Column + Fragment + 'static, part: &str) -> Sql {
-    let like = part.replace('!', "!!").replace('%', "!%").replace('_', "!_");
-    // GLOB is about twice as fast as `instr`.
-    let glob = part.replace('[', "[[]").replace('*', "[*]").replace('?', "[?]");
-    let pattern = Part::Pattern {
-        postgres: format!("%{like}%"),
-        sqlite: format!("*{glob}*"),
+/// The same on both databases, but diesel's traits would need a bound for each type to say so.
+macro_rules! bind_value {
+    ($out:ident, $value:ident, $column:ident) => {
+        match ($value, $column) {
+            (Value::Flag(flag), _) => $out.push_bind_param::<Bool, _>(flag),
+            (Value::Number(number), _) => $out.push_bind_param::<BigInt, _>(number),
+            (Value::Text(text), _) => $out.push_bind_param::<Text, _>(text),
+            (Value::Bytes(bytes), _) => $out.push_bind_param::<Binary, _>(bytes),
+            (Value::Null, ColumnType::Flag) => $out.push_bind_param::<Nullable<Bool>, _>(&None::<bool>),
+            (Value::Null, ColumnType::Number) => $out.push_bind_param::<Nullable<BigInt>, _>(&None::<i64>),
+            (Value::Null, ColumnType::Text) => $out.push_bind_param::<Nullable<Text>, _>(&None::<&str>),
+            (Value::Null, ColumnType::Bytes) => $out.push_bind_param::<Nullable<Binary>, _>(&None::<&[u8]>),
+        }
     };
-    Sql::of(column)
-        .dialect(" LIKE ", " GLOB ")
-        .part(pattern)
-        .dialect(" ESCAPE '!'", "")
-        .plan_anew()
-}
-
-/// For SQLite: the rows that the FTS5 table `index` cannot rule out. `None` if `part` is shorter than a trigram.
-pub fn may_contain(index: &'static str, part: &str) -> Option<Sql> {
-    let characters: Vec<char> = part.chars().collect();
-    let trigrams = characters
-        .chunks_exact(3)
-        .chain([characters.last_chunk::<3>()?.as_slice()]);
-    let quoted = trigrams.map(|trigram| format!("\"{}\" ", String::from_iter(trigram).replace('"', "\"\"")));
-    Some(
-        Sql::new("rowid IN (SELECT rowid FROM ")
-            .push(index)
-            .push("(")
-            .text(String::from_iter(quoted))
-            .push("))"),
-    )
 }
 
 impl QueryFragment<Pg> for Sql {
@@ -139,11 +136,10 @@ impl QueryFragment<Pg> for Sql {
             match part {
                 Part::Dialect { postgres, .. } => out.push_sql(postgres),
                 Part::Diesel(expression) => QueryFragment::<Pg>::walk_ast(&**expression, out.reborrow())?,
-                Part::Text(value) | Part::Pattern { postgres: value, .. } => {
-                    out.push_bind_param::<Text, _>(value)?
-                }
-                Part::Number(value) => out.push_bind_param::<BigInt, _>(value)?,
+                Part::Identifier(name) => out.push_identifier(name)?,
+                Part::Value(value, column) => bind_value!(out, value, column)?,
                 Part::List(values) => out.push_bind_param::<Array<Text>, _>(values)?,
+                Part::OnPostgres(sql) => QueryFragment::<Pg>::walk_ast(sql, out.reborrow())?,
                 Part::OnSqlite(_) => {}
                 Part::PlanAnew => out.unsafe_to_cache_prepared(),
             }
@@ -158,40 +154,36 @@ impl QueryFragment<Sqlite> for Sql {
             match part {
                 Part::Dialect { sqlite, .. } => out.push_sql(sqlite),
                 Part::Diesel(expression) => QueryFragment::<Sqlite>::walk_ast(&**expression, out.reborrow())?,
-                Part::Text(value) | Part::Pattern { sqlite: value, .. } => {
-                    out.push_bind_param::<Text, _>(value)?
-                }
-                Part::Number(value) => out.push_bind_param::<BigInt, _>(value)?,
-                Part::List(values) => out.push_bind_param::<JsonList, _>(values)?,
+                Part::Identifier(name) => out.push_identifier(name)?,
+                Part::Value(value, column) => bind_value!(out, value, column)?,
+                Part::List(values) => out.push_bind_param::<JsonArray, _>(values)?,
                 Part::OnSqlite(sql) => QueryFragment::<Sqlite>::walk_ast(sql, out.reborrow())?,
-                Part::PlanAnew => {}
+                Part::OnPostgres(_) | Part::PlanAnew => {}
             }
         }
         Ok(())
     }
 }
 
-#[derive(diesel::sql_types::SqlType)]
+#[derive(SqlType)]
 #[diesel(sqlite_type(name = "Text"))]
-struct JsonList;
+struct JsonArray;
 
-impl diesel::serialize::ToSql<JsonList, Sqlite> for Vec<String> {
-    fn to_sql<'b>(
-        &'b self,
-        out: &mut diesel::serialize::Output<'b, '_, Sqlite>,
-    ) -> diesel::serialize::Result {
+impl ToSql<JsonArray, Sqlite> for Vec<String> {
+    fn to_sql<'b>(&'b self, out: &mut Output<'b, '_, Sqlite>) -> serialize::Result {
         out.set_value(serde_json::to_string(self)?);
-        Ok(diesel::serialize::IsNull::No)
+        Ok(IsNull::No)
     }
 }
 
+/// A query that returns `Columns`.
 pub struct Typed<Columns>(Sql, PhantomData<fn() -> Columns>);
 
 impl<Columns> Query for Typed<Columns> {
     type SqlType = Columns;
 }
 
-impl<DB: diesel::backend::Backend, Columns> QueryFragment<DB> for Typed<Columns>
+impl<DB: Backend, Columns> QueryFragment<DB> for Typed<Columns>
 where
     Sql: QueryFragment<DB>,
 {

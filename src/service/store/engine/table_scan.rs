@@ -9,10 +9,10 @@ use diesel::row::Row;
 use diesel::sql_types::{BigInt, Text};
 use diesel::sqlite::Sqlite;
 
+use super::connection::Conn;
+use super::record::{ROWS_PER_INSERT, Record};
 use super::select::Select;
 use super::sql_builder::Sql;
-use crate::service::store::Conn;
-use crate::service::store::engine::record::{ROWS_PER_INSERT, Record};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy)]
@@ -119,7 +119,7 @@ impl<R: Table> TableScan<R> {
     }
 
     fn query(&self) -> Sql {
-        let columns = joined(
+        let columns = Sql::joined(
             R::COLUMN_NAMES
                 .iter()
                 .take(R::KEY.len())
@@ -138,7 +138,7 @@ impl<R: Table> TableScan<R> {
                 .push(" WHERE (")
                 .append(columns.clone())
                 .push(") > (")
-                .append(joined(values))
+                .append(Sql::joined(values))
                 .push(")");
         }
         sql.push(" ORDER BY ")
@@ -148,12 +148,7 @@ impl<R: Table> TableScan<R> {
     }
 }
 
-fn joined(parts: impl Iterator<Item = Sql>) -> Sql {
-    parts
-        .reduce(|list, part| list.push(", ").append(part))
-        .unwrap_or_default()
-}
-
 pub async fn count<R: Table>(conn: &mut Conn) -> Result<u64> {
-    Select::<R>::new().count(conn).await.map(i64::unsigned_abs)
+    let count = Select::<R>::new().count(conn).await?;
+    Ok(count.unsigned_abs())
 }

@@ -1,92 +1,248 @@
-//! Transactions. Writers take turns across all instances, so a check and its write never race.
+//! Transactions, and the locks by which writers take turns across all instances.
+//!
+//! While a transaction holds a lock, nothing that the lock covers changes, so a check and its write
+//! never race. SQLite has one writer at a time, so there every lock is the same one.
+//!
+//! PostgreSQL's locks are always taken in this order: import, records, accounts, and last the audit log's.
 
 use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+use std::time::Duration;
 
-use tokio::sync::OwnedMutexGuard;
+use tokio::runtime::Handle;
+use tokio::sync::{Mutex, OwnedMutexGuard};
 
+use super::connection::{Conn, Writer};
+use super::driver::{Driver, Watch};
+use super::failure::BUSY;
+use super::pool::Db;
 use crate::Result;
-use crate::service::store::{Conn, Db};
+
+const TURN_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// The timeouts keep a frozen instance from holding up the others for good.
-const POSTGRES_BEGIN: &str = "BEGIN; SET LOCAL lock_timeout = '60s';
-    SET LOCAL idle_in_transaction_session_timeout = '60s';
-    SELECT pg_advisory_xact_lock(hashtext('ttscm'), hashtext(current_schema()))";
+pub(super) const BEGIN: &str =
+    "BEGIN; SET LOCAL lock_timeout = '60s'; SET LOCAL idle_in_transaction_session_timeout = '60s';";
+pub(super) const LOCK_RECORDS: &str =
+    "SELECT pg_advisory_xact_lock(hashtext('ttscm'), hashtext(current_schema()));";
+const LOCK_ACCOUNTS: &str =
+    "SELECT pg_advisory_xact_lock(hashtext('ttscm accounts'), hashtext(current_schema()));";
+pub(super) const LOCK_IMPORT: &str =
+    "SELECT pg_advisory_xact_lock(hashtext('ttscm import'), hashtext(current_schema()));";
+/// A running import holds the rows that it builds on. A writer that waited for one of them would make
+/// all the writers behind it wait for the import, so it gives up instead.
+const YIELD_TO_IMPORT: &str = "SELECT set_config('lock_timeout', '500ms', true)
+    WHERE NOT pg_try_advisory_xact_lock_shared(hashtext('ttscm import'), hashtext(current_schema()));";
+
+/// What a transaction is going to change.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lock {
+    /// Everything but accounts.
+    Records,
+    /// Users, sessions and throttles. Signing in takes only this one, so it waits for no other writer.
+    Accounts,
+    /// Both, as when the caller's roles decide whether they may change a user.
+    Everything,
+}
+
+/// The reasons for which a transaction may commit with no audit event.
+pub enum Unaudited {
+    /// It only counts an attempt to give a password. The outcome is recorded by itself afterwards.
+    CountedAttempt,
+    /// It moves rows to a new key, and changes no value. The rotation's start and end are recorded.
+    RotationBatch,
+    /// It removes sessions and counters that have run out, and so count for nothing any more.
+    Sweep,
+    /// It changes the tables' layout, and no value.
+    Upgrade,
+}
+
+/// Writers of this process wait here, in order and without holding a connection.
+#[derive(Default)]
+pub struct Queues {
+    records: Arc<Mutex<()>>,
+    accounts: Arc<Mutex<()>>,
+}
+
+pub(super) type Turn = OwnedMutexGuard<()>;
 
 /// Rolls back unless it is committed.
 pub struct Transaction {
-    conn: Conn,
-    turn: Option<OwnedMutexGuard<()>>,
-    open: bool,
+    writer: Writer,
+    pub(super) turn: Option<Turn>,
+    is_open: bool,
+}
+
+/// A transaction that only reads. It sees the database as of its first query, and holds up no writer.
+pub struct Snapshot(Transaction);
+
+/// For one statement that is safe without any lock.
+pub(in crate::service::store) struct LoneWriter {
+    pub writer: Writer,
+    _turn: Option<Turn>,
 }
 
 impl Db {
-    pub async fn begin(&self) -> Result<Transaction> {
-        let turn = self.write_turn().await?;
-        Transaction::open(self.conn().await?, Some(turn), POSTGRES_BEGIN, "BEGIN IMMEDIATE").await
+    pub async fn begin(&self, lock: Lock) -> Result<Transaction> {
+        let script = match lock {
+            Lock::Records => [BEGIN, LOCK_RECORDS, YIELD_TO_IMPORT].concat(),
+            Lock::Accounts => [BEGIN, LOCK_ACCOUNTS].concat(),
+            Lock::Everything => [BEGIN, LOCK_RECORDS, LOCK_ACCOUNTS, YIELD_TO_IMPORT].concat(),
+        };
+        let turn = self.turn(lock).await?;
+        let mut transaction =
+            Transaction::open(self.conn().await?, Some(turn), &script, "BEGIN IMMEDIATE").await?;
+        transaction.holds_accounts_lock = lock != Lock::Records;
+        Ok(transaction)
     }
 
-    /// For audit events alone. On PostgreSQL it does not wait for other writers.
+    /// For audit events alone. On PostgreSQL it waits for no other kind of writer.
     pub async fn begin_append(&self) -> Result<Transaction> {
-        let (conn, turn) = self.lone_writer().await?;
-        Transaction::open(conn, turn, "BEGIN", "BEGIN IMMEDIATE").await
+        let turn = self.turn_on_sqlite().await?;
+        Transaction::open(self.conn().await?, turn, BEGIN, "BEGIN IMMEDIATE").await
     }
 
-    /// For reading only. It sees the database as of its first query, and holds up no writer.
-    pub async fn snapshot(&self) -> Result<Transaction> {
-        let postgres = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
-        Transaction::open(self.conn().await?, None, postgres, "BEGIN").await
+    /// For changing the tables' layout. It takes as long as it needs, and waits as long for another instance's.
+    ///
+    /// SQLite does not enforce foreign keys in it. Most changes to a table there mean to copy it and drop
+    /// the original, and with foreign keys that would delete every row that refers to it.
+    pub async fn begin_upgrade(&self) -> Result<Transaction> {
+        let turn = self.turn(Lock::Everything).await?;
+        let mut conn = self.conn().await?;
+        conn.close_after_use()?;
+        if let Driver::Postgres(postgres) = conn.driver()? {
+            postgres.watch = Watch::default();
+        }
+        let on_postgres = [
+            BEGIN,
+            "SET LOCAL lock_timeout = 0; SET LOCAL statement_timeout = 0;",
+            LOCK_RECORDS,
+            LOCK_ACCOUNTS,
+        ]
+        .concat();
+        let on_sqlite = "PRAGMA foreign_keys = OFF; PRAGMA cache_size = -32768; BEGIN IMMEDIATE";
+        let mut transaction = Transaction::open(conn, Some(turn), &on_postgres, on_sqlite).await?;
+        transaction.holds_accounts_lock = true;
+        Ok(transaction)
+    }
+
+    pub async fn snapshot(&self) -> Result<Snapshot> {
+        let on_postgres = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+        let transaction = Transaction::open(self.conn().await?, None, on_postgres, "BEGIN").await?;
+        Ok(Snapshot(transaction))
+    }
+
+    pub(in crate::service::store) async fn lone_writer(&self) -> Result<LoneWriter> {
+        let turn = self.turn_on_sqlite().await?;
+        Ok(LoneWriter {
+            writer: Writer::new(self.conn().await?),
+            _turn: turn,
+        })
+    }
+
+    pub(super) async fn turn(&self, lock: Lock) -> Result<Turn> {
+        let queues = self.queues();
+        let has_own_queue = lock == Lock::Accounts && !self.is_sqlite();
+        let queue = if has_own_queue {
+            &queues.accounts
+        } else {
+            &queues.records
+        };
+        tokio::time::timeout(TURN_TIMEOUT, queue.clone().lock_owned())
+            .await
+            .map_err(|_| BUSY)
+    }
+
+    async fn turn_on_sqlite(&self) -> Result<Option<Turn>> {
+        if !self.is_sqlite() {
+            return Ok(None);
+        }
+        Ok(Some(self.turn(Lock::Records).await?))
     }
 }
 
 impl Transaction {
-    async fn open(
+    pub(super) async fn open(
         mut conn: Conn,
-        turn: Option<OwnedMutexGuard<()>>,
-        postgres: &str,
-        sqlite: &str,
+        turn: Option<Turn>,
+        on_postgres: &str,
+        on_sqlite: &str,
     ) -> Result<Self> {
         conn.mark_in_transaction(true)?;
-        conn.script(postgres, sqlite).await?;
+        conn.script(on_postgres, on_sqlite).await?;
         Ok(Self {
-            conn,
+            writer: Writer::new(conn),
             turn,
-            open: true,
+            is_open: true,
         })
     }
 
-    pub async fn commit(mut self) -> Result<()> {
-        self.conn.script("COMMIT", "COMMIT").await?;
-        self.conn.mark_in_transaction(false)?;
-        self.open = false;
+    /// Takes the lock on which appends to the audit log take turns. `0001_initial` has the trigger that takes it too.
+    pub(in crate::service::store) async fn lock_for_appending(&mut self, table: &'static str) -> Result<()> {
+        let script = format!(
+            "SET LOCAL lock_timeout = '60s'; SELECT pg_advisory_xact_lock('{table}'::regclass::oid::bigint)"
+        );
+        self.script(&script, "").await
+    }
+
+    pub async fn commit_unaudited(self, _reason: Unaudited) -> Result<()> {
+        self.commit().await
+    }
+
+    /// Outside the store, a commit takes its audit events or a reason to have none.
+    pub(in crate::service::store) async fn commit(mut self) -> Result<()> {
+        self.script("COMMIT", "COMMIT").await?;
+        self.mark_in_transaction(false)?;
+        self.is_open = false;
         Ok(())
+    }
+}
+
+impl Snapshot {
+    pub async fn end(self) -> Result<()> {
+        self.0.commit().await
     }
 }
 
 impl Drop for Transaction {
     fn drop(&mut self) {
-        let Some(runtime) = self
-            .open
-            .then(tokio::runtime::Handle::try_current)
-            .and_then(Result::ok)
-        else {
-            return;
-        };
-        let conn = self.conn.take();
-        let turn = self.turn.take();
-        runtime.spawn(async move { (conn.roll_back().await, drop(turn)) });
+        if self.is_open
+            && let Ok(runtime) = Handle::try_current()
+        {
+            let conn = self.writer.conn.take();
+            let turn = self.turn.take();
+            runtime.spawn(async move {
+                conn.roll_back().await;
+                drop(turn);
+            });
+        }
     }
 }
 
 impl Deref for Transaction {
-    type Target = Conn;
+    type Target = Writer;
 
-    fn deref(&self) -> &Conn {
-        &self.conn
+    fn deref(&self) -> &Writer {
+        &self.writer
     }
 }
 
 impl DerefMut for Transaction {
+    fn deref_mut(&mut self) -> &mut Writer {
+        &mut self.writer
+    }
+}
+
+impl Deref for Snapshot {
+    type Target = Conn;
+
+    fn deref(&self) -> &Conn {
+        &self.0
+    }
+}
+
+impl DerefMut for Snapshot {
     fn deref_mut(&mut self) -> &mut Conn {
-        &mut self.conn
+        &mut self.0
     }
 }

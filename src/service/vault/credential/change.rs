@@ -6,7 +6,7 @@ use crate::domain::{CompanyId, ConfigurationId, CredentialId, CredentialTypeId, 
 use crate::permission::action::{
     CreateCredential, DeleteConfiguration, RevertCredential, UpdateCredential, UpdateFields,
 };
-use crate::permission::{Action, Permit};
+use crate::permission::{CompanyAction, Permit};
 use crate::service::context::audit::Event;
 use crate::service::context::{Call, Tx};
 use crate::service::store;
@@ -29,18 +29,14 @@ pub async fn create(
     company::require(&mut tx, permit, new.company).await?;
     let kind = credential_type::require(&mut tx, new.kind).await?;
     check_configuration(&mut tx, permit, new.company, &new.details).await?;
-    let first = Revision::first(&tx, new.company, &kind, new.details, new.fields)?;
-    let event = tx
+    let first = Revision::first(&tx.author(), new.company, &kind, new.details, new.fields)?;
+    let event = call
         .event(permit)
         .credential(&first.credential)
         .detail(first.changed_keys());
     let mut rows = NewRows::default();
-    rows.push(first)?;
-    let credential = rows
-        .insert(&mut tx)
-        .await?
-        .pop()
-        .ok_or(Error::NotFound("credential"))?;
+    let credential = rows.push(first)?.clone();
+    rows.insert(&mut tx).await?;
     tx.commit(event).await?;
     Ok(credential)
 }
@@ -53,9 +49,10 @@ pub async fn update(
     expected_version: Option<i32>,
 ) -> Result<Credential> {
     let mut tx = call.begin().await?;
-    let credential = at_version(require_live(&mut tx, permit, id).await?, expected_version)?;
+    let credential = require_live(&mut tx, permit, id).await?;
+    check_version(&credential, expected_version)?;
     check_configuration(&mut tx, permit, credential.company_id, &changes).await?;
-    let mut revision = Revision::after(&tx, credential.clone())?;
+    let mut revision = Revision::after(&tx.author(), credential.clone())?;
     revision.set_details(changes)?;
     finish(tx, permit, credential, revision).await
 }
@@ -68,9 +65,10 @@ pub async fn update_fields(
     expected_version: Option<i32>,
 ) -> Result<Credential> {
     let mut tx = call.begin().await?;
-    let credential = at_version(require_live(&mut tx, permit, id).await?, expected_version)?;
+    let credential = require_live(&mut tx, permit, id).await?;
+    check_version(&credential, expected_version)?;
     let kind = credential_type::require(&mut tx, credential.type_id).await?;
-    let mut revision = Revision::after(&tx, credential.clone())?;
+    let mut revision = Revision::after(&tx.author(), credential.clone())?;
     revision.set_fields(&tx.ring, &kind, fields)?;
     finish(tx, permit, credential, revision).await
 }
@@ -92,7 +90,7 @@ pub async fn revert(
     let sealed =
         store::secure_value::load(&mut tx, permit.reach(), &[&credential], version..=version).await?;
     let values = credential.values(Some(&past))?;
-    let mut revision = Revision::after(&tx, credential.clone())?;
+    let mut revision = Revision::after(&tx.author(), credential.clone())?;
     let device_remains =
         is_configuration_of(&mut tx, permit, credential.company_id, past.configuration_id).await?;
     revision.set_details(CredentialChanges {
@@ -103,14 +101,13 @@ pub async fn revert(
         expires_at: Some(past.expires_at),
     })?;
     for field in &kind.definitions {
-        let value = match (
-            values.get(&field.key),
-            sealed.iter().find(|sealed| sealed.field_key == field.key),
-        ) {
+        let sealed = sealed.iter().find(|sealed| sealed.field_key == field.key);
+        let value = match (values.get(&field.key), sealed) {
             // A field that has since become required keeps what it has.
             (None, _) if field.required => continue,
             (None, _) => None,
             (Some(Some(plain)), _) if !field.secure => Some(Secret::from(plain.as_str())),
+            // The value of that version is still the current one.
             (Some(None), Some(sealed)) if field.secure && sealed.until_version.is_none() => continue,
             (Some(None), Some(sealed)) if field.secure => Some(open(&tx.ring, &credential, sealed)?),
             _ => return Err(credential.tampered()),
@@ -127,7 +124,7 @@ pub(in crate::service) async fn detach(
     id: ConfigurationId,
 ) -> Result<()> {
     for credential in store::credential::of_configuration(tx, permit.reach(), id).await? {
-        let mut revision = Revision::after(tx, credential)?;
+        let mut revision = Revision::after(&tx.author(), credential)?;
         revision.set_details(CredentialChanges {
             configuration_id: Some(None),
             ..CredentialChanges::default()
@@ -137,7 +134,7 @@ pub(in crate::service) async fn detach(
     Ok(())
 }
 
-async fn finish<A: Action>(
+async fn finish<A: CompanyAction>(
     mut tx: Tx<'_>,
     permit: Permit<'_, A>,
     earlier: Credential,
@@ -145,23 +142,25 @@ async fn finish<A: Action>(
 ) -> Result<Credential> {
     let changed_keys = revision.changed_keys();
     let credential = revision.save(&mut tx).await?.unwrap_or(earlier);
-    let event = tx.event(permit).credential(&credential).detail(changed_keys);
+    let event = tx.call.event(permit).credential(&credential).detail(changed_keys);
     tx.commit(event).await?;
     Ok(credential)
 }
 
-fn at_version(credential: Credential, expected: Option<i32>) -> Result<Credential> {
-    match expected.filter(|expected| i64::from(*expected) != credential.version) {
-        Some(stale) => Err(Error::conflict(format!(
-            "the credential is at version {}, not {stale}: read it again, then repeat the change",
+fn check_version(credential: &Credential, expected: Option<i32>) -> Result<()> {
+    if let Some(expected) = expected
+        && i64::from(expected) != credential.version
+    {
+        return Err(Error::conflict(format!(
+            "the credential is at version {}, not {expected}: read it again, then repeat the change",
             credential.version
-        ))),
-        None => Ok(credential),
+        )));
     }
+    Ok(())
 }
 
 /// Another company's configuration gets the same answer as one that does not exist.
-async fn check_configuration<A: Action>(
+async fn check_configuration<A: CompanyAction>(
     tx: &mut Tx<'_>,
     permit: Permit<'_, A>,
     company: CompanyId,
@@ -176,16 +175,15 @@ async fn check_configuration<A: Action>(
     Ok(())
 }
 
-async fn is_configuration_of<A: Action>(
+async fn is_configuration_of<A: CompanyAction>(
     tx: &mut Tx<'_>,
     permit: Permit<'_, A>,
     company: CompanyId,
     id: Option<ConfigurationId>,
 ) -> Result<bool> {
     let Some(id) = id else { return Ok(true) };
-    Ok(store::configuration::find(tx, permit.reach(), id)
-        .await?
-        .is_some_and(|found| found.company_id == company))
+    let found = store::configuration::find(tx, permit.reach(), id).await?;
+    Ok(found.is_some_and(|found| found.company_id == company))
 }
 
 impl Event {

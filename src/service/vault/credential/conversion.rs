@@ -31,7 +31,7 @@ async fn seal_history(tx: &mut Tx<'_>, mut credential: Credential, key: &str) ->
     credential.verify(&tx.ring)?;
     let mut rows: Vec<SealedValue> = Vec::new();
     let mut previous: Option<Secret> = None;
-    for mut version in store::version::all(tx, &credential).await? {
+    for mut version in store::version::all(tx, std::slice::from_ref(&credential)).await? {
         let mut values = credential.values(Some(&version))?;
         let value = values.get_mut(key).and_then(Option::take).map(Secret::from);
         if value != previous {
@@ -39,14 +39,15 @@ async fn seal_history(tx: &mut Tx<'_>, mut credential: Credential, key: &str) ->
                 open.until_version = Some(version.version);
             }
             if let Some(value) = &value {
-                rows.push(seal(
+                let sealed = seal(
                     &tx.ring,
                     &credential,
                     key,
                     value,
                     version.version,
                     version.actor_id,
-                )?);
+                )?;
+                rows.push(sealed);
             }
         }
         version.field_values = serde_json::to_string(&values).map_err(Error::internal)?;

@@ -2,6 +2,7 @@
 
 mod change;
 mod conversion;
+mod new_rows;
 mod records;
 mod reveal;
 mod revision;
@@ -12,10 +13,12 @@ use std::collections::HashMap;
 pub(in crate::service) use change::detach;
 pub use change::{NewCredential, create, revert, update, update_fields};
 pub(in crate::service) use conversion::seal_stored_values;
+pub(in crate::service) use new_rows::NewRows;
 pub(in crate::service) use records::{BATCH, Destination, load_states};
-pub use reveal::{Revealed, TotpCode, one_time_codes, reveal};
+pub use reveal::{Revealed, Target, TotpCode, one_time_codes, reveal};
+use revision::Revision;
+pub(in crate::service) use revision::check_value;
 pub use revision::{CredentialChanges, FieldValue};
-pub(in crate::service) use revision::{NewRows, Revision, check_value};
 pub use trash::{purge, restore, trash};
 
 use super::credential_type::{self, Types};
@@ -24,7 +27,7 @@ use crate::domain::{CompanyId, CredentialId, CredentialTypeId, Page, PageRequest
 use crate::permission::action::{
     FetchCredential, FetchFields, FetchHistory, ListCredentials, ListExposed, Reveal,
 };
-use crate::permission::{Action, Permit};
+use crate::permission::{CompanyAction, Permit};
 use crate::service::context::{Call, Tx};
 use crate::service::store;
 pub use crate::service::store::credential::{Credential, Filter};
@@ -61,9 +64,21 @@ impl Credential {
     }
 
     /// The keys that are set now, or in a past version.
-    pub fn values(&self, version: Option<&Version>) -> Result<StoredValues> {
-        serde_json::from_str(version.map_or(&self.field_values, |version| &version.field_values))
-            .map_err(|_| self.tampered())
+    fn values(&self, version: Option<&Version>) -> Result<StoredValues> {
+        let json = version.map_or(&self.field_values, |version| &version.field_values);
+        serde_json::from_str(json).map_err(|_| self.tampered())
+    }
+
+    /// As the API shows them: now, or in a past version.
+    pub fn plain_values(
+        &self,
+        permit: Permit<'_, FetchFields>,
+        version: Option<&Version>,
+    ) -> Result<StoredValues> {
+        if !permit.reach().contains(self.company_id) {
+            return Err(Error::NotFound("credential"));
+        }
+        self.values(version)
     }
 }
 
@@ -79,7 +94,11 @@ pub async fn find(
     permit: Permit<'_, FetchCredential>,
     id: CredentialId,
 ) -> Result<Option<Credential>> {
-    let found = call.app.lookups.credential(permit.reach(), id).await?;
+    let found = call
+        .app
+        .lookups
+        .credential(call.share(), permit.reach(), id)
+        .await?;
     Ok(found.filter(|credential| credential.trashed_at.is_none()))
 }
 
@@ -115,7 +134,8 @@ pub async fn list_exposed(
     user: UserId,
     request: &PageRequest,
 ) -> Result<Page<Credential>> {
-    // Else an editor could write a guess into another field, and learn from their own report whether it is right.
+    // An editor could write a guess into another field, and learn from their own report whether it
+    // is right. So that report compares values only for those who may read them anyway.
     let may_reveal = |reveal: Permit<'_, Reveal>| reveal.reach().scope().includes(permit.reach().scope());
     let compares_writes = call.caller()?.user() != Some(user) || call.permit().is_ok_and(may_reveal);
     store::credential::page_exposed(
@@ -147,18 +167,24 @@ pub async fn field_layouts(
 }
 
 /// Finds a trashed one too.
-async fn require<A: Action>(tx: &mut Tx<'_>, permit: Permit<'_, A>, id: CredentialId) -> Result<Credential> {
+async fn require<A: CompanyAction>(
+    tx: &mut Tx<'_>,
+    permit: Permit<'_, A>,
+    id: CredentialId,
+) -> Result<Credential> {
     store::credential::find(tx, permit.reach(), id)
         .await?
         .ok_or(Error::NotFound("credential"))
 }
 
-async fn require_live<A: Action>(
+async fn require_live<A: CompanyAction>(
     tx: &mut Tx<'_>,
     permit: Permit<'_, A>,
     id: CredentialId,
 ) -> Result<Credential> {
-    Some(require(tx, permit, id).await?)
-        .filter(|credential| credential.trashed_at.is_none())
-        .ok_or(Error::NotFound("credential"))
+    let credential = require(tx, permit, id).await?;
+    if credential.trashed_at.is_some() {
+        return Err(Error::NotFound("credential"));
+    }
+    Ok(credential)
 }

@@ -9,7 +9,7 @@ use crate::crypto::KeyRing;
 use crate::domain::{CompanyId, ConfigurationId, CredentialId, CredentialTypeId, FieldDefinition, Secret};
 use crate::permission::Permit;
 use crate::permission::action::Reveal;
-use crate::service::context::Tx;
+use crate::service::context::Author;
 use crate::service::store::secure_value::{SealedValue, by_credential};
 use crate::service::store::{self, Conn};
 use crate::transfer::{CredentialRecord, CredentialState};
@@ -26,20 +26,20 @@ pub(in crate::service) async fn load_states(
     with_secrets: bool,
     configurations: &HashMap<ConfigurationId, usize>,
 ) -> Result<Vec<(Credential, Vec<CredentialState>)>> {
-    let credentials = store::transfer::credentials(conn, permit.reach(), ids).await?;
+    let credentials = store::credential::find_all(conn, permit.reach(), ids).await?;
     let mut versions: HashMap<_, Vec<Version>> = HashMap::new();
-    for version in store::transfer::versions(conn, &credentials).await? {
+    for version in store::version::all(conn, &credentials).await? {
         versions.entry(version.credential_id).or_default().push(version);
     }
     let mut sealed = HashMap::new();
     if with_secrets {
         let credentials: Vec<_> = credentials.iter().collect();
-        sealed =
-            by_credential(store::secure_value::load(conn, permit.reach(), &credentials, 1..=i64::MAX).await?);
+        let values = store::secure_value::load(conn, permit.reach(), &credentials, 1..=i64::MAX).await?;
+        sealed = by_credential(values);
     }
-    let with_states = |credential: Credential| {
+    let mut loaded = Vec::with_capacity(credentials.len());
+    for credential in credentials {
         credential.verify(ring)?;
-        let sealed = sealed.remove(&credential.id).unwrap_or_default();
         let versions = versions.remove(&credential.id).unwrap_or_default();
         if versions
             .last()
@@ -47,23 +47,11 @@ pub(in crate::service) async fn load_states(
         {
             return Err(credential.tampered());
         }
-        let state = |version: Version| {
-            let mut fields = BTreeMap::new();
-            for (key, plain) in credential.values(Some(&version))? {
-                let is_it =
-                    |value: &&SealedValue| value.field_key == key && value.belongs_to(version.version);
-                let value = match plain {
-                    Some(plain) => Secret::from(plain),
-                    None if !with_secrets => continue,
-                    None => open(
-                        ring,
-                        &credential,
-                        sealed.iter().find(is_it).ok_or_else(|| credential.tampered())?,
-                    )?,
-                };
-                fields.insert(key, value);
-            }
-            Ok(CredentialState {
+        let sealed = with_secrets.then(|| sealed.remove(&credential.id).unwrap_or_default());
+        let mut states = Vec::with_capacity(versions.len());
+        for version in versions {
+            states.push(CredentialState {
+                fields: fields_of(ring, &credential, &version, sealed.as_deref())?.into(),
                 changed_keys: version.changed_keys().map(str::to_owned).collect(),
                 configuration: version
                     .configuration_id
@@ -73,13 +61,35 @@ pub(in crate::service) async fn load_states(
                 folder: version.folder,
                 expires_at: version.expires_at,
                 at: Some(version.at),
-                fields: fields.into(),
-            })
+            });
+        }
+        loaded.push((credential, states));
+    }
+    Ok(loaded)
+}
+
+/// The values of one version. Without `sealed`, the secure ones are left out.
+fn fields_of(
+    ring: &KeyRing,
+    credential: &Credential,
+    version: &Version,
+    sealed: Option<&[SealedValue]>,
+) -> Result<BTreeMap<String, Secret>> {
+    let mut fields = BTreeMap::new();
+    for (key, plain) in credential.values(Some(version))? {
+        let value = match (plain, sealed) {
+            (Some(plain), _) => Secret::from(plain),
+            (None, None) => continue,
+            (None, Some(sealed)) => {
+                let found = sealed
+                    .iter()
+                    .find(|value| value.field_key == key && value.belongs_to(version.version));
+                open(ring, credential, found.ok_or_else(|| credential.tampered())?)?
+            }
         };
-        let states = versions.into_iter().map(state).collect::<Result<_>>()?;
-        Ok((credential, states))
-    };
-    credentials.into_iter().map(with_states).collect()
+        fields.insert(key, value);
+    }
+    Ok(fields)
 }
 
 /// Where the positions in a record lead.
@@ -94,19 +104,19 @@ impl NewRows {
     /// Replays a record's versions. The caller has checked its values against the definitions.
     pub fn push_record(
         &mut self,
-        tx: &Tx<'_>,
+        author: &Author,
         record: &CredentialRecord,
         to: &Destination<'_>,
     ) -> Result<()> {
-        let mut revision = Revision::blank(tx, to.company, to.kind)?;
-        revision.credential.created_at = record.created_at.unwrap_or(tx.now);
-        revision.credential.trashed_at = record.trashed_at.or(record.is_archived.then_some(tx.now));
+        let mut revision = Revision::blank(author, to.company, to.kind)?;
+        revision.credential.created_at = record.created_at.unwrap_or(author.now);
+        revision.credential.trashed_at = record.trashed_at.or(record.is_archived.then_some(author.now));
         let mut previous: Option<&CredentialState> = None;
         for state in record.states() {
             if previous.is_some() {
-                revision = self.push_earlier(tx, revision)?;
+                revision = self.push_earlier(author, revision)?;
             }
-            revision.credential.updated_at = state.at.unwrap_or(tx.now);
+            revision.credential.updated_at = state.at.unwrap_or(author.now);
             revision.set_details(CredentialChanges {
                 name: Some(Some(state.name.clone())),
                 description: Some(state.description.clone()),
@@ -120,7 +130,7 @@ impl NewRows {
             for field in to.definitions {
                 let value = state.fields.get(&field.key);
                 if value != previous.and_then(|previous| previous.fields.get(&field.key)) {
-                    revision.set_value(&tx.ring, field, value, None)?;
+                    revision.set_value(&author.ring, field, value, None)?;
                 }
             }
             if !state.changed_keys.is_empty() {
@@ -128,6 +138,7 @@ impl NewRows {
             }
             previous = Some(state);
         }
-        self.push(revision)
+        self.push(revision)?;
+        Ok(())
     }
 }

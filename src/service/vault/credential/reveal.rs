@@ -8,7 +8,7 @@ use crate::crypto::KeyRing;
 use crate::crypto::totp::Totp;
 use crate::domain::{CredentialId, FieldDefinition, Secret, Timestamp, ValueType};
 use crate::permission::action::{ReadTotp, Reveal};
-use crate::permission::{Action, Permit, Reach};
+use crate::permission::{Permit, Reach};
 use crate::service::context::audit::Event;
 use crate::service::context::{Call, Ring};
 use crate::service::store;
@@ -17,7 +17,25 @@ use crate::service::vault::credential_type::{self, Types};
 use crate::{Error, Result};
 
 /// A credential as it is now, or one of its versions.
-pub type Target<'a> = (&'a Credential, Option<&'a Version>);
+#[derive(Clone, Copy)]
+pub struct Target<'a> {
+    pub credential: &'a Credential,
+    pub version: Option<&'a Version>,
+}
+
+impl<'a> Target<'a> {
+    pub fn current(credential: &'a Credential) -> Self {
+        Self {
+            credential,
+            version: None,
+        }
+    }
+
+    fn version_number(self) -> i64 {
+        self.version
+            .map_or(self.credential.version, |version| version.version)
+    }
+}
 
 #[derive(Clone)]
 pub struct Revealed {
@@ -41,31 +59,22 @@ pub async fn reveal(
 ) -> Result<Vec<Result<Vec<Revealed>>>> {
     let safe = Safe::load(call, permit.reach(), targets).await?;
     let mut events = Vec::with_capacity(targets.len());
-    let answers = targets.iter().map(|target| {
-        let fields = safe
-            .set_fields(*target)?
-            .into_iter()
-            .filter(|field| keys.is_none_or(|keys| keys.contains(&field.key)));
-        let open = |field: &FieldDefinition| {
-            Ok(Revealed {
-                key: field.key.clone(),
-                label: field.label.clone(),
-                value: safe.open(*target, field)?,
-            })
-        };
-        let revealed = fields.map(open).collect::<Result<Vec<_>>>()?;
-        let shown: Vec<&str> = revealed.iter().map(|value| value.key.as_str()).collect();
-        let event = call
-            .event(Reveal::NAME)
-            .credential(target.0)
-            .detail(shown.join(", "));
-        events.push(Event {
-            target_version: Some(version_of(*target)),
-            ..event
-        });
-        Ok(revealed)
-    });
-    let answers = answers.collect();
+    let mut answers = Vec::with_capacity(targets.len());
+    for &target in targets {
+        let answer = safe.reveal(target, keys);
+        if let Ok(revealed) = &answer {
+            let shown: Vec<&str> = revealed.iter().map(|value| value.key.as_str()).collect();
+            let event = call
+                .event(permit)
+                .credential(target.credential)
+                .detail(shown.join(", "));
+            events.push(Event {
+                target_version: Some(target.version_number()),
+                ..event
+            });
+        }
+        answers.push(answer);
+    }
     call.app.audit.append(events).await?;
     Ok(answers)
 }
@@ -77,7 +86,7 @@ pub async fn one_time_codes(
     credentials: &[Credential],
     key: Option<&str>,
 ) -> Result<Vec<Result<Option<TotpCode>>>> {
-    let targets: Vec<Target<'_>> = credentials.iter().map(|credential| (credential, None)).collect();
+    let targets: Vec<Target<'_>> = credentials.iter().map(Target::current).collect();
     let safe = Safe::load(call, permit.reach(), &targets).await?;
     let mut events = Vec::new();
     let answers = targets.iter().map(|target| {
@@ -86,7 +95,11 @@ pub async fn one_time_codes(
         };
         let totp = Totp::parse(safe.open(*target, field)?.expose()).map_err(Error::conflict)?;
         let step = totp.step(call.now());
-        events.push(call.event(ReadTotp::NAME).credential(target.0).detail(&field.key));
+        events.push(
+            call.event(permit)
+                .credential(target.credential)
+                .detail(&field.key),
+        );
         Ok(Some(TotpCode {
             code: totp.code(step),
             valid_until: totp.start_of(step + 1),
@@ -107,10 +120,6 @@ pub(in crate::service) fn open(
         .ok_or_else(|| Error::tampered(format_args!("the value `{key}` of credential {}", credential.id)))
 }
 
-fn version_of((credential, version): Target<'_>) -> i64 {
-    version.map_or(credential.version, |version| version.version)
-}
-
 /// The sealed values of some targets, and what it takes to open them.
 struct Safe<'a> {
     reach: Reach<'a>,
@@ -121,7 +130,7 @@ struct Safe<'a> {
 
 impl<'a> Safe<'a> {
     async fn load(call: &Call, reach: Reach<'a>, targets: &[Target<'_>]) -> Result<Self> {
-        let credentials: Vec<&Credential> = targets.iter().map(|target| target.0).collect();
+        let credentials: Vec<&Credential> = targets.iter().map(|target| target.credential).collect();
         let types =
             credential_type::load(call, credentials.iter().map(|credential| credential.type_id)).await?;
         let mut safe = Self {
@@ -130,31 +139,30 @@ impl<'a> Safe<'a> {
             types,
             values: HashMap::new(),
         };
-        if targets.iter().all(|(_, version)| version.is_none()) {
-            safe.values = by_credential(call.app.lookups.current_values(reach, &credentials).await?);
+        if targets.iter().all(|target| target.version.is_none()) {
+            let current = call.app.lookups.current_values(call.share(), reach, &credentials);
+            safe.values = by_credential(current.await?);
         }
-        // Past versions, or an edit since the credential was read.
+        // The current values do not do for a past version, nor after an edit since the credential was read.
         if !targets.iter().all(|target| safe.has_values_of(*target)) {
-            let versions = targets.iter().map(|target| version_of(*target));
-            let range = versions.clone().min().unwrap_or_default()..=versions.max().unwrap_or_default();
+            let versions = targets.iter().map(|target| target.version_number());
+            let oldest = versions.clone().min().unwrap_or_default();
+            let newest = versions.max().unwrap_or_default();
+            let range = oldest..=newest;
             let values =
                 store::secure_value::load(&mut call.conn().await?, reach, &credentials, range).await?;
             safe.values = by_credential(values);
         }
-        if safe
-            .values
-            .values()
-            .flatten()
-            .any(|value| safe.ring.is_older_than(&value.sealed))
-        {
-            safe.ring = call.app.latest_ring().await?;
+        let mut sealed = safe.values.values().flatten();
+        if sealed.any(|value| safe.ring.is_older_than(&value.sealed)) {
+            safe.ring = call.app.core.keys.latest(&mut call.conn().await?).await?;
         }
         Ok(safe)
     }
 
     fn has_values_of(&self, target: Target<'_>) -> bool {
-        let stored = target.0.values(target.1).unwrap_or_default();
-        !self.reach.contains(target.0.company_id)
+        let stored = target.credential.values(target.version).unwrap_or_default();
+        !self.reach.contains(target.credential.company_id)
             || stored
                 .iter()
                 .all(|(key, plain)| plain.is_some() || self.sealed(target, key).is_some())
@@ -162,9 +170,9 @@ impl<'a> Safe<'a> {
 
     fn sealed(&self, target: Target<'_>, key: &str) -> Option<&SealedValue> {
         self.values
-            .get(&target.0.id)?
+            .get(&target.credential.id)?
             .iter()
-            .find(|value| value.field_key == key && value.belongs_to(version_of(target)))
+            .find(|value| value.field_key == key && value.belongs_to(target.version_number()))
     }
 
     fn fields(&self, credential: &Credential) -> Result<&[FieldDefinition]> {
@@ -186,8 +194,8 @@ impl<'a> Safe<'a> {
 
     /// The secure fields that have a value, in the type's order.
     fn set_fields(&self, target: Target<'_>) -> Result<Vec<&FieldDefinition>> {
-        let fields = self.fields(target.0)?;
-        let stored = target.0.values(target.1)?;
+        let fields = self.fields(target.credential)?;
+        let stored = target.credential.values(target.version)?;
         Ok(fields
             .iter()
             .filter(|field| field.secure && stored.contains_key(&field.key))
@@ -198,7 +206,7 @@ impl<'a> Safe<'a> {
         let is_wanted = |field: &FieldDefinition| {
             field.value_type == ValueType::Totp && key.is_none_or(|key| key == field.key)
         };
-        if key.is_some() && !self.fields(target.0)?.iter().any(is_wanted) {
+        if key.is_some() && !self.fields(target.credential)?.iter().any(is_wanted) {
             return Err(Error::bad_input(
                 "key",
                 "is not a TOTP field of this credential's type",
@@ -216,12 +224,24 @@ impl<'a> Safe<'a> {
         Ok(seeds.pop())
     }
 
+    fn reveal(&self, target: Target<'_>, keys: Option<&[String]>) -> Result<Vec<Revealed>> {
+        let mut revealed = Vec::new();
+        for field in self.set_fields(target)? {
+            if keys.is_none_or(|keys| keys.contains(&field.key)) {
+                revealed.push(Revealed {
+                    key: field.key.clone(),
+                    label: field.label.clone(),
+                    value: self.open(target, field)?,
+                });
+            }
+        }
+        Ok(revealed)
+    }
+
     fn open(&self, target: Target<'_>, field: &FieldDefinition) -> Result<Secret> {
-        open(
-            &self.ring,
-            target.0,
-            self.sealed(target, &field.key)
-                .ok_or_else(|| target.0.tampered())?,
-        )
+        let sealed = self
+            .sealed(target, &field.key)
+            .ok_or_else(|| target.credential.tampered())?;
+        open(&self.ring, target.credential, sealed)
     }
 }

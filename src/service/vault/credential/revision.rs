@@ -7,9 +7,9 @@ use crate::domain::{
     Change, CompanyId, ConfigurationId, CredentialId, CredentialTypeId, Edit, FieldDefinition, Secret,
     StoredValues, Timestamp, UserId, ValueType, text,
 };
-use crate::service::context::Tx;
+use crate::service::context::Author;
 use crate::service::store::secure_value::SealedValue;
-use crate::service::store::{self, Conn};
+use crate::service::store::{self, Writer};
 use crate::service::vault::credential_type::CredentialType;
 use crate::{Error, Result};
 
@@ -28,41 +28,39 @@ pub struct FieldValue {
     pub value: Option<Secret>,
 }
 
-pub(in crate::service) struct Revision {
+pub(super) struct Revision {
     pub credential: Credential,
     values: StoredValues,
-    pub(super) changed: Vec<String>,
-    sealed: Vec<SealedValue>,
+    pub changed: Vec<String>,
+    pub sealed: Vec<SealedValue>,
     /// The secure keys whose current value ends here.
-    superseded: Vec<String>,
+    pub superseded: Vec<String>,
     actor: Option<UserId>,
 }
 
 impl Revision {
     /// A new credential, checked and sealed. The caller has checked the company and the configuration.
     pub fn first(
-        tx: &Tx<'_>,
+        author: &Author,
         company_id: CompanyId,
         kind: &CredentialType,
         details: CredentialChanges,
         fields: Vec<FieldValue>,
     ) -> Result<Self> {
-        let mut revision = Self::blank(tx, company_id, kind.id)?;
+        let mut revision = Self::blank(author, company_id, kind.id)?;
         revision.set_details(details)?;
         revision.changed.clear();
-        revision.set_fields(&tx.ring, kind, fields)?;
-        match kind
-            .definitions
-            .iter()
-            .find(|field| field.required && !revision.values.contains_key(&field.key))
-        {
-            Some(missing) => Err(Error::bad_input(missing.input_name(), "is required")),
-            None => Ok(revision),
+        revision.set_fields(&author.ring, kind, fields)?;
+        for field in &kind.definitions {
+            if field.required && !revision.values.contains_key(&field.key) {
+                return Err(Error::bad_input(field.input_name(), "is required"));
+            }
         }
+        Ok(revision)
     }
 
     /// The first version of a new credential, with nothing set yet.
-    pub(super) fn blank(tx: &Tx<'_>, company_id: CompanyId, type_id: CredentialTypeId) -> Result<Self> {
+    pub fn blank(author: &Author, company_id: CompanyId, type_id: CredentialTypeId) -> Result<Self> {
         let mut credential = Credential {
             id: CredentialId::generate(),
             company_id,
@@ -75,22 +73,22 @@ impl Revision {
             field_values: "{}".to_owned(),
             expires_at: None,
             trashed_at: None,
-            created_at: tx.now,
-            updated_at: tx.now,
+            created_at: author.now,
+            updated_at: author.now,
             mac: Vec::new(),
             sort_name: String::new(),
             search_text: String::new(),
         };
-        credential.mac = credential.expected_mac(&tx.ring).finish();
-        Self::after(tx, credential)
+        credential.mac = credential.expected_mac(&author.ring).finish();
+        Self::after(author, credential)
     }
 
-    pub(super) fn after(tx: &Tx<'_>, mut credential: Credential) -> Result<Self> {
-        credential.verify(&tx.ring)?;
+    pub fn after(author: &Author, mut credential: Credential) -> Result<Self> {
+        credential.verify(&author.ring)?;
         credential.version += 1;
-        credential.updated_at = tx.now;
+        credential.updated_at = author.now;
         let values = credential.values(None)?;
-        let actor = tx.call.caller()?.user();
+        let actor = author.user;
         Ok(Self {
             credential,
             values,
@@ -101,7 +99,7 @@ impl Revision {
         })
     }
 
-    pub(super) fn set_details(&mut self, changes: CredentialChanges) -> Result<()> {
+    pub fn set_details(&mut self, changes: CredentialChanges) -> Result<()> {
         let mut edit = Edit::default();
         let credential = &mut self.credential;
         edit.name("name", &mut credential.name, changes.name)?;
@@ -125,7 +123,7 @@ impl Revision {
         Ok(())
     }
 
-    pub(super) fn set_fields(
+    pub fn set_fields(
         &mut self,
         ring: &KeyRing,
         kind: &CredentialType,
@@ -145,34 +143,28 @@ impl Revision {
     }
 
     /// A secure value always counts as changed: if an equal one did not, an editor could test guesses.
-    pub(super) fn set_value(
+    pub fn set_value(
         &mut self,
         ring: &KeyRing,
         field: &FieldDefinition,
         value: Option<&Secret>,
-        writer: Option<UserId>,
+        written_by: Option<UserId>,
     ) -> Result<()> {
         let key = &field.key;
         let earlier = match value {
             None if field.required => return Err(Error::bad_input(field.input_name(), "is required")),
             None => self.values.remove(key),
-            Some(value) => self
-                .values
-                .insert(key.clone(), (!field.secure).then(|| value.expose().to_owned())),
+            Some(_) if field.secure => self.values.insert(key.clone(), None),
+            Some(value) => self.values.insert(key.clone(), Some(value.expose().to_owned())),
         };
         if field.secure && earlier.is_some() {
             self.superseded.push(key.clone());
         }
         let new_secret = value.filter(|_| field.secure);
         if let Some(value) = new_secret {
-            self.sealed.push(seal(
-                ring,
-                &self.credential,
-                key,
-                value,
-                self.credential.version,
-                writer,
-            )?);
+            let version = self.credential.version;
+            let sealed = seal(ring, &self.credential, key, value, version, written_by)?;
+            self.sealed.push(sealed);
         }
         if new_secret.is_some() || earlier.as_ref() != self.values.get(key) {
             self.changed.push(key.clone());
@@ -181,11 +173,12 @@ impl Revision {
     }
 
     /// For the audit event.
-    pub(super) fn changed_keys(&self) -> String {
+    pub fn changed_keys(&self) -> String {
         self.changed.join(", ")
     }
 
-    fn version(&mut self) -> Result<Version> {
+    /// Also brings the credential's own row up to date.
+    pub fn version(&mut self) -> Result<Version> {
         let credential = &mut self.credential;
         credential.field_values = serde_json::to_string(&self.values).map_err(Error::internal)?;
         Ok(Version {
@@ -204,64 +197,17 @@ impl Revision {
     }
 
     /// Stores a later version, unless nothing has changed.
-    pub(super) async fn save(mut self, conn: &mut Conn) -> Result<Option<Credential>> {
+    pub async fn save(mut self, writer: &mut Writer) -> Result<Option<Credential>> {
         if self.changed.is_empty() {
             return Ok(None);
         }
-        conn.insert(&self.version()?).await?;
-        store::credential::update(conn, &self.credential).await?;
+        writer.insert(&self.version()?).await?;
+        store::credential::update(writer, &self.credential).await?;
         if !self.superseded.is_empty() {
-            store::secure_value::supersede(conn, &self.credential, &self.superseded).await?;
+            store::secure_value::supersede(writer, &self.credential, &self.superseded).await?;
         }
-        conn.insert_all(&self.sealed).await?;
+        writer.insert_all(&self.sealed).await?;
         Ok(Some(self.credential))
-    }
-}
-
-/// The rows of any number of new credentials, to be stored in few statements.
-#[derive(Default)]
-pub(in crate::service) struct NewRows {
-    pub credentials: Vec<Credential>,
-    versions: Vec<Version>,
-    sealed: Vec<SealedValue>,
-}
-
-impl NewRows {
-    pub fn push(&mut self, newest: Revision) -> Result<()> {
-        self.push_version(newest)
-            .map(|credential| self.credentials.push(credential))
-    }
-
-    /// Takes a version that is not the credential's last, and starts the next one.
-    pub(super) fn push_earlier(&mut self, tx: &Tx<'_>, earlier: Revision) -> Result<Revision> {
-        Revision::after(tx, self.push_version(earlier)?)
-    }
-
-    fn push_version(&mut self, mut revision: Revision) -> Result<Credential> {
-        self.versions.push(revision.version()?);
-        let Revision {
-            credential,
-            superseded,
-            mut sealed,
-            ..
-        } = revision;
-        let own = self
-            .sealed
-            .iter_mut()
-            .rev()
-            .take_while(|value| value.credential_id == credential.id);
-        for value in own.filter(|value| superseded.contains(&value.field_key)) {
-            value.until_version.get_or_insert(credential.version);
-        }
-        self.sealed.append(&mut sealed);
-        Ok(credential)
-    }
-
-    pub async fn insert(self, conn: &mut Conn) -> Result<Vec<Credential>> {
-        conn.insert_all(&self.credentials).await?;
-        conn.insert_all(&self.versions).await?;
-        conn.insert_all(&self.sealed).await?;
-        Ok(self.credentials)
     }
 }
 

@@ -18,7 +18,11 @@ const MALFORMED: &str = "a stored id is malformed";
 
 macro_rules! stored_as_text {
     ($($id:ident),*) => {$(
-        crate::service::store::engine::backup_value::cells!($id);
+        impl super::backup_value::BackupValue for $id {
+            fn to_json(&self) -> serde_json::Value {
+                self.to_string().into()
+            }
+        }
 
         impl ToSql<Text, Pg> for $id {
             fn to_sql<'b>(&'b self, out: &mut Output<'b, '_, Pg>) -> serialize::Result {

@@ -1,0 +1,41 @@
+//! What the audit log records besides the guarded actions. The manual's list is generated from it.
+
+macro_rules! activities {
+    ($($variant:ident $name:literal $description:literal;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Activity { $($variant),* }
+
+        impl Activity {
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// An event's `action`.
+            pub const fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name),* }
+            }
+
+            pub const fn description(self) -> &'static str {
+                match self { $(Self::$variant => $description),* }
+            }
+        }
+    };
+}
+
+activities! {
+    SignIn "session.sign_in" "a sign-in. A failed one has the user as its target, and no actor";
+    Refresh "session.refresh" "`refreshSession`";
+    SignOut "session.sign_out" "`signOut`";
+    Authenticate "session.authenticate" "an invalid or revoked token or key. The target is the token's user, or the key's id";
+    ChangePassword "user.change_password" "`changePassword`";
+    BeginMfa "user.mfa.begin" "`beginMfa`";
+    ConfirmMfa "user.mfa.confirm" "`confirmMfa`";
+    DisableMfa "user.mfa.disable" "`disableMfa`";
+    CheckPermissions "permission.check" "a refusal of `myPermissions` or `checkPermissions`";
+    SetUp "system.setup" "the first start";
+    ResetAdministrator "admin.reset" "`ttscm admin reset`";
+    Import "import" "`ttscm import`";
+    Export "export" "`ttscm export`";
+    BackUp "backup.create" "`ttscm backup`";
+    Restore "backup.restore" "`ttscm restore`";
+    BeginRotation "keys.rotate.begin" "the start of `ttscm keys rotate`";
+    Rotate "keys.rotate" "its end";
+}

@@ -1,0 +1,73 @@
+//! Inserts many rows in one transaction, and holds the writers' lock for only the last of it.
+//!
+//! On PostgreSQL the rows go straight into their tables, where nobody sees them before the commit.
+//! SQLite allows no second writer, so there they wait in temporary tables, and are copied under the lock.
+
+use super::pool::Db;
+use super::record::Record;
+use super::transaction::{BEGIN, LOCK_IMPORT, LOCK_RECORDS, Lock, Transaction};
+use crate::Result;
+
+/// With SQLite's default of 2 MB, a large transaction would write each index page over and over.
+const BEGIN_ON_SQLITE: &str = "PRAGMA cache_size = -32768; PRAGMA temp.secure_delete = OFF; BEGIN";
+
+pub struct Bulk {
+    db: Db,
+    transaction: Transaction,
+    /// On SQLite: the tables that have rows waiting, in the order of their first use, with their columns.
+    staged: Vec<(&'static str, String)>,
+}
+
+impl Db {
+    /// On PostgreSQL it waits until no other bulk insert is under way.
+    pub async fn begin_bulk(&self) -> Result<Bulk> {
+        let mut conn = self.conn().await?;
+        conn.close_after_use()?;
+        // The transaction is idle for as long as its owner plans.
+        let patience = "SET LOCAL lock_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = '1h';";
+        let on_postgres = [BEGIN, patience, LOCK_IMPORT].concat();
+        let transaction = Transaction::open(conn, None, &on_postgres, BEGIN_ON_SQLITE).await?;
+        Ok(Bulk {
+            db: self.clone(),
+            transaction,
+            staged: Vec::new(),
+        })
+    }
+}
+
+impl Bulk {
+    /// Rows must come after those that they refer to, and a table's first rows after those of the tables that it refers to.
+    pub async fn insert_all<R: Record>(&mut self, rows: &[R]) -> Result<()> {
+        if !self.db.is_sqlite() {
+            return self.transaction.insert_all(rows).await;
+        }
+        let table = R::TABLE;
+        if self.staged.iter().all(|(staged, _)| *staged != table) {
+            let columns = R::COLUMN_NAMES.join(", ");
+            let create = format!("CREATE TEMP TABLE staged_{table} ({columns})");
+            self.transaction.script("", &create).await?;
+            self.staged.push((table, columns));
+        }
+        self.transaction
+            .insert_into(&format!("staged_{table}"), rows, "")
+            .await
+    }
+
+    /// Takes `Lock::Records`. The transaction that it returns holds all the rows.
+    pub async fn lock(self) -> Result<Transaction> {
+        let mut transaction = self.transaction;
+        transaction.turn = Some(self.db.turn(Lock::Records).await?);
+        let timeouts =
+            "SET LOCAL lock_timeout = '60s'; SET LOCAL idle_in_transaction_session_timeout = '60s';";
+        let mut on_sqlite = "COMMIT; BEGIN IMMEDIATE;".to_owned();
+        for (table, columns) in &self.staged {
+            on_sqlite += &format!(
+                "INSERT INTO {table} ({columns}) SELECT {columns} FROM staged_{table} ORDER BY rowid;"
+            );
+        }
+        transaction
+            .script(&[timeouts, LOCK_RECORDS].concat(), &on_sqlite)
+            .await?;
+        Ok(transaction)
+    }
+}

@@ -1,0 +1,101 @@
+//! Conditions that the two databases spell differently. They go into a diesel query's `filter` like any other.
+
+use std::fmt::Display;
+use std::marker::PhantomData;
+
+use diesel::backend::Backend;
+use diesel::expression::ValidGrouping;
+use diesel::query_builder::{AstPass, QueryFragment};
+use diesel::sql_types::Bool;
+use diesel::{AppearsOnTable, Column, Expression, QueryResult};
+
+use super::connection::Fragment;
+use super::sql_builder::Sql;
+use crate::permission::Reach;
+
+/// A condition on the column `C`, so that diesel still checks that the query has its table.
+pub struct Condition<C>(Sql, PhantomData<fn() -> C>);
+
+pub trait AnyColumn: Column + Fragment + 'static {}
+
+impl<C: Column + Fragment + 'static> AnyColumn for C {}
+
+fn condition<C>(sql: Sql) -> Condition<C> {
+    Condition(sql, PhantomData)
+}
+
+/// Diesel's `eq_any` would bind each value by itself on SQLite, and so need a statement for each length.
+pub fn any_of<C: AnyColumn>(column: C, values: &[impl Display]) -> Condition<C> {
+    let column = Sql::of(column);
+    if let [value] = values {
+        return condition(column.push(" = ").text(value));
+    }
+    let sql = column
+        .dialect(" = ANY(", " IN (SELECT value FROM json_each(")
+        .list(values)
+        .dialect(")", "))");
+    condition(sql)
+}
+
+/// Whether a permit covers the company in `column`. A row of no company takes a permit for all of them.
+pub fn within<C: AnyColumn>(column: C, reach: Reach<'_>) -> Condition<C> {
+    let scope = reach.scope();
+    if scope.is_all() {
+        return condition(Sql::new("true"));
+    }
+    let is_listed = any_of(column, scope.listed());
+    if scope.holds_unlisted() {
+        condition(Sql::new("NOT (").append(is_listed.0).push(")"))
+    } else {
+        is_listed
+    }
+}
+
+/// Compares bytes, and gives no character a special meaning.
+pub fn contains<C: AnyColumn>(column: C, part: &str) -> Condition<C> {
+    let like = part.replace('!', "!!").replace('%', "!%").replace('_', "!_");
+    let like = Sql::new(" LIKE ")
+        .text(format_args!("%{like}%"))
+        .push(" ESCAPE '!'");
+    // GLOB is about twice as fast as `instr`.
+    let glob = part.replace('[', "[[]").replace('*', "[*]").replace('?', "[?]");
+    let glob = Sql::new(" GLOB ").text(format_args!("*{glob}*"));
+    condition(Sql::of(column).on_postgres(like).on_sqlite(glob).plan_anew())
+}
+
+/// For SQLite: the rows that the FTS5 table `index` cannot rule out. `None` if `part` is shorter than a trigram.
+pub fn may_contain(index: &'static str, part: &str) -> Option<Sql> {
+    let characters: Vec<char> = part.chars().collect();
+    let last: &[char] = characters.last_chunk::<3>()?;
+    let mut terms = String::new();
+    for trigram in characters.chunks_exact(3).chain([last]) {
+        let escaped = String::from_iter(trigram).replace('"', "\"\"");
+        terms += &format!("\"{escaped}\" ");
+    }
+    Some(
+        Sql::new("rowid IN (SELECT rowid FROM ")
+            .push(index)
+            .push("(")
+            .text(terms)
+            .push("))"),
+    )
+}
+
+impl<C> Expression for Condition<C> {
+    type SqlType = Bool;
+}
+
+impl<Source, C: AppearsOnTable<Source>> AppearsOnTable<Source> for Condition<C> {}
+
+impl<Grouping, C: ValidGrouping<Grouping>> ValidGrouping<Grouping> for Condition<C> {
+    type IsAggregate = C::IsAggregate;
+}
+
+impl<DB: Backend, C> QueryFragment<DB> for Condition<C>
+where
+    Sql: QueryFragment<DB>,
+{
+    fn walk_ast<'b>(&'b self, out: AstPass<'_, 'b, DB>) -> QueryResult<()> {
+        self.0.walk_ast(out)
+    }
+}
