@@ -155,10 +155,9 @@ async fn a_full_disk_is_a_clear_error_and_nothing_is_half_written() {
 }
 
 #[tokio::test]
+#[ignore = "needs PostgreSQL"]
 async fn while_postgres_restarts_requests_are_unavailable_and_then_the_server_recovers() {
-    let Some(cluster) = Cluster::create().await else {
-        return;
-    };
+    let cluster = Cluster::create().await;
     cluster.start("").await;
     let database = Database::on_server(cluster.url()).await;
     let server = database.serve(&[]).await;

@@ -67,6 +67,26 @@ async fn the_page_allows_only_pinned_files_with_hashes() {
 }
 
 #[tokio::test]
+async fn the_page_finds_its_files_under_a_proxys_sub_path() {
+    let app = TestApp::start().await;
+    let client = Client::of_router(axum::Router::new().nest_service("/vault", app.router.clone()));
+    let page = client.get("/vault/").await;
+    let base = url::Url::parse("http://proxy.test/vault/").unwrap();
+
+    let mut paths = Vec::new();
+    for attribute in [r#" src=""#, r#""stylesheet" href=""#] {
+        for rest in body_text(&page).split(attribute).skip(1) {
+            let (link, _) = rest.split_once('"').unwrap();
+            paths.push(base.join(link).unwrap().path().to_owned());
+        }
+    }
+    assert_eq!(paths, ["/vault/playground/main.js", "/vault/playground/page.css"]);
+    for path in paths {
+        assert_eq!(client.get(&path).await.status, 200, "{path}");
+    }
+}
+
+#[tokio::test]
 async fn no_playground_serves_neither_the_page_nor_its_files() {
     let app = TestApp::with_flags(&["--no-playground"]).await;
     let client = app.admin;

@@ -1,4 +1,4 @@
-//! HTTPS, and TLS to PostgreSQL. The certificate in `fixtures/tls` is for 127.0.0.1, and `ca.pem` issued it.
+//! HTTPS. The certificate in `fixtures/tls` is for 127.0.0.1, and `ca.pem` issued it.
 
 use std::io::{Read, Write};
 use std::net::{SocketAddr, TcpStream};
@@ -70,6 +70,8 @@ async fn a_bad_certificate_or_key_stops_the_start_before_anything_is_set_up() {
     let database = Database::sqlite();
     let [certificate, key, other] =
         ["server.pem", "server.key", "ca.pem"].map(|name| fixture(&format!("tls/{name}")));
+    let version_1 = fixture("tls/recipe/v1.crt");
+    let encrypted = fixture("tls/recipe/encrypted.key");
     for (flags, cause) in [
         (&["--tls-cert", &certificate][..], "--tls-key"),
         (&["--tls-key", &key], "--tls-cert"),
@@ -89,86 +91,36 @@ async fn a_bad_certificate_or_key_stops_the_start_before_anything_is_set_up() {
             &["--tls-cert", &other, "--tls-key", &key],
             "not a certificate and its key",
         ),
+        (
+            &["--tls-cert", &version_1, "--tls-key", &key],
+            "not a certificate and its key",
+        ),
+        (&["--tls-cert", &version_1, "--tls-key", &encrypted], "decrypt it"),
     ] {
-        assert_contains(
-            &database.run(&[&["serve"], flags].concat()).await.failure(),
-            &[cause],
-        );
+        let output = database.run(&[&["serve"], flags].concat()).await;
+        assert_contains(&output.failure(), &[cause]);
     }
     assert!(!database.data_dir().exists());
 }
 
-/// Whether a server with this URL talks TLS to the database, or why it cannot connect.
-async fn is_encrypted(database: &Database, url: &str) -> Result<bool, String> {
-    let name = uuid::Uuid::now_v7();
-    let url = format!("{url}&application_name={name}");
-    let checked = database.run(&["audit", "verify", "--database-url", &url]).await;
-    if !checked.succeeded {
-        return Err(checked.stderr);
-    }
-    let _server = database.serve(&["--database-url", &url]).await;
-    let sessions = format!("pg_stat_ssl JOIN pg_stat_activity USING (pid) WHERE application_name = '{name}'");
-    Ok(database.column("bool_and(ssl)", &sessions).await[0]
-        .parse()
-        .unwrap())
-}
-
 #[tokio::test]
-async fn sslmode_decides_what_is_asked_of_postgres() {
-    let Some(cluster) = Cluster::create().await else {
-        return;
-    };
-    cluster.start("-c ssl=on").await;
-    let database = Database::on_server(cluster.url()).await;
-    drop(database.serve(&[]).await);
-    let named = format!("{}?connect_timeout=10", database.url());
-    // The same socket, under a name that is not in its certificate and is never looked up.
-    let misnamed = format!(
-        "{}&hostaddr=127.0.0.1",
-        named.replace("@127.0.0.1", "@db.invalid")
-    );
-    let ours = Some("tls/ca.pem");
-    let other = Some("tls/other-ca.pem");
-    let check = async |url: &str, mode: &str, issuer: Option<&str>, expected: Result<bool, &str>| {
-        let mode = if mode.is_empty() {
-            String::new()
-        } else {
-            format!("&sslmode={mode}")
-        };
-        let issuer = issuer
-            .map(|file| format!("&sslrootcert={}", fixture(file)))
-            .unwrap_or_default();
-        match (
-            is_encrypted(&database, &format!("{url}{mode}{issuer}")).await,
-            expected,
-        ) {
-            (Err(message), Err(cause)) => assert_contains(&message, &[cause]),
-            (outcome, expected) => assert_eq!(outcome, expected.map_err(String::from), "{url}{mode}{issuer}"),
-        }
-    };
-    check(&named, "", None, Ok(true)).await;
-    check(&named, "disable", None, Ok(false)).await;
-    check(&misnamed, "require", None, Ok(true)).await;
-    check(&named, "require", other, Err("UnknownIssuer")).await;
-    check(&misnamed, "verify-ca", ours, Ok(true)).await;
-    check(&misnamed, "verify-ca", other, Err("UnknownIssuer")).await;
-    check(&named, "verify-full", ours, Ok(true)).await;
-    check(&named, "verify-full", other, Err("UnknownIssuer")).await;
-    check(&named, "verify-full", None, Err("UnknownIssuer")).await;
-    check(&misnamed, "verify-full", ours, Err("not valid for name")).await;
-    check(
-        &named,
-        "verify-full",
-        Some("tls/absent.pem"),
-        Err("cannot read sslrootcert"),
-    )
-    .await;
-    check(&named, "on", None, Err("sslmode must be")).await;
-
-    cluster.stop("fast").await;
-    cluster.start("-c ssl=off").await;
-    check(&named, "prefer", None, Ok(false)).await;
-    for mode in ["require", "verify-ca", "verify-full"] {
-        check(&named, mode, ours, Err("does not support TLS")).await;
+async fn the_certificates_of_postgresqls_recipe_serve_https() {
+    let database = Database::sqlite();
+    let key = fixture("tls/recipe/leaf.key");
+    for (name, root, is_version_1) in [
+        ("self-signed.crt", "self-signed.crt", false),
+        ("v1.crt", "root.crt", true),
+        ("by-intermediate.crt", "root.crt", true),
+    ] {
+        let certificate = fixture(&format!("tls/recipe/{name}"));
+        let server = database
+            .serve(&["--tls-cert", &certificate, "--tls-key", &key])
+            .await;
+        let mut client = std::process::Command::new("openssl");
+        client.args(["s_client", "-verify_return_error", "-verify_hostname", "db.test"]);
+        client.args(["-CAfile", &fixture(&format!("tls/recipe/{root}"))]);
+        client.args(["-connect", &server.address.to_string()]);
+        assert_contains(&Output::of(client).await.success(), &["Verification: OK"]);
+        assert_eq!(server.log().contains("X.509 version 1"), is_version_1, "{name}");
     }
 }

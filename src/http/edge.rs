@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use axum::extract::{Request, State};
-use axum::http::{HeaderName, HeaderValue, header};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, header};
 use axum::middleware::Next;
 use axum::response::Response;
 use tracing::Instrument;
@@ -38,16 +38,8 @@ pub struct RequestId(pub String);
 
 pub async fn wrap(State(site): State<Arc<Site>>, mut request: Request, next: Next) -> Response {
     let started = Instant::now();
-    let given = request
-        .headers()
-        .get(REQUEST_ID)
-        .and_then(|id| id.to_str().ok())
-        .filter(|id| text::is_identifier(id));
-    let id = given.map_or_else(|| uuid::Uuid::now_v7().into(), str::to_owned);
-    let route = ROUTES
-        .into_iter()
-        .find(|route| *route == request.uri().path())
-        .unwrap_or("other");
+    let id = given_id(&request).unwrap_or_else(|| uuid::Uuid::now_v7().into());
+    let route = route_of(&request);
     let method = request.method().clone();
     let span = tracing::error_span!("request", id);
     request.extensions_mut().insert(RequestId(id.clone()));
@@ -56,21 +48,36 @@ pub async fn wrap(State(site): State<Arc<Site>>, mut request: Request, next: Nex
 
     let status = response.status().as_u16();
     let elapsed = started.elapsed();
-    let headers = response.headers_mut();
+    add_headers(response.headers_mut(), id, site.options.tls_cert.is_some());
+    site.metrics.count_request(route, status, elapsed);
+    let is_passed_probe = status == 200 && matches!(route, "/healthz" | "/readyz");
+    if !is_passed_probe {
+        tracing::info!(parent: &span, %method, route, status, micros = elapsed.as_micros() as u64, "answered");
+    }
+    response
+}
+
+/// The id that a proxy or the client chose, if it is safe to log.
+fn given_id(request: &Request) -> Option<String> {
+    let id = request.headers().get(REQUEST_ID)?.to_str().ok()?;
+    text::is_identifier(id).then(|| id.to_owned())
+}
+
+fn route_of(request: &Request) -> &'static str {
+    let path = request.uri().path();
+    ROUTES.into_iter().find(|route| *route == path).unwrap_or("other")
+}
+
+fn add_headers(headers: &mut HeaderMap, id: String, is_https: bool) {
     headers.reserve(DEFAULT_HEADERS.len() + 2);
     for (name, value) in DEFAULT_HEADERS {
         headers.entry(name).or_insert(HeaderValue::from_static(value));
     }
-    if site.options.tls_cert.is_some() {
-        headers.insert(
-            header::STRICT_TRANSPORT_SECURITY,
-            HeaderValue::from_static("max-age=31536000"),
-        );
+    if is_https {
+        let one_year = HeaderValue::from_static("max-age=31536000");
+        headers.insert(header::STRICT_TRANSPORT_SECURITY, one_year);
     }
-    headers.extend(HeaderValue::try_from(id).map(|id| (REQUEST_ID, id)));
-    site.metrics.count_request(route, status, elapsed);
-    if !(status == 200 && matches!(route, "/healthz" | "/readyz")) {
-        tracing::info!(parent: &span, %method, route, status, micros = elapsed.as_micros() as u64, "answered");
+    if let Ok(id) = HeaderValue::try_from(id) {
+        headers.insert(REQUEST_ID, id);
     }
-    response
 }

@@ -15,6 +15,8 @@ use prometheus_client::registry::Registry;
 
 use super::Site;
 
+const MEDIA_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
 struct Answer {
     route: &'static str,
@@ -48,11 +50,12 @@ impl Metrics {
     }
 
     pub fn count_errors(&self, errors: &[async_graphql::ServerError]) {
-        for code in errors
-            .iter()
-            .filter_map(|error| error.extensions.as_ref()?.get("code"))
-        {
-            if let async_graphql::Value::String(code) = code {
+        for error in errors {
+            let code = error
+                .extensions
+                .as_ref()
+                .and_then(|extensions| extensions.get("code"));
+            if let Some(async_graphql::Value::String(code)) = code {
                 self.errors.get_or_create(&Failure { code: code.clone() }).inc();
             }
         }
@@ -85,15 +88,8 @@ pub async fn render(State(site): State<Arc<Site>>) -> Response {
         ConstCounter::new(site.app.statements()),
     );
     let mut text = String::new();
-    match prometheus_client::encoding::text::encode(&mut text, &registry) {
-        Ok(()) => (
-            [(
-                header::CONTENT_TYPE,
-                "application/openmetrics-text; version=1.0.0; charset=utf-8",
-            )],
-            text,
-        )
-            .into_response(),
-        Err(_) => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
+    if prometheus_client::encoding::text::encode(&mut text, &registry).is_err() {
+        return StatusCode::INTERNAL_SERVER_ERROR.into_response();
     }
+    ([(header::CONTENT_TYPE, MEDIA_TYPE)], text).into_response()
 }

@@ -1,6 +1,9 @@
 //! The HTTP server: its routes, and what every response gets.
 
+mod activity;
 mod client_address;
+mod connection;
+mod cors;
 mod edge;
 mod endpoint;
 mod metrics;
@@ -9,18 +12,18 @@ mod options;
 mod parameters;
 pub mod playground;
 pub mod server;
+mod tls;
 
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::State;
-use axum::http::{Method, StatusCode, header};
+use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{any, get};
 use axum::{Json, Router, middleware};
 use tokio::sync::Semaphore;
-use tower_http::cors::CorsLayer;
 
 use self::metrics::Metrics;
 pub use self::options::Options;
@@ -60,13 +63,7 @@ impl Site {
             .route("/.well-known/jwks.json", get(public_keys))
             .with_state(self.clone());
         if !self.options.cors_origin.is_empty() {
-            let cors = CorsLayer::new()
-                .allow_origin(self.options.cors_origin.clone())
-                .allow_methods([Method::GET, Method::POST])
-                .allow_headers([header::AUTHORIZATION, header::CONTENT_TYPE, edge::REQUEST_ID])
-                .expose_headers([edge::REQUEST_ID, header::RETRY_AFTER])
-                .max_age(Duration::from_mins(10));
-            router = router.layer(cors);
+            router = router.layer(cors::layer(&self.options.cors_origin));
         }
         if !self.options.no_playground {
             router = router.merge(playground::routes(data_dir)?);

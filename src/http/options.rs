@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use axum::http::HeaderValue;
-use clap::builder::BoolishValueParser;
+use clap::builder::{ArgPredicate, BoolishValueParser};
 use clap::value_parser;
 use ipnet::IpNet;
 
+use super::cors::parse_origin;
 use crate::domain::parse_duration;
 use crate::graphql::Limits;
 
@@ -39,38 +40,30 @@ pub struct Options {
     /// How many requests may run at once. More are answered with 503
     #[arg(long, env = "TTSCM_MAX_REQUESTS", default_value_t = 512, value_parser = value_parser!(u32).range(1..=1_000_000))]
     pub max_requests: u32,
-    /// How many connections may be open. More wait to be accepted
+    /// How many connections may be open. More take the place of a long idle one, or wait
     #[arg(long, env = "TTSCM_MAX_CONNECTIONS", default_value_t = 2048, value_parser = value_parser!(u32).range(1..=1_000_000))]
     pub max_connections: u32,
     /// How long a request may run
     #[arg(long, env = "TTSCM_REQUEST_TIMEOUT", default_value = "30s", value_parser = parse_duration)]
     pub request_timeout: Duration,
-    /// How long a client may stay idle, or take to send its headers or its body, or to accept the answer
+    /// How long a connection may stay idle between requests. Left out, it follows a --client-timeout that is given
+    // The default outlasts the 10 minutes for which load balancers keep a connection at most. This field must
+    // stand before `client_timeout`, or clap takes that one's default for a given value.
+    #[arg(long, env = "TTSCM_IDLE_TIMEOUT", default_value = "620s", value_parser = parse_duration)]
+    #[arg(default_value_if("client_timeout", ArgPredicate::IsPresent, None))]
+    pub idle_timeout: Option<Duration>,
+    /// How long a client may take to send its headers or its body, or to accept the answer
     #[arg(long, env = "TTSCM_CLIENT_TIMEOUT", default_value = "30s", value_parser = parse_duration)]
     pub client_timeout: Duration,
     #[command(flatten)]
     pub limits: Limits,
 }
 
-/// In the spelling that browsers send.
-fn parse_origin(text: &str) -> Result<HeaderValue, &'static str> {
-    let url = url::Url::parse(text.trim())
-        .ok()
-        .filter(|url| url.path() == "/" && url.query().is_none());
-    let origin = url
-        .map(|url| url.origin())
-        .filter(url::Origin::is_tuple)
-        .map(|origin| origin.ascii_serialization());
-    let origin = origin
-        .filter(|origin| !origin.contains('*'))
-        .and_then(|origin| origin.parse().ok());
-    origin.ok_or("an origin is a scheme, a host and perhaps a port, such as https://app.example.com")
-}
-
 fn parse_network(text: &str) -> Result<IpNet, &'static str> {
-    let network = text
-        .trim()
-        .parse()
-        .or_else(|_| text.trim().parse::<IpAddr>().map(IpNet::from));
-    network.map_err(|_| "give an address or a network, such as 10.0.0.0/8")
+    let text = text.trim();
+    if let Ok(address) = text.parse::<IpAddr>() {
+        return Ok(address.into());
+    }
+    text.parse()
+        .map_err(|_| "give an address or a network, such as 10.0.0.0/8")
 }

@@ -29,9 +29,8 @@ fn program(name: &str) -> PathBuf {
 }
 
 impl Cluster {
-    /// `None` unless this is the suite's run on PostgreSQL. It has the certificate in `fixtures/tls`.
-    pub async fn create() -> Option<Self> {
-        std::env::var_os("TTSCM_TEST_DATABASE_URL")?;
+    /// It has the certificate in `fixtures/tls`, and is not started yet.
+    pub async fn create() -> Self {
         let folder = TempDir::new().unwrap();
         let mut user = None;
         if folder.path().metadata().unwrap().uid() == 0 {
@@ -45,23 +44,27 @@ impl Cluster {
             port: free_port(),
         };
         cluster.hand_over(cluster.folder.path(), 0o700);
-        Output::of(cluster.command(
-            "initdb",
-            &[
-                "--auth=trust",
-                "--username=postgres",
-                "--encoding=UTF8",
-                "--no-sync",
-            ],
-        ))
-        .await
-        .success();
-        for (source, name) in [("tls/server.pem", "server.crt"), ("tls/server.key", "server.key")] {
-            let file = cluster.folder.path().join("data").join(name);
-            std::fs::copy(fixture(source), &file).unwrap();
-            cluster.hand_over(&file, 0o600);
-        }
-        Some(cluster)
+        let options = [
+            "--auth=trust",
+            "--username=postgres",
+            "--encoding=UTF8",
+            "--no-sync",
+        ];
+        Output::of(cluster.command("initdb", &options)).await.success();
+        cluster.copy_fixture("tls/server.pem", "server.crt");
+        cluster.copy_fixture("tls/server.key", "server.key");
+        cluster
+    }
+
+    /// Writes a file of the server's, such as `pg_hba.conf`. It counts from the next start.
+    pub fn write(&self, name: &str, content: &str) {
+        let file = self.folder.path().join("data").join(name);
+        std::fs::write(&file, content).unwrap();
+        self.hand_over(&file, 0o600);
+    }
+
+    pub fn copy_fixture(&self, source: &str, name: &str) {
+        self.write(name, &std::fs::read_to_string(fixture(source)).unwrap());
     }
 
     fn hand_over(&self, path: &Path, mode: u32) {
@@ -84,23 +87,34 @@ impl Cluster {
     /// `settings` are as in `-c ssl=on`.
     pub async fn start(&self, settings: &str) {
         let options = format!(
-            "-c listen_addresses=127.0.0.1 -c port={} -c unix_socket_directories= -c fsync=off {settings}",
-            self.port
+            "-c listen_addresses=127.0.0.1 -c port={} -c unix_socket_directories={} -c fsync=off {settings}",
+            self.port,
+            self.socket_folder()
         );
-        let started =
-            Output::of(self.command("pg_ctl", &["start", "--wait", "--log=log", "-o", &options])).await;
-        assert!(
-            started.succeeded,
-            "{:?}",
-            std::fs::read_to_string(self.folder.path().join("log"))
-        );
+        let start = self.command("pg_ctl", &["start", "--wait", "--log=log", "-o", &options]);
+        assert!(Output::of(start).await.succeeded, "{}", self.log());
     }
 
     /// `fast` is an orderly shutdown, and `immediate` a crash.
     pub async fn stop(&self, mode: &str) {
-        Output::of(self.command("pg_ctl", &["stop", "--wait", "--mode", mode]))
-            .await
-            .success();
+        let stop = self.command("pg_ctl", &["stop", "--wait", "--mode", mode]);
+        Output::of(stop).await.success();
+    }
+
+    pub fn log(&self) -> String {
+        std::fs::read_to_string(self.folder.path().join("log")).unwrap_or_default()
+    }
+
+    pub fn socket_folder(&self) -> &str {
+        self.folder.path().to_str().unwrap()
+    }
+
+    /// The real client, with no setting from the environment. It connects and leaves.
+    pub fn psql(url: &str) -> Command {
+        let mut psql = Command::new(program("psql"));
+        psql.env_clear();
+        psql.args(["--no-psqlrc", "--no-password", "--command=SELECT 1", url]);
+        psql
     }
 
     pub fn url(&self) -> String {
@@ -118,9 +132,7 @@ fn free_port() -> u16 {
 
 impl Drop for Cluster {
     fn drop(&mut self) {
-        drop(
-            self.command("pg_ctl", &["stop", "--wait", "--mode", "immediate"])
-                .output(),
-        );
+        let mut stop = self.command("pg_ctl", &["stop", "--wait", "--mode", "immediate"]);
+        drop(stop.output());
     }
 }

@@ -21,12 +21,15 @@ export function showEditor(session, examples) {
   let state = { activeTabIndex: 0, tabs: examples.map((query) => exampleTab(query, filledIn)) };
 
   /** @type {GraphiQLProps["fetcher"]} */
-  const fetcher = (operation, options) =>
-    session.send(withoutStaleName(operation), options?.headers).then(
+  const fetcher = async (operation, options) => {
+    try {
+      const { data, ...rest } = await session.send(withoutStaleName(operation), options?.headers);
       // Data first: one refusal for each row would push it out of sight.
-      ({ data, ...rest }) => ({ data, ...rest }),
-      (error) => ({ errors: [{ message: messageOf(error) }] }),
-    );
+      return { data, ...rest };
+    } catch (error) {
+      return { errors: [{ message: messageOf(error) }] };
+    }
+  };
 
   /** @param {string} userId */
   const restart = (userId) => {
@@ -40,7 +43,8 @@ export function showEditor(session, examples) {
     filledIn = forUser;
     state = { ...state, tabs };
     storage.restartWith(state);
-    const key = ++generation;
+    generation += 1;
+    const key = generation;
     const editor = React.createElement(GraphiQL, {
       key,
       fetcher,

@@ -54,7 +54,8 @@ export class Session extends EventTarget {
     if (this.#current && !new Headers(headers).has("Authorization")) {
       return this.#sendAs(this.#current, operation, { headers });
     }
-    return (await post(operation, { headers })).result;
+    const { result } = await post(operation, { headers });
+    return result;
   }
 
   /**
@@ -76,7 +77,8 @@ export class Session extends EventTarget {
       await signIn.renewal;
     }
     if (signIn.tokens === used) return first.result;
-    return (await post(operation, options, signIn.tokens.accessToken)).result;
+    const second = await post(operation, options, signIn.tokens.accessToken);
+    return second.result;
   }
 
   /** @param {SignIn} signIn */

@@ -81,10 +81,8 @@ fn extract(library: &Library, archives: &Path) -> anyhow::Result<Vec<u8>> {
     let unreadable = || format!("cannot read {name}");
     let file = File::open(archives.join(&name)).with_context(unreadable)?;
     let wanted = format!("package/{}", library.path);
-    for entry in tar::Archive::new(GzDecoder::new(file))
-        .entries()
-        .with_context(unreadable)?
-    {
+    let mut archive = tar::Archive::new(GzDecoder::new(file));
+    for entry in archive.entries().with_context(unreadable)? {
         let entry = entry.with_context(unreadable)?;
         if *entry.path_bytes() == *wanted.as_bytes() {
             return library.read_verified(entry);
@@ -98,7 +96,8 @@ fn move_into_place(staged: &Path, folder: &Path) -> std::io::Result<()> {
     if !folder.exists() {
         return fs::rename(staged, folder);
     }
-    LIBRARIES
-        .iter()
-        .try_for_each(|library| fs::rename(staged.join(library.name), folder.join(library.name)))
+    for library in &LIBRARIES {
+        fs::rename(staged.join(library.name), folder.join(library.name))?;
+    }
+    Ok(())
 }

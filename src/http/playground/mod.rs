@@ -57,10 +57,8 @@ pub fn routes(data_dir: &Path) -> anyhow::Result<Router> {
         cdn: Page::using_cdn()?,
         installed: Page::using_installed_files()?,
     });
-    Ok(router.route(
-        "/",
-        get(move |request: HeaderMap| async move { pages.current().respond(&request) }),
-    ))
+    let handler = move |request: HeaderMap| async move { pages.current().respond(&request) };
+    Ok(router.route("/", get(handler)))
 }
 
 fn installed_folder(data_dir: &Path) -> PathBuf {
@@ -106,12 +104,10 @@ impl InstalledFile {
     async fn load(&self) -> anyhow::Result<StaticFile> {
         let library = self.library;
         let path = self.path.clone();
-        tokio::task::spawn_blocking(move || {
-            Ok(StaticFile::new(
-                library.name,
-                library.read_verified(File::open(path)?)?,
-            )?)
-        })
-        .await?
+        let reading = tokio::task::spawn_blocking(move || {
+            let content = library.read_verified(File::open(path)?)?;
+            Ok(StaticFile::new(library.name, content)?)
+        });
+        reading.await?
     }
 }

@@ -30,16 +30,9 @@ pub struct Page {
 
 impl Page {
     pub fn using_cdn() -> std::io::Result<Self> {
-        // Whole URLs, not the host: anyone can publish a script to the CDN.
-        let allowed = |extension: &str| -> String {
-            let files = LIBRARIES
-                .iter()
-                .filter(|library| library.name.ends_with(extension));
-            files
-                .flat_map(|library| [" ".to_owned(), library.cdn_url()])
-                .collect()
-        };
-        Self::new(Library::cdn_url, policy(&allowed(".js"), &allowed(".css")))
+        let scripts = cdn_sources(".js");
+        let styles = cdn_sources(".css");
+        Self::new(Library::cdn_url, policy(&scripts, &styles))
     }
 
     pub fn using_installed_files() -> std::io::Result<Self> {
@@ -51,14 +44,11 @@ impl Page {
             .iter()
             .map(|library| json!({ "url": url_of(library), "integrity": library.integrity }))
             .collect();
+        let settings = json!({ "libraries": libraries, "examples": EXAMPLES });
         // Escaped so that no example can end the script element that holds it.
-        let settings = json!({ "libraries": libraries, "examples": EXAMPLES })
-            .to_string()
-            .replace('<', "\\u003c");
-        Ok(Self {
-            html: StaticFile::new("index.html", TEMPLATE.replace("{{settings}}", &settings))?,
-            policy,
-        })
+        let settings = settings.to_string().replace('<', "\\u003c");
+        let html = StaticFile::new("index.html", TEMPLATE.replace("{{settings}}", &settings))?;
+        Ok(Self { html, policy })
     }
 
     pub fn respond(&self, request: &HeaderMap) -> Response {
@@ -68,6 +58,18 @@ impl Page {
         ];
         (headers, self.html.respond(request)).into_response()
     }
+}
+
+/// Whole URLs, not the host: anyone can publish a script to the CDN.
+fn cdn_sources(extension: &str) -> String {
+    let mut sources = String::new();
+    for library in &LIBRARIES {
+        if library.name.ends_with(extension) {
+            sources.push(' ');
+            sources.push_str(&library.cdn_url());
+        }
+    }
+    sources
 }
 
 /// GraphiQL's style sheet carries its fonts and icons as `data:` URLs.

@@ -60,13 +60,15 @@ impl StaticFile {
 }
 
 fn accepts_gzip(request: &HeaderMap) -> bool {
-    list_items(request, ACCEPT_ENCODING).any(|item| {
-        let (coding, weight) = item.split_once(';').unwrap_or((item, "q=1"));
-        let wanted = weight
-            .split_once('=')
-            .is_some_and(|(_, q)| q.trim().parse().is_ok_and(|q: f32| q > 0.0));
-        wanted && coding.trim_end().eq_ignore_ascii_case("gzip")
-    })
+    for item in list_items(request, ACCEPT_ENCODING) {
+        let (coding, parameter) = item.split_once(';').unwrap_or((item, "q=1"));
+        let (_, weight) = parameter.split_once('=').unwrap_or_default();
+        let weight: f32 = weight.trim().parse().unwrap_or(0.0);
+        if weight > 0.0 && coding.trim_end().eq_ignore_ascii_case("gzip") {
+            return true;
+        }
+    }
+    false
 }
 
 /// The items of a comma-separated header, over all its lines.

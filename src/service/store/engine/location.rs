@@ -15,7 +15,8 @@ impl DatabaseLocation {
     pub fn parse(url: &str) -> anyhow::Result<Self> {
         match url.split_once(':') {
             Some(("postgres" | "postgresql", _)) => {
-                Ok(Self::Postgres(Box::new(postgres::Server::parse(url)?)))
+                let server = postgres::Server::parse(url)?;
+                Ok(Self::Postgres(Box::new(server)))
             }
             Some(("sqlite", path)) => {
                 let path = path.strip_prefix("//").unwrap_or(path);

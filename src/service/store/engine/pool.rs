@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use anyhow::{Context, anyhow};
+use anyhow::anyhow;
 use deadpool::managed::{Metrics, Pool, PoolError, QueueMode, RecycleError, RecycleResult, TimeoutType};
 use tokio::sync::{Mutex, OwnedMutexGuard};
 
@@ -13,7 +13,6 @@ use super::{failure, sqlite};
 use crate::service::store::DatabaseLocation;
 use crate::{Error, Result};
 
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 const WAIT_TIMEOUT: Duration = Duration::from_secs(5);
 const WRITE_TURN_TIMEOUT: Duration = Duration::from_secs(60);
 
@@ -30,8 +29,7 @@ impl deadpool::managed::Manager for Manager {
         let driver = match &self.location {
             DatabaseLocation::Sqlite(path) => Driver::Sqlite(sqlite::connect(path).await?),
             DatabaseLocation::Postgres(server) => {
-                let connecting = tokio::time::timeout(CONNECT_TIMEOUT, server.connect());
-                let (connection, task) = connecting.await.context("the server does not answer")??;
+                let super::postgres::Connected { connection, task, .. } = server.connect().await?;
                 Driver::Postgres {
                     connection: Box::new(connection),
                     task,
