@@ -192,6 +192,8 @@ async fn a_preflight_admits_apps_own_origins_and_apollos_headers() {
         let apollo = [
             "apollographql-client-name",
             "apollographql-client-version",
+            "apollographql-library-name",
+            "apollographql-library-version",
             "apollo-require-preflight",
             "x-apollo-operation-name",
         ];

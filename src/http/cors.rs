@@ -8,7 +8,7 @@ use url::Url;
 
 use super::edge::REQUEST_ID;
 
-const REQUEST_HEADERS: [HeaderName; 9] = [
+const REQUEST_HEADERS: [HeaderName; 11] = [
     // A browser asks about `Accept` only when it is long or has quotes, as Apollo Client's can.
     header::ACCEPT,
     header::AUTHORIZATION,
@@ -17,6 +17,8 @@ const REQUEST_HEADERS: [HeaderName; 9] = [
     // Apollo's clients and their usual links send these. The server ignores them.
     HeaderName::from_static("apollographql-client-name"),
     HeaderName::from_static("apollographql-client-version"),
+    HeaderName::from_static("apollographql-library-name"),
+    HeaderName::from_static("apollographql-library-version"),
     HeaderName::from_static("apollo-require-preflight"),
     HeaderName::from_static("x-apollo-operation-name"),
     HeaderName::from_static("x-apollo-operation-id"),
