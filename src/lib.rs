@@ -9,6 +9,6 @@ pub mod graphql;
 pub mod http;
 pub mod permission;
 pub mod service;
-mod transfer;
+pub mod transfer;
 
 pub use error::{Error, Result};

@@ -1,7 +1,5 @@
 //! What becomes of requests under way. A lock on the database holds them there.
 
-use std::io::BufRead;
-
 use tokio::task::JoinHandle;
 
 use crate::support::*;
@@ -17,17 +15,9 @@ impl Watched {
         let mut server = database
             .serve(&[flags, &["--metrics-listen", "127.0.0.1:0"]].concat())
             .await;
-        let mut line = String::new();
-        server.stdout.read_line(&mut line).unwrap();
-        let address = line
-            .trim()
-            .strip_prefix("Metrics at http://")
-            .unwrap()
-            .strip_suffix("/metrics")
-            .unwrap();
         Self {
             admin: server.admin().await,
-            metrics: Client::of_socket(address.parse().unwrap()),
+            metrics: server.metrics(),
             server,
         }
     }

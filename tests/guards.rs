@@ -126,12 +126,10 @@ impl Case {
     }
 
     fn is_company_bound(&self) -> bool {
-        let is_bound = |node: &String| {
-            ["company.", "credential.", "audit."]
-                .iter()
-                .any(|prefix| node.starts_with(prefix))
-        };
-        self.own.iter().chain(&self.leading).any(is_bound)
+        self.own
+            .iter()
+            .chain(&self.leading)
+            .any(|node| is_company_bound(node))
     }
 }
 
@@ -264,4 +262,64 @@ async fn the_demo_roles_may_do_what_the_committed_table_says() {
         table += "\n";
     }
     assert_current("tests/demo_roles.md", |_| table);
+}
+
+/// Scoping the whole user elsewhere hides the parent, so the field itself never runs. Here it does.
+#[tokio::test]
+async fn a_field_of_a_company_s_record_is_refused_where_only_its_parent_is_held() {
+    let app = TestApp::start().await;
+    let admin = &app.admin;
+    let elsewhere = admin.company("Other").await;
+    let user = admin.user(&[], None).await;
+    let mut tried = Vec::new();
+    for case in cases() {
+        let is_root = case.coordinate.starts_with("Query.") || case.coordinate.starts_with("Mutation.");
+        if is_root || !case.own.iter().any(|node| is_company_bound(node)) {
+            continue;
+        }
+        let name = format!("<{}>", case.coordinate);
+        let (query, _) = case
+            .request(admin, &user, &admin.company(&name).await, &name)
+            .await;
+        for lacking in &case.own {
+            let needed = case.own.iter().chain(&case.leading).map(String::as_str);
+            let others: Vec<&str> = needed.filter(|node| node != lacking).collect();
+            grant(admin, &user, &others, json!({ "mode": "ALL" })).await;
+            let role = admin.role(&[lacking], Some(&[&elsewhere])).await;
+            admin
+                .change_membership("assignRole", &user.id, &role)
+                .await
+                .data();
+
+            let reply = user.query(&query).await;
+
+            admin.mutate("deleteRole", &role).await.data();
+            // A version is reached through `credential`, which takes this node too, and so looks absent.
+            if case.coordinate.starts_with("CredentialVersion.") && lacking == "credential.fetch" {
+                assert_eq!(reply.data(), json!({ "credential": null }));
+                continue;
+            }
+            assert_eq!(reply.error()["extensions"]["missing"], json!([lacking]), "{name}");
+            assert_eq!(
+                reply.error()["path"].as_array().unwrap().last().unwrap(),
+                case.field()
+            );
+            assert_contains(
+                &reply.body["data"].to_string(),
+                &[&format!("\"{}\":null", case.field())],
+            );
+        }
+        tried.push(case.coordinate);
+    }
+    assert!(
+        tried.len() >= 14 && tried.contains(&"Company.address".to_owned()),
+        "{tried:?}"
+    );
+}
+
+/// Spelled out here, so that the tests do not take the catalog's word for it.
+fn is_company_bound(node: &str) -> bool {
+    ["company.", "credential.", "audit."]
+        .iter()
+        .any(|prefix| node.starts_with(prefix))
 }

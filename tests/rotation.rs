@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::os::unix::fs::PermissionsExt;
 use std::process::Stdio;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use ttscm::service::operator::rotation;
@@ -161,11 +162,10 @@ async fn stopped_after_any_batch_it_has_lost_nothing() {
     let secrets = app.admin.all_secrets().await;
     // The role, the user, and two batches of values.
     for (stop_after, keys) in [(1, vec![1]), (2, vec![1]), (3, vec![1, 4]), (4, vec![5])] {
-        let batches = Cell::new(0);
+        let batches = AtomicUsize::new(0);
         let stop = tokio::sync::Notify::new();
         let count_batch = |_, _| {
-            batches.set(batches.get() + 1);
-            if batches.get() == stop_after {
+            if batches.fetch_add(1, Ordering::Relaxed) + 1 == stop_after {
                 stop.notify_one();
             }
         };

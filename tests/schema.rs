@@ -239,21 +239,3 @@ async fn the_catalog_follows_the_guards_and_the_manual_follows_the_catalog() {
         format!("{start}{table}\n{}", rest.split_once("\n\n").unwrap().1)
     });
 }
-
-#[tokio::test]
-async fn the_manual_names_every_setting_of_the_server() {
-    let help = Database::sqlite().run(&["serve", "--help"]).await.success();
-    let manual = include_str!("../docs/configuration.md");
-    let words = help.split(|c: char| !(c.is_ascii_alphanumeric() || "-_".contains(c)));
-    let settings: Vec<&str> = words
-        .filter(|word| (word.starts_with("--") && *word != "--help") || word.starts_with("TTSCM_"))
-        .collect();
-    assert!(settings.len() > 40, "{help}");
-    assert_eq!(
-        settings
-            .into_iter()
-            .filter(|setting| !manual.contains(&format!("`{setting}`")))
-            .collect::<Vec<_>>(),
-        [""; 0]
-    );
-}

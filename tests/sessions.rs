@@ -196,6 +196,6 @@ async fn tokens_sessions_and_keys_expire() {
         "UNAUTHENTICATED",
         "a week has passed"
     );
-    app.app.sweep().await.unwrap();
+    ttscm::service::operator::upkeep::sweep(&app.app).await.unwrap();
     assert_eq!(app.database.count("sessions").await, 0);
 }

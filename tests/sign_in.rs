@@ -259,3 +259,113 @@ async fn a_right_password_is_no_failed_attempt_though_the_call_fails() {
         assert_eq!(app.admin.query(&query).await.code(), "CONFLICT");
     }
 }
+
+#[tokio::test]
+async fn a_password_is_the_same_composed_and_decomposed() {
+    let app = TestApp::start().await;
+    let spellings = [
+        "gr\u{fc}ne W\u{ed}ese 2031",
+        "gru\u{308}ne Wi\u{301}ese 2031",
+        "gr\u{fc}ne Wi\u{301}ese 2031",
+    ];
+    let user = app.admin.user(&[], None).await;
+    for set in spellings {
+        app.admin
+            .update("User", &user.id, json!({ "password": set }))
+            .await
+            .data();
+        for typed in spellings {
+            app.anonymous().sign_in(&user.email, typed).await;
+        }
+    }
+    let without_marks = app
+        .anonymous()
+        .try_sign_in(&user.email, "grune Wiese 2031", None)
+        .await;
+    assert_eq!(without_marks.code(), "UNAUTHENTICATED");
+}
+
+#[tokio::test]
+async fn a_password_set_by_an_administrator_ends_that_account_s_lockout_and_no_other() {
+    let app = TestApp::start().await;
+    let user = app.admin.user(&[], None).await;
+    // The user has signed in from the first address, so that has a count of its own.
+    let known = app.anonymous();
+    let new = app.anonymous().seen_from("192.0.2.1");
+    for (client, email) in [
+        (&known, user.email.as_str()),
+        (&new, &user.email),
+        (&new, ADMIN_EMAIL),
+    ] {
+        for _ in 0..10 {
+            client.try_sign_in(email, WRONG, None).await.error();
+        }
+        assert_eq!(
+            client.try_sign_in(email, PASSWORD, None).await.code(),
+            "RATE_LIMITED"
+        );
+    }
+
+    app.admin
+        .update("User", &user.id, json!({ "password": "a new password" }))
+        .await
+        .data();
+
+    known.sign_in(&user.email, "a new password").await;
+    new.sign_in(&user.email, "a new password").await;
+    assert_eq!(
+        new.try_sign_in(ADMIN_EMAIL, PASSWORD, None).await.code(),
+        "RATE_LIMITED"
+    );
+}
+
+#[tokio::test]
+async fn a_right_password_never_counts_whatever_else_fails() {
+    let app = TestApp::start().await;
+    let user = app.admin.user(&["user.*"], None).await;
+    let update_me = |input: &str| {
+        format!(r#"mutation {{ updateMe(input: {{ {input}, currentPassword: "{PASSWORD}" }}) {{ id }} }}"#)
+    };
+    for (mutation, code) in [
+        (update_me(&format!(r#"email: "{ADMIN_EMAIL}""#)), "CONFLICT"),
+        (
+            update_me(r#"email: "new@example.com", name: """#),
+            "BAD_USER_INPUT",
+        ),
+        (
+            format!(r#"mutation {{ disableMfa(password: "{PASSWORD}", code: "000000") }}"#),
+            "CONFLICT",
+        ),
+    ] {
+        assert_eq!(user.query(&mutation).await.code(), code);
+    }
+    assert_eq!(app.database.count("throttles WHERE attempts > 0").await, 0);
+}
+
+#[tokio::test]
+async fn a_whole_office_signs_in_at_once_from_one_address() {
+    let app = TestApp::start().await;
+    let anonymous = app.anonymous();
+    join_all((0..40).map(|_| anonymous.sign_in(ADMIN_EMAIL, PASSWORD))).await;
+    assert_eq!(app.database.count("sessions").await, 41);
+}
+
+#[tokio::test]
+async fn a_sign_in_that_races_with_a_new_password_leaves_no_session() {
+    let app = TestApp::start().await;
+    let other = app.another_instance().await.anonymous();
+    for _ in 0..5 {
+        let user = app.admin.user(&[], None).await;
+        let sign_ins = join_all((0..4).map(|_| other.try_sign_in(&user.email, PASSWORD, None)));
+        let change = app
+            .admin
+            .update("User", &user.id, json!({ "password": "a new password" }));
+        tokio::join!(sign_ins, change).1.data();
+        assert_eq!(
+            app.database
+                .count(&format!("sessions WHERE user_id = '{}'", user.id))
+                .await,
+            0
+        );
+    }
+}

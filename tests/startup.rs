@@ -101,3 +101,57 @@ async fn logs_can_be_json_and_metrics_have_an_address_of_their_own() {
         (&json!(refused.header("x-request-id")), &json!(200))
     );
 }
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_latin1_database_is_refused_when_new_and_explained_when_in_use() {
+    let database = Database::with_options(
+        Database::server_url(),
+        "ENCODING LATIN1 LOCALE 'C' TEMPLATE template0",
+    )
+    .await;
+    let advice = ["encoding is LATIN1", "--encoding UTF8"];
+    assert_contains(&database.run(&["serve"]).await.failure(), &advice);
+    database.use_key(fixture("backup/master.key"));
+    assert_contains(
+        &database
+            .run(&["restore", &fixture("backup/0.1.0.backup")])
+            .await
+            .failure(),
+        &advice,
+    );
+
+    // A release would have set it up. Its tables and key ring are enough to stand for that.
+    let source = Database::postgres().await;
+    source.use_key(database.key_file());
+    source
+        .run(&["restore", &fixture("backup/0.1.0.backup")])
+        .await
+        .success();
+    let ring = source.column("wrapped", "key_ring").await;
+    database
+        .execute(include_str!("../migrations/postgres/0001_initial/up.sql"))
+        .await;
+    let ledger = "CREATE TABLE __diesel_schema_migrations AS SELECT '0001' AS version";
+    database
+        .execute(&format!(
+            "{ledger}; INSERT INTO key_ring VALUES (1, 1, '{}')",
+            ring[0]
+        ))
+        .await;
+    let printed = database
+        .run(&["admin", "reset", "--email", ADMIN_EMAIL])
+        .await
+        .success();
+
+    let server = database.serve(&[]).await;
+    let admin = server
+        .anonymous()
+        .sign_in(ADMIN_EMAIL, printed.split_whitespace().last().unwrap())
+        .await;
+    assert_contains(&server.log(), &["WARN", "encoding is LATIN1"]);
+    admin.company("Müller").await;
+    let refused = admin.try_company("Łódź").await;
+    assert_eq!(refused.code(), "CONFLICT");
+    assert_contains(refused.message(), &["the database's encoding"]);
+}

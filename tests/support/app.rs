@@ -31,6 +31,31 @@ pub struct TestApp {
     pub database: Arc<Database>,
 }
 
+impl Database {
+    /// For an app in this process.
+    pub fn settings(&self, clock: &Clock) -> Settings {
+        log::capture();
+        std::fs::create_dir_all(self.data_dir()).unwrap();
+        Settings {
+            database: DatabaseLocation::parse(&self.url()).unwrap(),
+            max_connections: 4,
+            statement_limit: Some(std::time::Duration::from_secs(70)),
+            master_key: KeySource::File(self.key_file()),
+            lifetimes: Lifetimes::default(),
+            clock: clock.clone(),
+        }
+    }
+
+    /// Takes the HTTP flags of `ttscm serve`.
+    pub fn router(&self, app: &Arc<App>, flags: &[&str]) -> Router {
+        let options = Flags::parse_from(["ttscm"].iter().chain(flags)).options;
+        Site::new(app.clone(), options)
+            .unwrap()
+            .router(&self.data_dir())
+            .unwrap()
+    }
+}
+
 impl TestApp {
     pub async fn start() -> Self {
         Self::with_flags(&[]).await
@@ -47,16 +72,7 @@ impl TestApp {
     }
 
     pub async fn on(database: Arc<Database>, flags: &[&str], clock: Clock) -> Self {
-        log::capture();
-        std::fs::create_dir_all(database.data_dir()).unwrap();
-        let settings = Settings {
-            database: DatabaseLocation::parse(&database.url()).unwrap(),
-            max_connections: 4,
-            statement_limit: Some(std::time::Duration::from_secs(70)),
-            master_key: KeySource::File(database.data_dir().join("master.key")),
-            lifetimes: Lifetimes::default(),
-            clock: clock.clone(),
-        };
+        let settings = database.settings(&clock);
         let administrator = FirstAdministrator {
             email: ADMIN_EMAIL.to_owned(),
             password: PASSWORD.into(),
@@ -64,11 +80,7 @@ impl TestApp {
         let (app, _) = start::open_or_set_up(settings, &Upgrade::new(&|_, _| {}), &administrator)
             .await
             .unwrap();
-        let options = Flags::parse_from(["ttscm"].iter().chain(flags)).options;
-        let router = Site::new(app.clone(), options)
-            .unwrap()
-            .router(&database.data_dir())
-            .unwrap();
+        let router = database.router(&app, flags);
         let admin = Client::of_router(router.clone())
             .sign_in(ADMIN_EMAIL, PASSWORD)
             .await;

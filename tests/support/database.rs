@@ -40,10 +40,24 @@ impl Database {
         }
     }
 
+    /// For tests that are marked as needing PostgreSQL.
+    pub async fn postgres() -> Self {
+        Self::on_server(Self::server_url()).await
+    }
+
+    pub fn server_url() -> String {
+        std::env::var("TTSCM_TEST_DATABASE_URL").expect("this test needs TTSCM_TEST_DATABASE_URL")
+    }
+
     pub async fn on_server(url: String) -> Self {
+        Self::with_options(url, "").await
+    }
+
+    /// `options` are those of `CREATE DATABASE`.
+    pub async fn with_options(url: String, options: &str) -> Self {
         let mut database = Self::sqlite();
         let name = format!("ttscm_test_{}", uuid::Uuid::now_v7().simple());
-        on_postgres(&url, &format!("CREATE DATABASE {name}")).await;
+        on_postgres(&url, &format!("CREATE DATABASE {name} {options}")).await;
         database.postgres = Some((url, name));
         database
     }

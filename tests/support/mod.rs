@@ -9,6 +9,8 @@ pub mod generated;
 pub mod log;
 mod operator;
 mod process;
+mod relay;
+mod release;
 mod transfer;
 
 pub use app::{ADMIN_EMAIL, PASSWORD, TestApp};
@@ -17,6 +19,8 @@ pub use cluster::Cluster;
 pub use database::Database;
 pub use operator::{eventually, fixture, terminate, with_file_size_limit};
 pub use process::{Output, Server};
+pub use relay::Relay;
+pub use release::Release;
 pub use serde_json::{Value, json};
 pub use transfer::assert_contains;
 

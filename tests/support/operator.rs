@@ -85,6 +85,11 @@ impl Database {
     }
 
     pub async fn hold_writes(&self) -> HeldWrites {
+        self.hold("LOCK TABLE companies IN EXCLUSIVE MODE").await
+    }
+
+    /// Keeps the locks that `on_postgres` takes, or SQLite's one.
+    pub async fn hold(&self, on_postgres: &str) -> HeldWrites {
         let Some(url) = self.postgres_url() else {
             let mut connection = self.open_sqlite();
             connection.batch_execute("BEGIN IMMEDIATE").unwrap();
@@ -97,7 +102,7 @@ impl Database {
             .unwrap();
         tokio::spawn(connection);
         client
-            .batch_execute("BEGIN; LOCK TABLE companies IN EXCLUSIVE MODE")
+            .batch_execute(&format!("BEGIN; {on_postgres}"))
             .await
             .unwrap();
         HeldWrites {

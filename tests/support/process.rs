@@ -121,6 +121,17 @@ impl Server {
         Client::of_socket(self.address)
     }
 
+    /// For a server with `--metrics-listen`. It reads the address from what the server printed, so it works once.
+    pub fn metrics(&mut self) -> Client {
+        let mut line = String::new();
+        self.stdout.read_line(&mut line).unwrap();
+        let address = line
+            .trim()
+            .trim_start_matches("Metrics at http://")
+            .trim_end_matches("/metrics");
+        Client::of_socket(address.parse().unwrap())
+    }
+
     pub async fn admin(&self) -> Client {
         self.anonymous().sign_in(ADMIN_EMAIL, PASSWORD).await
     }
