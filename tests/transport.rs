@@ -41,6 +41,32 @@ async fn get_runs_queries_and_never_mutations() {
 }
 
 #[tokio::test]
+async fn head_is_answered_as_get_is_without_the_body() {
+    let app = TestApp::start().await;
+    for (path, status) in [
+        ("/graphql?query=%7B__typename%7D", 200),
+        ("/graphql", 400),
+        ("/graphql?query=mutation%7BsignOut%7D", 405),
+    ] {
+        let get = app.admin.get(path).await;
+        let request = Request::head(path).body(Body::empty()).unwrap();
+        let head = app.admin.send(request).await;
+        assert_eq!(head.status, status, "{path}");
+        assert_eq!(head.bytes, "");
+        assert_eq!(head.header("content-length"), get.bytes.len().to_string());
+        for name in ["content-type", "allow"] {
+            assert_eq!(head.header(name), get.header(name), "{path}");
+        }
+    }
+    assert!(app.admin.is_signed_in().await);
+
+    let request = Request::put("/graphql").body(Body::empty()).unwrap();
+    let put = app.admin.send(request).await;
+    assert_eq!(put.status, 405);
+    assert_eq!(put.header("allow"), "GET, HEAD, POST");
+}
+
+#[tokio::test]
 async fn the_status_follows_the_media_type() {
     let app = TestApp::start().await;
     let json = "application/json";

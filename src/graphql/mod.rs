@@ -19,7 +19,7 @@ use self::annotate::Annotated;
 pub use self::failure::server_error;
 pub use self::json_writer::write_value;
 use self::request::Planner;
-pub use self::request::{Limits, Plan, Rejection};
+pub use self::request::{Limits, Plan, Rejection, SentDocument};
 use self::types::{Mutation, Query};
 use crate::service::context::Call;
 
@@ -70,11 +70,11 @@ impl Api {
     /// Checks a request and its limits, without touching the database. `variables` is JSON.
     pub fn plan(
         &self,
-        query: &str,
+        document: SentDocument<'_>,
         operation_name: Option<&str>,
         variables: Option<&str>,
     ) -> Result<Plan, Rejection> {
-        self.planner.plan(query, operation_name, variables)
+        self.planner.plan(document, operation_name, variables)
     }
 
     pub async fn execute(&self, plan: Plan, call: Call, request_id: String) -> Response {

@@ -2,6 +2,7 @@
 //! takes multipart bodies and runs mutations over GET.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use async_graphql_axum::GraphQLResponse;
 use axum::Json;
@@ -11,6 +12,7 @@ use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use http_body_util::{BodyExt, LengthLimitError, Limited};
+use tokio::sync::OwnedSemaphorePermit;
 use tokio::time::timeout;
 use tracing::Instrument;
 
@@ -24,71 +26,84 @@ use crate::service::access::identity::Presented;
 use crate::service::context::Call;
 
 /// An answer without `data`.
-struct Refusal(StatusCode, Rejection);
+struct Refusal {
+    status: StatusCode,
+    rejection: Rejection,
+}
 
-impl From<Error> for Refusal {
-    fn from(error: Error) -> Self {
-        Self(
-            StatusCode::from_u16(error.code().1).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR),
-            error.into(),
-        )
+impl Refusal {
+    fn new(status: StatusCode, error: Error) -> Self {
+        let rejection = error.into();
+        Self { status, rejection }
     }
 }
 
-fn refuse(status: StatusCode, field: &str, problem: &str) -> Refusal {
-    Refusal(status, Error::bad_input(field, problem).into())
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        let (_, status) = error.code();
+        let status = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        Self::new(status, error)
+    }
 }
 
-fn over_limit(status: StatusCode, what: &'static str, limit: &'static str, max: u64) -> Refusal {
-    Refusal(status, Error::LimitExceeded { what, limit, max }.into())
+/// HEAD is answered as GET is, and the router then drops the body.
+fn reads_only(method: &Method) -> bool {
+    method == Method::GET || method == Method::HEAD
 }
 
 pub async fn handle(State(site): State<Arc<Site>>, request: Request) -> Response {
     let (mut parts, body) = request.into_parts();
     let RequestId(id) = parts.extensions.remove().unwrap_or_default();
     let media_type = MediaType::accepted(&parts.headers);
-    let is_get = parts.method == Method::GET;
+    let method = parts.method.clone();
     let mut response = match answer(&site, parts, body, media_type, &id).await {
-        // The library's serializer would parse every inline part again.
-        Ok(answer) if answer.errors.is_empty() => {
-            let mut json = b"{\"data\":".to_vec();
-            match write_value(&answer.data, &mut json) {
-                Ok(()) => json.push(b'}'),
-                Err(_) => return StatusCode::INTERNAL_SERVER_ERROR.into_response(),
+        Ok(answer) => answer_response(&site, answer),
+        Err(refusal) => refusal_response(&site, refusal, &method, &id),
+    };
+    let content_type = media_type.unwrap_or_default().header();
+    response.headers_mut().insert(header::CONTENT_TYPE, content_type);
+    response
+}
+
+fn answer_response(site: &Site, answer: async_graphql::Response) -> Response {
+    if !answer.errors.is_empty() {
+        site.metrics.count_errors(&answer.errors);
+        return GraphQLResponse::from(answer).into_response();
+    }
+    // The library's serializer would parse again every part that is JSON already.
+    let mut json = b"{\"data\":".to_vec();
+    if write_value(&answer.data, &mut json).is_err() {
+        return StatusCode::INTERNAL_SERVER_ERROR.into_response();
+    }
+    json.push(b'}');
+    Response::new(json.into())
+}
+
+fn refusal_response(site: &Site, refusal: Refusal, method: &Method, id: &str) -> Response {
+    let status = refusal.status;
+    let mut errors = refusal.rejection.into_errors(id);
+    if status != StatusCode::OK {
+        for error in &mut errors {
+            if let Some(extensions) = &mut error.extensions {
+                extensions.set("status", status.as_u16());
             }
-            Response::new(json.into())
         }
-        Ok(answer) => {
-            site.metrics.count_errors(&answer.errors);
-            GraphQLResponse::from(answer).into_response()
-        }
-        Err(Refusal(status, rejection)) => {
-            let mut errors = rejection.into_errors(&id);
-            if status != StatusCode::OK {
-                let extensions = errors.iter_mut().filter_map(|error| error.extensions.as_mut());
-                extensions.for_each(|extensions| extensions.set("status", status.as_u16()));
-            }
-            site.metrics.count_errors(&errors);
-            let advice = match status {
-                StatusCode::METHOD_NOT_ALLOWED => {
-                    Some((header::ALLOW, if is_get { "POST" } else { "GET, POST" }))
-                }
-                StatusCode::UNAUTHORIZED => {
-                    Some((header::WWW_AUTHENTICATE, "Bearer error=\"invalid_token\""))
-                }
-                StatusCode::SERVICE_UNAVAILABLE => Some((header::RETRY_AFTER, "1")),
-                _ => None,
-            };
-            let mut response = (status, Json(serde_json::json!({ "errors": errors }))).into_response();
-            response
-                .headers_mut()
-                .extend(advice.map(|(name, value)| (name, HeaderValue::from_static(value))));
-            response
-        }
+    }
+    site.metrics.count_errors(&errors);
+
+    let body = Json(serde_json::json!({ "errors": errors }));
+    let mut response = (status, body).into_response();
+    let (name, advice) = match status {
+        // These methods are refused only for a mutation.
+        StatusCode::METHOD_NOT_ALLOWED if reads_only(method) => (header::ALLOW, "POST"),
+        StatusCode::METHOD_NOT_ALLOWED => (header::ALLOW, "GET, HEAD, POST"),
+        StatusCode::UNAUTHORIZED => (header::WWW_AUTHENTICATE, "Bearer error=\"invalid_token\""),
+        StatusCode::SERVICE_UNAVAILABLE => (header::RETRY_AFTER, "1"),
+        _ => return response,
     };
     response
         .headers_mut()
-        .insert(header::CONTENT_TYPE, media_type.unwrap_or_default().header());
+        .insert(name, HeaderValue::from_static(advice));
     response
 }
 
@@ -99,78 +114,99 @@ async fn answer(
     media_type: Option<MediaType>,
     id: &str,
 ) -> Result<async_graphql::Response, Refusal> {
-    let unacceptable = || {
-        refuse(
-            StatusCode::NOT_ACCEPTABLE,
-            "Accept",
-            "must allow application/json or application/graphql-response+json",
-        )
+    let Some(media_type) = media_type else {
+        let problem = "must allow application/json or application/graphql-response+json";
+        let error = Error::bad_input("Accept", problem);
+        return Err(Refusal::new(StatusCode::NOT_ACCEPTABLE, error));
     };
-    let media_type = media_type.ok_or_else(unacceptable)?;
-    let body = match parts.method {
-        Method::GET => None,
-        Method::POST if has_json_body(&parts.headers) => Some(read_body(site, body).await?),
-        Method::POST => {
-            return Err(refuse(
-                StatusCode::UNSUPPORTED_MEDIA_TYPE,
-                "Content-Type",
-                "must be application/json",
-            ));
-        }
-        _ => {
-            return Err(refuse(
-                StatusCode::METHOD_NOT_ALLOWED,
-                "method",
-                "must be GET or POST",
-            ));
-        }
+    let body = if reads_only(&parts.method) {
+        None
+    } else {
+        check_json_post(&parts)?;
+        Some(read_body(site, body).await?)
     };
-    let slot = site
-        .slots
-        .clone()
-        .try_acquire_owned()
-        .map_err(|_| Error::Unavailable("the server is busy: try again shortly"))?;
-    let plan = {
-        let given = body.as_deref().map_or_else(
-            || Parameters::from_url(parts.uri.query().unwrap_or_default()),
-            Parameters::from_body,
-        )?;
-        let plan = site.api.plan(
-            &given.query,
-            given.operation_name.as_deref(),
-            given.variables.as_deref(),
-        );
-        plan.map_err(|rejection| Refusal(media_type.rejection_status(), rejection))?
+    let Ok(slot) = site.slots.clone().try_acquire_owned() else {
+        return Err(Error::Unavailable("the server is busy: try again shortly").into());
     };
+
+    let plan = make_plan(site, &parts, body.as_deref(), media_type)?;
     let is_mutation = plan.is_mutation;
-    if is_mutation && body.is_none() {
-        return Err(refuse(
-            StatusCode::METHOD_NOT_ALLOWED,
-            "method",
-            "a mutation must be sent with POST",
-        ));
+    if is_mutation && reads_only(&parts.method) {
+        let error = Error::bad_input("method", "a mutation must be sent with POST");
+        return Err(Refusal::new(StatusCode::METHOD_NOT_ALLOWED, error));
     }
+
     let limit = site.options.request_timeout;
     let running = Box::pin(run(site.clone(), parts, plan, id.to_owned()));
-    let too_slow = |what| {
-        over_limit(
-            StatusCode::GATEWAY_TIMEOUT,
-            what,
-            "request-timeout",
-            limit.as_millis() as u64,
-        )
-    };
-    if !is_mutation {
-        return timeout(limit, running)
-            .await
-            .map_err(|_| too_slow("the request's time in milliseconds"))?;
+    if is_mutation {
+        return finish_mutation(running, slot, limit).await;
     }
-    // In a task of its own, a mutation runs to its end even if the client hangs up.
-    let task = tokio::spawn(async move { (running.await, drop(slot)).0 }.in_current_span());
-    let finished = timeout(limit, task).await;
-    finished
-        .map_err(|_| too_slow("the mutation may still take effect, but its time in milliseconds"))?
-        .map_err(Error::internal)?
+    // A query is dropped when its time is up, and when the client hangs up.
+    match timeout(limit, running).await {
+        Ok(outcome) => outcome,
+        Err(_) => Err(too_slow("the request's time in milliseconds", limit)),
+    }
+}
+
+fn check_json_post(parts: &Parts) -> Result<(), Refusal> {
+    if parts.method != Method::POST {
+        let error = Error::bad_input("method", "must be GET, HEAD or POST");
+        return Err(Refusal::new(StatusCode::METHOD_NOT_ALLOWED, error));
+    }
+    if !has_json_body(&parts.headers) {
+        let error = Error::bad_input("Content-Type", "must be application/json");
+        return Err(Refusal::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, error));
+    }
+    Ok(())
+}
+
+fn make_plan(
+    site: &Site,
+    parts: &Parts,
+    body: Option<&[u8]>,
+    media_type: MediaType,
+) -> Result<Plan, Refusal> {
+    let parameters = match body {
+        Some(body) => Parameters::from_body(body)?,
+        None => Parameters::from_url(parts.uri.query().unwrap_or_default())?,
+    };
+    let document = parameters.document()?;
+    let plan = site
+        .api
+        .plan(document, parameters.operation_name(), parameters.variables());
+    let status = media_type.rejection_status();
+    plan.map_err(|rejection| Refusal { status, rejection })
+}
+
+/// In a task of its own, a mutation runs to its end even if its time is up or the client hangs up.
+async fn finish_mutation(
+    running: impl Future<Output = Result<async_graphql::Response, Refusal>> + Send + 'static,
+    slot: OwnedSemaphorePermit,
+    limit: Duration,
+) -> Result<async_graphql::Response, Refusal> {
+    let holding_the_slot = async move {
+        let outcome = running.await;
+        drop(slot);
+        outcome
+    };
+    let task = tokio::spawn(holding_the_slot.in_current_span());
+    match timeout(limit, task).await {
+        Ok(Ok(outcome)) => outcome,
+        Ok(Err(panicked)) => Err(Error::internal(panicked).into()),
+        Err(_) => {
+            let what = "the mutation may still take effect, but its time in milliseconds";
+            Err(too_slow(what, limit))
+        }
+    }
+}
+
+fn too_slow(what: &'static str, limit: Duration) -> Refusal {
+    let error = Error::LimitExceeded {
+        what,
+        limit: "request-timeout",
+        max: limit.as_millis() as u64,
+    };
+    Refusal::new(StatusCode::GATEWAY_TIMEOUT, error)
 }
 
 async fn run(
@@ -200,31 +236,34 @@ async fn run(
 }
 
 async fn read_body(site: &Site, body: Body) -> Result<Bytes, Refusal> {
-    let max = site.options.max_body_bytes;
+    let max_bytes = site.options.max_body_bytes;
+    if body.size_hint().lower() > max_bytes.into() {
+        return Err(body_too_large(max_bytes.into()));
+    }
     let patience = site.options.client_timeout;
-    let too_large = || {
-        over_limit(
-            StatusCode::PAYLOAD_TOO_LARGE,
-            "the body's size in bytes",
-            "max-body-bytes",
-            max.into(),
-        )
-    };
-    if body.size_hint().lower() > max.into() {
-        return Err(too_large());
-    }
-    match timeout(patience, Limited::new(body, max as usize).collect()).await {
+    let reading = Limited::new(body, max_bytes as usize).collect();
+    match timeout(patience, reading).await {
         Ok(Ok(collected)) => Ok(collected.to_bytes()),
-        Ok(Err(error)) if error.is::<LengthLimitError>() => Err(too_large()),
+        Ok(Err(error)) if error.is::<LengthLimitError>() => Err(body_too_large(max_bytes.into())),
         Ok(Err(_)) => Err(Error::bad_input("body", "ended early").into()),
-        Err(_) => {
-            let what = "the time to send the body, in milliseconds,";
-            Err(over_limit(
-                StatusCode::REQUEST_TIMEOUT,
-                what,
-                "client-timeout",
-                patience.as_millis() as u64,
-            ))
-        }
+        Err(_) => Err(body_too_slow(patience)),
     }
+}
+
+fn body_too_large(max: u64) -> Refusal {
+    let error = Error::LimitExceeded {
+        what: "the body's size in bytes",
+        limit: "max-body-bytes",
+        max,
+    };
+    Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, error)
+}
+
+fn body_too_slow(patience: Duration) -> Refusal {
+    let error = Error::LimitExceeded {
+        what: "the time to send the body, in milliseconds,",
+        limit: "client-timeout",
+        max: patience.as_millis() as u64,
+    };
+    Refusal::new(StatusCode::REQUEST_TIMEOUT, error)
 }

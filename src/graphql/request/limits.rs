@@ -27,7 +27,7 @@ pub struct Limits {
     pub max_tokens: u64,
 }
 
-/// The parser gives up a little beyond this.
+/// Parsing and running recurse, so this bounds the stack that they need.
 fn nesting() -> RangedU64ValueParser {
     (1..=60).into()
 }
@@ -50,11 +50,7 @@ impl Limits {
     }
 
     pub(super) fn check_input_depth(&self, depth: u64) -> Result<()> {
-        check(
-            depth,
-            self.max_input_depth,
-            "the nesting of input values",
-            "max-input-depth",
-        )
+        let what = "the nesting of input values";
+        check(depth, self.max_input_depth, what, "max-input-depth")
     }
 }

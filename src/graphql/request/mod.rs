@@ -1,44 +1,45 @@
 //! From a request's text to a plan: within limits, valid, and in the simplest form that means the same.
+//!
+//! A document is parsed, measured and validated once, and then cached. Each request makes its own plan from
+//! the document and its variables.
 
-mod document;
+mod cache;
 mod expansion;
 mod limits;
+mod parser;
 mod plan;
-mod scan;
+mod rejection;
+mod text_limits;
+mod validation;
 mod values;
 
-use async_graphql::{Pos, ServerError};
+use std::sync::Arc;
 
-use self::document::Documents;
+use async_graphql::parser::types::ExecutableDocument;
+
+use self::cache::DocumentCache;
 pub use self::limits::Limits;
 pub use self::plan::Plan;
-use super::server_error;
-use crate::Error;
+pub use self::rejection::Rejection;
+use self::validation::Validator;
+use self::values::Variables;
 
-/// Why a request was refused before it ran.
-#[derive(Debug)]
-pub struct Rejection(Vec<(Error, Vec<Pos>)>);
-
-impl From<Error> for Rejection {
-    fn from(error: Error) -> Self {
-        Self(vec![(error, Vec::new())])
-    }
-}
-
-impl Rejection {
-    pub fn into_errors(self, request_id: &str) -> Vec<ServerError> {
-        self.0
-            .into_iter()
-            .map(|(error, locations)| ServerError {
-                locations,
-                ..server_error(&error, request_id, None)
-            })
-            .collect()
-    }
+/// How a request gives its document. A hash is the SHA-256 of the text in hexadecimal, as Apollo's persisted
+/// queries send it.
+#[derive(Clone, Copy)]
+pub enum SentDocument<'a> {
+    Text(&'a str),
+    /// The client means to send only the hash from now on.
+    TextAndHash {
+        text: &'a str,
+        hash: &'a str,
+    },
+    Hash(&'a str),
 }
 
 pub struct Planner {
-    documents: Documents,
+    cache: DocumentCache,
+    validator: Validator,
     limits: Limits,
     allows_introspection: bool,
 }
@@ -46,7 +47,8 @@ pub struct Planner {
 impl Planner {
     pub fn new(limits: Limits, allows_introspection: bool) -> crate::Result<Self> {
         Ok(Self {
-            documents: Documents::new()?,
+            cache: DocumentCache::new(),
+            validator: Validator::new()?,
             limits,
             allows_introspection,
         })
@@ -54,19 +56,44 @@ impl Planner {
 
     pub fn plan(
         &self,
-        query: &str,
+        sent: SentDocument<'_>,
         operation_name: Option<&str>,
         variables: Option<&str>,
     ) -> Result<Plan, Rejection> {
-        let document = self.documents.get(query, &self.limits)?;
-        let variables = variables
-            .map(|json| values::parse_variables(json, &self.limits))
-            .transpose()?;
-        Ok(plan::build(
-            self,
-            &document,
-            operation_name,
-            variables.unwrap_or_default(),
-        )?)
+        let document = self.find_document(sent)?;
+        let variables = match variables {
+            Some(json) => values::parse_variables(json, &self.limits)?,
+            None => Variables::new(),
+        };
+        let plan = plan::build(self, &document, operation_name, variables)?;
+        Ok(plan)
+    }
+
+    fn find_document(&self, sent: SentDocument<'_>) -> Result<Arc<ExecutableDocument>, Rejection> {
+        match sent {
+            SentDocument::Text(text) => self.valid_document(text),
+            SentDocument::TextAndHash { text, hash } => {
+                let document = self.valid_document(text)?;
+                self.cache.keep_hash(hash, text);
+                Ok(document)
+            }
+            SentDocument::Hash(hash) => {
+                let text = self.cache.text_of(hash).ok_or(Rejection::UnknownHash)?;
+                self.valid_document(&text)
+            }
+        }
+    }
+
+    fn valid_document(&self, text: &str) -> Result<Arc<ExecutableDocument>, Rejection> {
+        if let Some(document) = self.cache.document_of(text) {
+            return Ok(document);
+        }
+        let document = parser::parse(text, &self.limits)?;
+        expansion::check_size(&document, &self.limits)?;
+        self.validator.check(&document)?;
+        plan::check_every_operation(self, &document)?;
+        let document = Arc::new(document);
+        self.cache.keep_document(text, &document);
+        Ok(document)
     }
 }

@@ -16,6 +16,7 @@ use async_graphql_value::Value;
 
 use super::Planner;
 use super::limits::check;
+use super::parser::Arguments;
 use super::values::{Values, Variables};
 use crate::domain::MAX_PAGE_SIZE;
 use crate::{Error, Result};
@@ -36,18 +37,6 @@ pub struct Plan {
     pub is_public: bool,
 }
 
-type Arguments = Vec<(Positioned<Name>, Positioned<Value>)>;
-/// The fields of one selection set, by the key that they have in the response.
-type Collected<'a> = IndexMap<&'a Name, Vec<&'a Positioned<Field>>>;
-
-struct Builder<'a> {
-    planner: &'a Planner,
-    registry: &'a Registry,
-    document: &'a ExecutableDocument,
-    values: Values<'a>,
-    cost: u64,
-}
-
 pub fn build(
     planner: &Planner,
     document: &ExecutableDocument,
@@ -55,89 +44,152 @@ pub fn build(
     variables: Variables,
 ) -> Result<Plan> {
     let operation = choose(document, operation_name)?;
-    let registry = planner.documents.registry();
-    let values = Values::new(registry, &operation.node, variables)?;
+    let registry = planner.validator.registry();
     let mut builder = Builder {
         planner,
         registry,
         document,
-        values,
+        values: Values::given(registry, &operation.node, variables)?,
+        purpose: Purpose::Run,
         cost: 0,
     };
+    let roots = builder.roots(&operation.node)?;
+
+    let password_checks = fields_of(&roots).filter(|field| checks_a_password(field)).count();
+    let what = "the number of password checks in one request";
+    check(password_checks as u64, 1, what, "password-checks")?;
     let is_mutation = operation.node.ty == OperationType::Mutation;
-    let root = if is_mutation { "Mutation" } else { "Query" };
-    let selections = builder.selections(root, [&operation.node.selection_set.node], 1, None)?;
+    let is_public = is_mutation && fields_of(&roots).all(is_public_field);
 
-    let roots = selections
-        .items
-        .iter()
-        .filter_map(|selection| match &selection.node {
-            Selection::Field(field) => Some(&field.node),
-            _ => None,
-        });
-    let password_checks = roots.clone().filter(|field| checks_a_password(field)).count();
-    check(
-        password_checks as u64,
-        1,
-        "the number of password checks in one request",
-        "password-checks",
-    )?;
-    let is_public = is_mutation
-        && roots
-            .clone()
-            .all(|field| PUBLIC_FIELDS.contains(&field.name.node.as_str()));
-
-    let selection_set = operation.node.selection_set.position_node(selections);
     let plain = OperationDefinition {
         ty: operation.node.ty,
         variable_definitions: Vec::new(),
         directives: Vec::new(),
-        selection_set,
+        selection_set: operation.node.selection_set.position_node(roots),
     };
-    let operations = DocumentOperations::Single(operation.position_node(plain));
+    let document = ExecutableDocument {
+        operations: DocumentOperations::Single(operation.position_node(plain)),
+        fragments: HashMap::new(),
+    };
     Ok(Plan {
-        document: ExecutableDocument {
-            operations,
-            fragments: HashMap::new(),
-        },
+        document,
         is_mutation,
         is_public,
     })
+}
+
+/// Some faults show only when a plan is made. They make a document invalid whichever operation a request
+/// chooses, so this makes a plan of each operation and throws it away.
+pub fn check_every_operation(planner: &Planner, document: &ExecutableDocument) -> Result<()> {
+    if document.operations.iter().len() == 1 {
+        return Ok(());
+    }
+    let registry = planner.validator.registry();
+    let mut cost = 0;
+    for (_, operation) in document.operations.iter() {
+        let mut builder = Builder {
+            planner,
+            registry,
+            document,
+            values: Values::unknown(registry, &operation.node),
+            purpose: Purpose::Check,
+            cost,
+        };
+        match builder.roots(&operation.node) {
+            Ok(_) => cost = builder.cost,
+            // Here the cost only bounds the work. The operation that runs is checked in full in any case.
+            Err(Error::LimitExceeded { .. }) => break,
+            Err(fault) => return Err(fault),
+        }
+    }
+    Ok(())
 }
 
 fn choose<'a>(
     document: &'a ExecutableDocument,
     wanted: Option<&str>,
 ) -> Result<&'a Positioned<OperationDefinition>> {
-    let mut fitting = document
-        .operations
-        .iter()
-        .filter(|(name, _)| wanted.is_none() || name.map(Name::as_str) == wanted);
-    match (fitting.next(), fitting.next()) {
-        (Some((_, operation)), None) => Ok(operation),
-        (None, _) => Err(Error::ValidationFailed(
-            "the document has no operation of that `operationName`".to_owned(),
-        )),
-        _ => Err(Error::ValidationFailed(
-            "the document has several operations: choose one with `operationName`".to_owned(),
-        )),
+    let operations = document.operations.iter();
+    let mut fitting = operations.filter(|(name, _)| wanted.is_none() || name.map(Name::as_str) == wanted);
+    let Some((_, operation)) = fitting.next() else {
+        let message = "the document has no operation of that `operationName`";
+        return Err(Error::ValidationFailed(message.to_owned()));
+    };
+    if fitting.next().is_some() {
+        let message = "the document has several operations: choose one with `operationName`";
+        return Err(Error::ValidationFailed(message.to_owned()));
     }
+    Ok(operation)
+}
+
+fn fields_of(set: &SelectionSet) -> impl Iterator<Item = &Field> {
+    set.items.iter().filter_map(|selection| match &selection.node {
+        Selection::Field(field) => Some(&field.node),
+        _ => None,
+    })
+}
+
+fn is_public_field(field: &Field) -> bool {
+    PUBLIC_FIELDS.contains(&field.name.node.as_str())
 }
 
 fn checks_a_password(field: &Field) -> bool {
+    if PASSWORD_FIELDS.contains(&field.name.node.as_str()) {
+        return true;
+    }
     let input = field.get_argument("input").map(|input| &input.node);
-    PASSWORD_FIELDS.contains(&field.name.node.as_str())
-        || matches!(input, Some(Value::Object(input)) if input.contains_key("currentPassword"))
+    matches!(input, Some(Value::Object(input)) if input.contains_key("currentPassword"))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Run,
+    /// Only to find faults. Nothing is returned, so page sizes cost nothing and introspection shows nothing.
+    Check,
+}
+
+/// The fields of one selection set, by the key that they have in the response.
+type Collected<'a> = IndexMap<&'a Name, Vec<&'a Positioned<Field>>>;
+
+/// The object that a selection set is asked of.
+#[derive(Clone, Copy)]
+struct Parent<'a> {
+    type_name: &'a str,
+    /// How many such objects the response may hold.
+    instances: u64,
+    /// Given if the object is a connection.
+    page_size: Option<u64>,
+}
+
+struct Builder<'a> {
+    planner: &'a Planner,
+    registry: &'a Registry,
+    document: &'a ExecutableDocument,
+    values: Values<'a>,
+    purpose: Purpose,
+    cost: u64,
 }
 
 impl<'a> Builder<'a> {
-    /// `instances` is how often the set may be resolved. `page_size` is given inside a connection.
+    fn roots(&mut self, operation: &'a OperationDefinition) -> Result<SelectionSet> {
+        let type_name = match operation.ty {
+            OperationType::Query => Some(&self.registry.query_type),
+            OperationType::Mutation => self.registry.mutation_type.as_ref(),
+            OperationType::Subscription => self.registry.subscription_type.as_ref(),
+        };
+        let root = Parent {
+            type_name: type_name.ok_or_else(|| Error::internal("a valid operation has no root type"))?,
+            instances: 1,
+            page_size: None,
+        };
+        self.selections(root, [&operation.selection_set.node])
+    }
+
+    /// Merges `sets` into one.
     fn selections(
         &mut self,
-        type_name: &str,
+        parent: Parent<'a>,
         sets: impl IntoIterator<Item = &'a SelectionSet>,
-        instances: u64,
-        page_size: Option<u64>,
     ) -> Result<SelectionSet> {
         let mut collected = Collected::default();
         for set in sets {
@@ -145,25 +197,27 @@ impl<'a> Builder<'a> {
         }
         let mut items = Vec::with_capacity(collected.len());
         for repeats in collected.values() {
-            let field = self.field(type_name, repeats, instances, page_size)?;
-            items.push(Positioned::new(Selection::Field(field), repeats[0].pos));
+            let field = self.field(parent, repeats)?;
+            let position = field.pos;
+            items.push(Positioned::new(Selection::Field(field), position));
         }
         Ok(SelectionSet { items })
     }
 
     /// The schema has only object types, so a fragment that validates always applies.
-    fn collect(&mut self, set: &'a SelectionSet, collected: &mut Collected<'a>) -> Result<()> {
+    fn collect(&self, set: &'a SelectionSet, collected: &mut Collected<'a>) -> Result<()> {
         for selection in &set.items {
+            // What is skipped is not checked either. Programs with a fault there have always worked.
             if !self.is_included(selection.node.directives())? {
                 continue;
             }
             match &selection.node {
-                Selection::Field(field) => collected
-                    .entry(&field.node.response_key().node)
-                    .or_default()
-                    .push(field),
+                Selection::Field(field) => {
+                    let key = &field.node.response_key().node;
+                    collected.entry(key).or_default().push(field);
+                }
                 Selection::InlineFragment(inline) => {
-                    self.collect(&inline.node.selection_set.node, collected)?
+                    self.collect(&inline.node.selection_set.node, collected)?;
                 }
                 Selection::FragmentSpread(spread) => {
                     if let Some(fragment) = self.document.fragments.get(&spread.node.fragment_name.node) {
@@ -175,124 +229,137 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn is_included(&mut self, directives: &[Positioned<Directive>]) -> Result<bool> {
-        for directive in directives.iter().map(|directive| &directive.node) {
-            let declared = self
-                .registry
-                .directives
-                .get(directive.name.node.as_str())
-                .and_then(|meta| meta.args.get("if"));
-            if let Some((declared, condition)) = declared.zip(directive.get_argument("if")) {
-                let holds = self.values.argument(declared, &condition.node)? == Some(Value::Boolean(true));
-                if holds == (directive.name.node == "skip") {
-                    return Ok(false);
-                }
+    fn is_included(&self, directives: &[Positioned<Directive>]) -> Result<bool> {
+        for directive in directives {
+            let name = directive.node.name.node.as_str();
+            let declared = self.registry.directives.get(name);
+            let Some(declared) = declared.and_then(|declared| declared.args.get("if")) else {
+                continue;
+            };
+            let Some(condition) = directive.node.get_argument("if") else {
+                continue;
+            };
+            // A variable whose value is unknown might skip the selection, so it counts as skipping.
+            let including_value = Value::Boolean(name == "include");
+            if self.values.argument(declared, &condition.node)? != Some(including_value) {
+                return Ok(false);
             }
         }
         Ok(true)
     }
 
-    fn field(
-        &mut self,
-        type_name: &str,
-        repeats: &[&'a Positioned<Field>],
-        instances: u64,
-        page_size: Option<u64>,
-    ) -> Result<Positioned<Field>> {
+    /// Makes one field of all that have the same key in the response.
+    fn field(&mut self, parent: Parent<'a>, repeats: &[&'a Positioned<Field>]) -> Result<Positioned<Field>> {
         let first = repeats[0];
-        let key = &repeats[0].node.response_key().node;
         let name = first.node.name.node.as_str();
-        if matches!(name, "__schema" | "__type") && !self.planner.allows_introspection {
-            return Err(Error::ValidationFailed(
-                "introspection is switched off on this server".to_owned(),
-            ));
-        }
-        let declared = self
-            .registry
-            .types
-            .get(type_name)
-            .and_then(|meta| meta.field_by_name(name));
-        let arguments = self.arguments(declared, &first.node, instances)?;
+        self.check_introspection(name)?;
+        // Only `__typename` is not declared.
+        let parent_type = self.registry.types.get(parent.type_name);
+        let declared = parent_type.and_then(|parent_type| parent_type.field_by_name(name));
+
+        let arguments = self.arguments(declared, &first.node)?;
+        self.charge(&first.node, parent.instances)?;
         for repeat in &repeats[1..] {
-            if repeat.node.name.node != name || self.arguments(declared, &repeat.node, 1)? != arguments {
-                return Err(Error::ValidationFailed(format!(
-                    "`{key}` stands for two different fields or arguments: use an alias"
-                )));
-            }
+            check_same_field(&first.node, &repeat.node)?;
+            // A repeat returns nothing more, but comparing its arguments was work.
+            self.arguments(declared, &repeat.node)?;
+            self.charge(&repeat.node, 1)?;
         }
+
         let mut selections = SelectionSet::default();
-        if let Some(declared) = declared.filter(|_| !first.node.selection_set.node.items.is_empty()) {
-            let length = if declared.ty.starts_with('[') {
-                page_size.unwrap_or(ASSUMED_LIST_LENGTH)
-            } else {
-                1
+        let has_selections = !first.node.selection_set.node.items.is_empty();
+        if has_selections && let Some(declared) = declared {
+            let child = Parent {
+                type_name: MetaTypeName::concrete_typename(&declared.ty),
+                instances: parent.instances.saturating_mul(self.objects_in(declared, parent)),
+                page_size: page_size_of(declared, &arguments),
             };
             let sets = repeats.iter().map(|repeat| &repeat.node.selection_set.node);
-            let inner_type = MetaTypeName::concrete_typename(&declared.ty);
-            selections = self.selections(
-                inner_type,
-                sets,
-                instances.saturating_mul(length),
-                page_size_of(declared, &arguments),
-            )?;
+            selections = self.selections(child, sets)?;
         }
-        let alias = first.node.alias.clone();
-        let name = first.node.name.clone();
-        let selection_set = first.node.selection_set.position_node(selections);
         Ok(first.position_node(Field {
-            alias,
-            name,
+            alias: first.node.alias.clone(),
+            name: first.node.name.clone(),
             arguments,
             directives: Vec::new(),
-            selection_set,
+            selection_set: first.node.selection_set.position_node(selections),
         }))
     }
 
-    /// In the schema's order, so that equal arguments compare equal. Charges for the field too.
-    fn arguments(
-        &mut self,
-        declared: Option<&MetaField>,
-        field: &Field,
-        instances: u64,
-    ) -> Result<Arguments> {
+    fn check_introspection(&self, field_name: &str) -> Result<()> {
+        let is_allowed = self.planner.allows_introspection || self.purpose == Purpose::Check;
+        if !is_allowed && matches!(field_name, "__schema" | "__type") {
+            let message = "introspection is switched off on this server";
+            return Err(Error::ValidationFailed(message.to_owned()));
+        }
+        Ok(())
+    }
+
+    /// How many objects a field of `parent` may return.
+    fn objects_in(&self, field: &MetaField, parent: Parent<'_>) -> u64 {
+        let is_list = field.ty.starts_with('[');
+        if is_list && self.purpose == Purpose::Run {
+            parent.page_size.unwrap_or(ASSUMED_LIST_LENGTH)
+        } else {
+            1
+        }
+    }
+
+    fn arguments(&self, declared: Option<&MetaField>, field: &Field) -> Result<Arguments> {
         let mut arguments = Vec::with_capacity(field.arguments.len());
-        for declared in declared.iter().flat_map(|declared| declared.args.values()) {
-            if let Some((name, value)) = field
+        let Some(declared) = declared else {
+            return Ok(arguments);
+        };
+        for declared in declared.args.values() {
+            let written = field
                 .arguments
                 .iter()
-                .find(|(name, _)| name.node == declared.name)
-            {
-                let resolved = self.values.argument(declared, &value.node)?;
-                arguments.extend(resolved.map(|resolved| (name.clone(), value.position_node(resolved))));
+                .find(|(name, _)| name.node == declared.name);
+            let Some((name, value)) = written else {
+                continue;
+            };
+            if let Some(resolved) = self.values.argument(declared, &value.node)? {
+                arguments.push((name.clone(), value.position_node(resolved)));
             }
         }
-        let bytes = std::mem::take(&mut self.values.bytes) + field.response_key().node.len() as u64;
-        self.cost = self
-            .cost
-            .saturating_add(instances.saturating_mul(1 + bytes / BYTES_PER_COST));
-        check(
-            self.cost,
-            self.planner.limits.max_cost,
-            "the cost of the operation, with page sizes multiplied,",
-            "max-cost",
-        )?;
         Ok(arguments)
+    }
+
+    /// Adds the cost of a field whose arguments have just been checked.
+    fn charge(&mut self, field: &Field, instances: u64) -> Result<()> {
+        let bytes = self.values.take_checked_bytes() + field.response_key().node.len() as u64;
+        let cost_of_one = 1 + bytes / BYTES_PER_COST;
+        self.cost = self.cost.saturating_add(instances.saturating_mul(cost_of_one));
+        let what = "the cost of the operation, with page sizes multiplied,";
+        check(self.cost, self.planner.limits.max_cost, what, "max-cost")
     }
 }
 
-/// A size out of range costs little here, since its resolver refuses it.
+/// Arguments must be written alike, in any order. Two variables differ even while their values are equal.
+fn check_same_field(first: &Field, repeat: &Field) -> Result<()> {
+    let mut arguments = first.arguments.iter();
+    let is_same = first.name.node == repeat.name.node
+        && first.arguments.len() == repeat.arguments.len()
+        && arguments.all(|(name, value)| repeat.get_argument(&name.node) == Some(value));
+    if !is_same {
+        let key = first.response_key();
+        let message = format!("`{key}` stands for two different fields or arguments: use an alias");
+        return Err(Error::ValidationFailed(message));
+    }
+    Ok(())
+}
+
+/// `None` unless the field returns a connection.
 fn page_size_of(declared: &MetaField, arguments: &Arguments) -> Option<u64> {
     let default = declared.args.get("first")?.default_value.as_ref();
-    let size = match arguments
-        .iter()
-        .find(|(name, _)| name.node == "first")
-        .map(|(_, value)| &value.node)
-    {
+    let given = arguments.iter().find(|(name, _)| name.node == "first");
+    let size = match given.map(|(_, value)| &value.node) {
         Some(Value::Number(size)) => size.as_u64(),
         _ => default.and_then(|size| size.parse().ok()),
     };
-    Some(
-        size.filter(|size| (1..=MAX_PAGE_SIZE as u64).contains(size))
-            .unwrap_or(1),
-    )
+    match size {
+        Some(size) if (1..=MAX_PAGE_SIZE as u64).contains(&size) => Some(size),
+        // A size out of range costs little, since its resolver refuses it.
+        _ => Some(1),
+    }
 }
