@@ -20,21 +20,18 @@ async fn a_repeated_mutation_field_runs_once_also_through_fragments() {
 #[tokio::test]
 async fn a_repeated_secure_values_is_one_reveal() {
     let app = TestApp::start().await;
-    app.admin
-        .credential(&app.admin.company("A").await, "A", &[("password", "x")])
-        .await;
+    let company = app.admin.company("A").await;
+    app.admin.credential(&company, "A", &[("password", "x")]).await;
     let query = "{ credentials { nodes { secureValues { key } secureValues { value } alias: secureValues { key } } edges { node { secureValues { key } } } } }";
     assert_eq!(
         app.admin.data(query).await["credentials"]["nodes"][0]["secureValues"],
         json!([{ "key": "password", "value": "x" }])
     );
-    assert_eq!(
-        app.admin
-            .events(r#"action: "credential.secure_values.read""#)
-            .await
-            .len(),
-        1
-    );
+    let reveals = app
+        .admin
+        .events(r#"action: "credential.secure_values.read""#)
+        .await;
+    assert_eq!(reveals.len(), 1);
 }
 
 #[tokio::test]
@@ -129,14 +126,8 @@ async fn an_invalid_request_is_refused_whole_and_repeats_no_secret() {
         ("subscription { me { id } }", json!({}), invalid),
     ] {
         let reply = app.admin.call(query, variables).await;
-        assert_eq!(
-            (
-                reply.body["errors"][0]["extensions"]["code"].as_str(),
-                reply.body.get("data")
-            ),
-            (Some(code), None),
-            "{query}"
-        );
+        assert_eq!(reply.body["errors"][0]["extensions"]["code"], code, "{query}");
+        assert_eq!(reply.body.get("data"), None, "{query}");
         assert!(!reply.body.to_string().contains("hunter2"), "{}", reply.body);
     }
     assert_eq!(log::lines_with("hunter2"), [""; 0]);
@@ -176,7 +167,8 @@ async fn each_limit_refuses_by_name_before_the_database_is_asked() {
         ("max-body-bytes", " ".repeat(2 << 20), json!({})),
     ] {
         let reply = app.admin.call(&query, variables).await;
-        assert_eq!((reply.code(), &reply.error()["extensions"]["limit"]), ("LIMIT_EXCEEDED", &json!(limit)));
+        assert_eq!(reply.code(), "LIMIT_EXCEEDED");
+        assert_eq!(reply.error()["extensions"]["limit"], limit);
         assert!(reply.message().contains(limit));
         assert_eq!(reply.status, if limit == "max-body-bytes" { 413 } else { 200 });
         assert_eq!(reply.error()["extensions"]["status"], if limit == "max-body-bytes" { 413 } else { 400 });
@@ -185,15 +177,23 @@ async fn each_limit_refuses_by_name_before_the_database_is_asked() {
 }
 
 #[tokio::test]
+async fn the_deepest_document_that_any_setting_allows_fits_the_stack() {
+    let database = Database::new().await;
+    let server = database
+        .serve(&["--max-depth", "60", "--max-input-depth", "60"])
+        .await;
+    let value = format!("{}1{}", "{ a: ".repeat(60), "}".repeat(60));
+    let query = format!("{}b(a: {value}){}", "{ a ".repeat(60), "}".repeat(60));
+    let reply = server.anonymous().query(&query).await;
+    assert_eq!(reply.code(), "GRAPHQL_VALIDATION_FAILED");
+}
+
+#[tokio::test]
 async fn real_use_stays_within_the_limits_and_each_is_a_setting() {
     let app = TestApp::start().await;
-    app.admin
-        .credential(
-            &app.admin.company("A").await,
-            "A",
-            &[("password", "{{{{ # \" [[[[")],
-        )
-        .await;
+    let company = app.admin.company("A").await;
+    let fields = [("password", "{{{{ # \" [[[[")];
+    app.admin.credential(&company, "A", &fields).await;
     let page = "{ companies(first: 100) { totalCount nodes { id name website phone address { line1 city country } credentials(first: 25) {
         nodes { id name description folder version type { name } fields { key label valueType secure isSet value } secureValues { key label value } } } } } }";
     app.admin.data(page).await;
@@ -205,19 +205,16 @@ async fn real_use_stays_within_the_limits_and_each_is_a_setting() {
     // On the real binary, whose threads have the stack for it.
     let server = app.database.serve(&[]).await;
     app.admin.via(&server.anonymous()).data(&deep).await;
-    let brackets = "{[(".repeat(100);
-    app.admin
-        .data(&format!(
-            "# {brackets}\n{{ a: companies(search: \"\\\"{}\") {{ totalCount }} }}",
-            &brackets[..200]
-        ))
-        .await;
-    app.admin
-        .data(&format!(
-            r#"{{ companies(search: """\""" " {}""") {{ totalCount }} }}"#,
-            &brackets[..200]
-        ))
-        .await;
+
+    // Brackets in comments and strings are no nesting.
+    let brackets = "{[(".repeat(66);
+    let in_string = format!("# {brackets}\n{{ a: companies(search: \"\\\"{brackets}\") {{ totalCount }} }}");
+    app.admin.data(&in_string).await;
+    let in_block_string = format!(r#"{{ companies(search: """\""" " {brackets}""") {{ totalCount }} }}"#);
+    app.admin.data(&in_block_string).await;
+    let search = "query($text: String) { companies(search: $text) { totalCount } }";
+    let in_variable = json!({ "text": format!("\\\"{brackets}\\") });
+    app.admin.call(search, in_variable).await.data();
 
     let strict = TestApp::on(
         app.database.clone(),
@@ -269,14 +266,9 @@ async fn a_record_is_the_same_in_a_page_as_on_its_own_with_or_without_an_error_b
             .await;
         let data = &reply.body["data"];
         assert_eq!(reply.body.get("errors").is_some(), fail);
-        assert_eq!(
-            [
-                &data["company"],
-                &data["companies"]["nodes"][0],
-                &data["companies"]["edges"][0]["node"]
-            ],
-            [&company; 3]
-        );
+        assert_eq!(data["company"], company);
+        assert_eq!(data["companies"]["nodes"][0], company);
+        assert_eq!(data["companies"]["edges"][0]["node"], company);
         assert_eq!(data["credentials"]["nodes"][0], data["credential"]);
         assert_eq!(
             data["credential"]["fields"][0],

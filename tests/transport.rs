@@ -26,17 +26,13 @@ async fn get_runs_queries_and_never_mutations() {
             ("operationName", operation),
             ("variables", r#"{"n":1}"#),
         ];
-        app.admin
-            .get(&format!(
-                "/graphql?{}",
-                url::form_urlencoded::Serializer::new(String::new())
-                    .extend_pairs(pairs)
-                    .finish()
-            ))
-            .await
+        let mut url = url::form_urlencoded::Serializer::new(String::new());
+        url.extend_pairs(pairs);
+        app.admin.get(&format!("/graphql?{}", url.finish())).await
     };
     let refused = get("B").await;
-    assert_eq!((refused.status, refused.header("allow")), (405, "POST"));
+    assert_eq!(refused.status, 405);
+    assert_eq!(refused.header("allow"), "POST");
     assert_eq!(get("A").await.data(), json!({ "companies": { "totalCount": 0 } }));
 }
 
@@ -90,11 +86,9 @@ async fn the_status_follows_the_media_type() {
         ("application/json; charset=utf-16", json, good, 415, json),
     ] {
         let reply = app.anonymous().send(post(content_type, accept, body)).await;
-        assert_eq!(
-            (reply.status, reply.header("content-type")),
-            (status, format!("{answered_as}; charset=utf-8").as_str()),
-            "{accept} {body}"
-        );
+        assert_eq!(reply.status, status, "{accept} {body}");
+        let expected_type = format!("{answered_as}; charset=utf-8");
+        assert_eq!(reply.header("content-type"), expected_type, "{accept} {body}");
     }
 }
 
@@ -167,10 +161,8 @@ async fn a_request_that_takes_too_long_is_answered_with_the_limit() {
     let app = TestApp::start().await;
     let server = app.database.serve(&["--request-timeout", "1ms"]).await;
     let reply = server.anonymous().try_sign_in(ADMIN_EMAIL, PASSWORD, None).await;
-    assert_eq!(
-        (reply.code(), &reply.error()["extensions"]["limit"]),
-        ("LIMIT_EXCEEDED", &json!("request-timeout"))
-    );
+    assert_eq!(reply.code(), "LIMIT_EXCEEDED");
+    assert_eq!(reply.error()["extensions"]["limit"], "request-timeout");
 }
 
 #[tokio::test]
