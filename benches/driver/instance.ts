@@ -40,10 +40,16 @@ function serve(folder: string, databaseUrl: string): Promise<Server> {
   return startServer(required("TTSCM_BINARY"), ["serve", ...flags, ...storage], secrets);
 }
 
-async function signIn(server: Server, email: string): Promise<string> {
-  const query = "mutation($email: String!, $password: String!) { signIn(email: $email, password: $password) { accessToken } }";
+interface Session {
+  accessToken: string;
+  refreshToken: string;
+}
+
+async function signIn(server: Server, email: string): Promise<Session> {
+  const query = `mutation($email: String!, $password: String!) {
+    signIn(email: $email, password: $password) { accessToken refreshToken } }`;
   const variables = { email, password: PASSWORD };
-  return (await call<{ signIn: { accessToken: string } }>(server.url, null, { query, variables })).data.signIn.accessToken;
+  return (await call<{ signIn: Session }>(server.url, null, { query, variables })).data.signIn;
 }
 
 export class Instance {
@@ -64,7 +70,8 @@ export class Instance {
       databaseUrl = new URL(name, required("POSTGRES_URL")).href;
     }
     const server = await serve(folder, databaseUrl);
-    return new Instance(database, databaseUrl, folder, server, await signIn(server, ADMINISTRATOR));
+    const { accessToken } = await signIn(server, ADMINISTRATOR);
+    return new Instance(database, databaseUrl, folder, server, accessToken);
   }
 
   /** A new process has none of the memory that seeding and password hashing took. */
@@ -78,6 +85,16 @@ export class Instance {
   sql(sql: string): Promise<string> {
     if (this.database === "postgres") return psql(this.databaseUrl, sql);
     return run("sqlite3", ["-bail", "-init", "/dev/null", join(this.folder, "ttscm.db")], sql);
+  }
+
+  /** Runs a command of ttscm on this database, and returns what it printed. */
+  command(words: string[]): Promise<string> {
+    const storage = ["--data-dir", this.folder, "--database-url", this.databaseUrl];
+    return run(required("TTSCM_BINARY"), [...words, ...storage], "", { TTSCM_MASTER_KEY: MASTER_KEY });
+  }
+
+  signInAsAdministrator(): Promise<Session> {
+    return signIn(this.server, ADMINISTRATOR);
   }
 
   async asAdministrator<Data>(query: string, variables?: Record<string, unknown>): Promise<Data> {
@@ -102,7 +119,7 @@ export class Instance {
     const email = `${name}@example.com`;
     const companyScope = companyIds ? { mode: "ONLY", companyIds } : { mode: "ALL" };
     await this.createAll("User", [{ email, name, password: PASSWORD, roleIds, companyScope }]);
-    return signIn(this.server, email);
+    return (await signIn(this.server, email)).accessToken;
   }
 
   async loginTypeId(): Promise<string> {

@@ -2,7 +2,7 @@
 
 export function required(name: string): string {
   const value = process.env[name];
-  if (!value) throw new Error(`${name} is not set: start this through benches/compare.sh or benches/scale.sh`);
+  if (!value) throw new Error(`${name} is not set: start this through its script in benches/`);
   return value;
 }
 

@@ -23,8 +23,8 @@ function start(program: string, args: string[], env: Record<string, string> = {}
 }
 
 /** Returns what the program printed, and throws if it failed. */
-export async function run(program: string, args: string[], input?: string): Promise<string> {
-  const child = start(program, args);
+export async function run(program: string, args: string[], input?: string, env?: Record<string, string>): Promise<string> {
+  const child = start(program, args, env);
   child.stdin.end(input);
   const [output, [status]] = await Promise.all([text(child.stdout), once(child, "exit")]);
   if (status !== 0) throw new Error(`${program} failed: ${output}`);

@@ -1,4 +1,4 @@
-# Prepares what compare.sh and scale.sh need, and runs their driver. Sourced from the repository's root.
+# Prepares what a benchmark needs, and runs its driver. Sourced from the repository's root.
 # shellcheck shell=bash
 # shellcheck source=.ci/common.sh
 source .ci/common.sh
