@@ -4,6 +4,9 @@ use aws_lc_rs::hmac;
 
 use crate::domain::Timestamp;
 
+/// No value has this length, so a missing value differs from an empty one.
+const LENGTH_OF_NONE: i64 = -1;
+
 /// What a MAC vouches for. One made for one purpose never passes for another.
 /// The numbers are part of the stored format.
 #[derive(Clone, Copy, Debug)]
@@ -23,23 +26,27 @@ pub enum Purpose {
     AuditEvent = 13,
 }
 
+/// A MAC in the making. Add its values in a fixed order, and end with `finish` or `matches`.
 pub struct Mac(hmac::Context);
 
 impl Mac {
     pub(super) fn new(key: &hmac::Key, purpose: Purpose) -> Self {
-        Self(hmac::Context::with_key(key)).number(purpose as i64)
+        let mac = Self(hmac::Context::with_key(key));
+        mac.number(purpose as i64)
     }
 
+    /// The length goes first, so that `ab`, `c` differs from `a`, `bc`.
     pub fn bytes(self, value: impl AsRef<[u8]>) -> Self {
-        let mut mac = self.number(value.as_ref().len() as i64);
-        mac.0.update(value.as_ref());
+        let bytes = value.as_ref();
+        let mut mac = self.number(bytes.len() as i64);
+        mac.0.update(bytes);
         mac
     }
 
     pub fn optional(self, value: Option<impl AsRef<[u8]>>) -> Self {
         match value {
             Some(value) => self.bytes(value),
-            None => self.number(-1),
+            None => self.number(LENGTH_OF_NONE),
         }
     }
 
@@ -49,7 +56,9 @@ impl Mac {
     }
 
     pub fn instant(self, value: impl Into<Option<Timestamp>>) -> Self {
-        self.optional(value.into().map(|instant| instant.0.to_be_bytes()))
+        let instant: Option<Timestamp> = value.into();
+        let bytes = instant.map(|instant| instant.0.to_be_bytes());
+        self.optional(bytes)
     }
 
     pub fn finish(self) -> Vec<u8> {

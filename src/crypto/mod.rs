@@ -4,16 +4,19 @@ mod key_ring;
 mod mac;
 mod master_key;
 pub mod password;
+mod ring_secrets;
 mod seal;
 pub mod stream;
 pub mod token;
 pub mod totp;
 
-pub use key_ring::{KeyRing, RingSecrets};
+pub use key_ring::KeyRing;
 pub use mac::{Mac, Purpose, same_bytes};
 pub use master_key::MasterKey;
+pub use ring_secrets::RingSecrets;
 pub use seal::Binding;
 
+use crate::domain::Secret;
 use crate::{Error, Result};
 
 pub fn random<const N: usize>() -> Result<[u8; N]> {
@@ -23,9 +26,9 @@ pub fn random<const N: usize>() -> Result<[u8; N]> {
 }
 
 /// Lower-case base32 of `N` random bytes: easy to read out, and one word to a double click.
-pub fn random_word<const N: usize>() -> Result<crate::domain::Secret> {
-    Ok(data_encoding::BASE32_NOPAD
-        .encode(&random::<N>()?)
-        .to_ascii_lowercase()
-        .into())
+pub fn random_word<const N: usize>() -> Result<Secret> {
+    let bytes = random::<N>()?;
+    let mut word = data_encoding::BASE32_NOPAD.encode(&bytes);
+    word.make_ascii_lowercase();
+    Ok(word.into())
 }

@@ -19,85 +19,99 @@ const CHUNK_BYTES: usize = 64 << 10;
 /// With room for the nonce and the tag.
 const MAX_SEALED_BYTES: usize = CHUNK_BYTES + 64;
 
+/// The marks of chunks.
+const MORE_FOLLOW: u8 = 0;
+const LAST: u8 = 1;
+
 const ALTERED: &str = "it has been altered or damaged";
+const WRONG_KEY: &str = "the master key is not the one that it was made with, or its start is damaged";
 
 fn invalid(problem: &'static str) -> io::Error {
     io::Error::new(ErrorKind::InvalidData, problem)
 }
 
-struct Chain {
+/// Seals or opens the chunks of one file, in their order.
+struct ChunkCipher {
     cipher: Cipher,
     header: Vec<u8>,
-    chunks: u64,
+    chunks_so_far: u64,
 }
 
-impl Chain {
+impl ChunkCipher {
     fn new(master: &MasterKey, salt: &[u8]) -> io::Result<Self> {
-        let cipher = master
-            .derive("ttscm backup", salt)
-            .and_then(|key| Cipher::new(key.as_slice()));
+        let key = master.derive("ttscm backup", salt).map_err(io::Error::other)?;
+        let cipher = Cipher::new(key.as_slice()).map_err(io::Error::other)?;
         Ok(Self {
-            cipher: cipher.map_err(io::Error::other)?,
+            cipher,
             header: [MAGIC, &[FORMAT], salt].concat(),
-            chunks: 0,
+            chunks_so_far: 0,
         })
     }
 
+    fn seal_next(&mut self, mark: u8, plain: &[u8]) -> io::Result<Vec<u8>> {
+        let context = self.next_context(mark);
+        self.cipher.seal(&[], &context, plain).map_err(io::Error::other)
+    }
+
+    fn open_next(&mut self, mark: u8, sealed: &[u8]) -> io::Result<Zeroizing<Vec<u8>>> {
+        let is_first = self.chunks_so_far == 0;
+        let context = self.next_context(mark);
+        match self.cipher.open(&context, sealed) {
+            Some(plain) => Ok(plain),
+            None if is_first => Err(invalid(WRONG_KEY)),
+            None => Err(invalid(ALTERED)),
+        }
+    }
+
     fn next_context(&mut self, mark: u8) -> Vec<u8> {
-        self.chunks += 1;
-        [self.header.as_slice(), &self.chunks.to_be_bytes(), &[mark]].concat()
+        self.chunks_so_far += 1;
+        let number = self.chunks_so_far.to_be_bytes();
+        [self.header.as_slice(), &number, &[mark]].concat()
     }
 }
 
 /// Without [`finish`](Self::finish), what it has written reads as truncated.
 pub struct Encryptor<W> {
     output: W,
-    chain: Chain,
+    cipher: ChunkCipher,
     pending: Zeroizing<Vec<u8>>,
 }
 
 impl<W: Write> Encryptor<W> {
     pub fn new(master: &MasterKey, mut output: W) -> io::Result<Self> {
-        let chain = Chain::new(master, &super::random::<SALT_BYTES>().map_err(io::Error::other)?)?;
-        output.write_all(&chain.header)?;
+        let salt = super::random::<SALT_BYTES>().map_err(io::Error::other)?;
+        let cipher = ChunkCipher::new(master, &salt)?;
+        output.write_all(&cipher.header)?;
         let mut encryptor = Self {
             output,
-            chain,
+            cipher,
             pending: Zeroizing::new(Vec::with_capacity(CHUNK_BYTES)),
         };
-        encryptor.write_chunk(false).map(|()| encryptor)
+        encryptor.write_chunk(MORE_FOLLOW)?;
+        Ok(encryptor)
     }
 
     pub fn finish(mut self) -> io::Result<()> {
-        self.write_chunk(true)?;
+        self.write_chunk(LAST)?;
         self.output.flush()
     }
 
-    fn write_chunk(&mut self, is_last: bool) -> io::Result<()> {
-        let context = self.chain.next_context(is_last.into());
-        let sealed = self
-            .chain
-            .cipher
-            .seal(&[], &context, &self.pending)
-            .map_err(io::Error::other)?;
+    fn write_chunk(&mut self, mark: u8) -> io::Result<()> {
+        let sealed = self.cipher.seal_next(mark, &self.pending)?;
         self.pending.clear();
-        self.output.write_all(
-            &[
-                &[is_last.into()],
-                &(sealed.len() as u32).to_be_bytes()[..],
-                &sealed,
-            ]
-            .concat(),
-        )
+        let length = (sealed.len() as u32).to_be_bytes();
+        let chunk = [[mark].as_slice(), &length, &sealed].concat();
+        self.output.write_all(&chunk)
     }
 }
 
 impl<W: Write> Write for Encryptor<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.pending.len() == CHUNK_BYTES {
-            self.write_chunk(false)?;
+            self.write_chunk(MORE_FOLLOW)?;
         }
-        let taken = bytes.len().min(CHUNK_BYTES - self.pending.len());
+        let room = CHUNK_BYTES - self.pending.len();
+        let taken = bytes.len().min(room);
         self.pending.extend_from_slice(&bytes[..taken]);
         Ok(taken)
     }
@@ -110,70 +124,83 @@ impl<W: Write> Write for Encryptor<W> {
 /// Hands out only what it has authenticated, and ends only where the file truly ended.
 pub struct Decryptor<R> {
     input: R,
-    chain: Chain,
+    cipher: ChunkCipher,
     chunk: Zeroizing<Vec<u8>>,
+    /// How much of `chunk` has been handed out.
     position: usize,
     has_ended: bool,
 }
 
 impl<R: Read> Decryptor<R> {
     pub fn new(master: &MasterKey, mut input: R) -> io::Result<Self> {
-        let mut magic = Vec::new();
-        input.by_ref().take(MAGIC.len() as u64).read_to_end(&mut magic)?;
+        // A file that ends within the magic is a truncated backup, which the next read reports.
+        let magic = read_up_to(&mut input, MAGIC.len())?;
         if !MAGIC.starts_with(&magic) {
             return Err(invalid("it is not a ttscm backup"));
         }
-        if read_bytes(&mut input, 1)? != [FORMAT] {
+        let [format] = read_array(&mut input)?;
+        if format != FORMAT {
             return Err(invalid("its format is that of a newer ttscm: upgrade this one"));
         }
-        let chain = Chain::new(master, &read_bytes(&mut input, SALT_BYTES)?)?;
+        let salt: [u8; SALT_BYTES] = read_array(&mut input)?;
         let mut decryptor = Self {
             input,
-            chain,
+            cipher: ChunkCipher::new(master, &salt)?,
             chunk: Zeroizing::default(),
             position: 0,
             has_ended: false,
         };
-        decryptor
-            .read_chunk("the master key is not the one that it was made with, or its start is damaged")?;
+        decryptor.read_chunk()?;
         Ok(decryptor)
     }
 
-    fn read_chunk(&mut self, if_it_does_not_open: &'static str) -> io::Result<()> {
-        let mark = read_bytes(&mut self.input, 1)?[0];
-        let length = read_bytes(&mut self.input, 4)?
-            .iter()
-            .fold(0, |sum, byte| sum << 8 | usize::from(*byte));
+    fn read_chunk(&mut self) -> io::Result<()> {
+        let [mark] = read_array(&mut self.input)?;
+        let length = u32::from_be_bytes(read_array(&mut self.input)?) as usize;
         if length > MAX_SEALED_BYTES {
             return Err(invalid(ALTERED));
         }
-        let sealed = read_bytes(&mut self.input, length)?;
-        let context = self.chain.next_context(mark);
-        let chunk = self
-            .chain
-            .cipher
-            .open(&context, &sealed)
-            .ok_or_else(|| invalid(if_it_does_not_open))?;
-        if mark != 0 && self.input.by_ref().take(1).read_to_end(&mut Vec::new())? > 0 {
-            return Err(invalid(ALTERED));
+        let mut sealed = vec![0; length];
+        read_exactly(&mut self.input, &mut sealed)?;
+        let chunk = self.cipher.open_next(mark, &sealed)?;
+
+        let is_last = mark != MORE_FOLLOW;
+        if is_last {
+            let surplus = read_up_to(&mut self.input, 1)?;
+            if !surplus.is_empty() {
+                return Err(invalid(ALTERED));
+            }
         }
-        (self.chunk, self.position, self.has_ended) = (chunk, 0, mark != 0);
+        self.chunk = chunk;
+        self.position = 0;
+        self.has_ended = is_last;
         Ok(())
     }
 }
 
-fn read_bytes(input: &mut impl Read, count: usize) -> io::Result<Vec<u8>> {
-    let mut bytes = vec![0; count];
-    match input.read_exact(&mut bytes) {
+fn read_up_to(input: &mut impl Read, count: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    input.take(count as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn read_array<const N: usize>(input: &mut impl Read) -> io::Result<[u8; N]> {
+    let mut bytes = [0; N];
+    read_exactly(input, &mut bytes)?;
+    Ok(bytes)
+}
+
+fn read_exactly(input: &mut impl Read, buffer: &mut [u8]) -> io::Result<()> {
+    match input.read_exact(buffer) {
         Err(error) if error.kind() == ErrorKind::UnexpectedEof => Err(invalid("it is truncated")),
-        outcome => outcome.map(|()| bytes),
+        outcome => outcome,
     }
 }
 
 impl<R: Read> BufRead for Decryptor<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         while self.position == self.chunk.len() && !self.has_ended {
-            self.read_chunk(ALTERED)?;
+            self.read_chunk()?;
         }
         Ok(&self.chunk[self.position..])
     }
@@ -185,7 +212,8 @@ impl<R: Read> BufRead for Decryptor<R> {
 
 impl<R: Read> Read for Decryptor<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.fill_buf()?.read(buffer)?;
+        let mut available = self.fill_buf()?;
+        let count = available.read(buffer)?;
         self.consume(count);
         Ok(count)
     }
@@ -204,9 +232,12 @@ mod tests {
     }
 
     fn decrypt(master: &MasterKey, file: &[u8]) -> Result<Vec<u8>, String> {
+        let mut decryptor = Decryptor::new(master, file).map_err(|error| error.to_string())?;
         let mut plain = Vec::new();
-        let read = Decryptor::new(master, file).and_then(|mut decryptor| decryptor.read_to_end(&mut plain));
-        read.map(|_| plain).map_err(|error| error.to_string())
+        decryptor
+            .read_to_end(&mut plain)
+            .map_err(|error| error.to_string())?;
+        Ok(plain)
     }
 
     #[test]
@@ -252,14 +283,18 @@ mod tests {
         let plain = vec![7; 3 * CHUNK_BYTES];
         let file = encrypt(&master, &plain);
         let other = encrypt(&master, &plain);
+        // The mark, the length, the nonce and the tag.
         let framing = 1 + 4 + 12 + 16;
         let start = MAGIC.len() + 1 + SALT_BYTES + framing;
         let size = framing + CHUNK_BYTES;
-        let [a, b, c] = [0, 1, 2].map(|index| &file[start + index * size..][..size]);
+        let chunk = |index: usize| &file[start + index * size..][..size];
+        let a = chunk(0);
+        let b = chunk(1);
+        let c = chunk(2);
         let with = |chunks: &[&[u8]]| decrypt(&master, &[&file[..start], &chunks.concat()].concat());
         assert_eq!(with(&[a, b, c]), Ok(plain));
         assert_eq!(with(&[a, b]).unwrap_err(), "it is truncated");
-        let marked_last = [&[1], &b[1..]].concat();
+        let marked_last = [&[LAST], &b[1..]].concat();
         let foreign = &other[start..][..size];
         for chunks in [
             &[b, a, c][..],

@@ -17,6 +17,7 @@ pub trait Claims: Serialize + DeserializeOwned {
     const TYPE: &'static str;
 }
 
+/// A grant set, signed so that it cannot be changed in the database.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct GrantClaims {
     pub iss: String,
@@ -57,15 +58,14 @@ pub fn sign<C: Claims>(ring: &KeyRing, claims: &C) -> Result<String> {
 
 /// Checks the signature and the kind. The caller checks the claims, against its own clock.
 pub fn verify<C: Claims>(ring: &KeyRing, token: &str) -> Option<Verified<C>> {
-    let keys = ring.keys(key_id::<C>(token)?)?;
+    let id = key_id::<C>(token)?;
+    let keys = ring.keys(id)?;
     let mut validation = Validation::new(Algorithm::EdDSA);
     validation.validate_exp = false;
     validation.set_required_spec_claims(&["sub"]);
-    let claims = jsonwebtoken::decode(token, &keys.verifier, &validation)
-        .ok()?
-        .claims;
+    let decoded = jsonwebtoken::decode(token, &keys.verifier, &validation).ok()?;
     Some(Verified {
-        claims,
+        claims: decoded.claims,
         key_retired_at: keys.retired_at,
     })
 }
@@ -75,13 +75,13 @@ pub fn is_newer_than<C: Claims>(ring: &KeyRing, token: &str) -> bool {
     key_id::<C>(token).is_some_and(|id| id > ring.current.id)
 }
 
+/// The key that a token names, if the token is of the kind `C`. Nothing is verified yet.
 fn key_id<C: Claims>(token: &str) -> Option<u32> {
     let header = jsonwebtoken::decode_header(token).ok()?;
-    header
-        .kid
-        .filter(|_| header.typ.as_deref() == Some(C::TYPE))?
-        .parse()
-        .ok()
+    if header.typ.as_deref() != Some(C::TYPE) {
+        return None;
+    }
+    header.kid?.parse().ok()
 }
 
 /// The token for the `generation`th refresh of a session. Since any past one can be
@@ -92,27 +92,33 @@ pub fn refresh_token(ring: &KeyRing, session: SessionId, generation: i64) -> Sec
         .bytes(session)
         .number(generation)
         .finish();
-    format!(
-        "{REFRESH_PREFIX}{session}.{generation}.{}",
-        BASE64URL_NOPAD.encode(&mac)
-    )
-    .into()
+    let mac = BASE64URL_NOPAD.encode(&mac);
+    Secret::from(format!("{REFRESH_PREFIX}{session}.{generation}.{mac}"))
 }
 
+/// The session and the generation of a refresh token, if it is one that we made.
 pub fn read_refresh_token(ring: &KeyRing, token: &str) -> Option<(SessionId, i64)> {
     let mut parts = token.strip_prefix(REFRESH_PREFIX)?.split('.');
     let session = SessionId::from_text(parts.next()?)?;
     let generation = parts.next()?.parse().ok()?;
     let genuine = refresh_token(ring, session, generation);
-    super::same_bytes(genuine.expose().as_bytes(), token.as_bytes()).then_some((session, generation))
+    if !super::same_bytes(genuine.expose().as_bytes(), token.as_bytes()) {
+        return None;
+    }
+    Some((session, generation))
 }
 
 pub fn new_api_key(id: ApiKeyId) -> Result<Secret> {
-    Ok(format!("{API_KEY_PREFIX}{id}_{}", super::random_word::<32>()?.expose()).into())
+    let secret = super::random_word::<32>()?;
+    let key = format!("{API_KEY_PREFIX}{id}_{}", secret.expose());
+    Ok(Secret::from(key))
 }
 
+/// The id that a key claims to have. Nothing is verified yet.
 pub fn api_key_id(key: &str) -> Option<ApiKeyId> {
-    ApiKeyId::from_text(key.strip_prefix(API_KEY_PREFIX)?.split_once('_')?.0)
+    let after_prefix = key.strip_prefix(API_KEY_PREFIX)?;
+    let (id, _secret) = after_prefix.split_once('_')?;
+    ApiKeyId::from_text(id)
 }
 
 /// All that is stored of a key.

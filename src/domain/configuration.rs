@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::de::{Error, MapAccess, Visitor};
+use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::text;
@@ -73,11 +74,11 @@ impl Details {
 
 impl Serialize for Details {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(
-            Detail::ALL
-                .iter()
-                .map(|detail| (detail.name(), self.get(*detail))),
-        )
+        let mut map = serializer.serialize_map(Some(Detail::ALL.len()))?;
+        for detail in Detail::ALL {
+            map.serialize_entry(detail.name(), &self.get(*detail))?;
+        }
+        map.end()
     }
 }
 

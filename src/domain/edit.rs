@@ -15,46 +15,63 @@ pub fn set<T>(value: impl Into<T>) -> Change<T> {
 
 /// The new value of a field that cannot be cleared.
 pub fn required<T>(field: &str, change: Change<T>) -> Result<Option<T>> {
-    change
-        .map(|value| value.ok_or_else(|| Error::bad_input(field, "is required, so it cannot be null")))
-        .transpose()
+    match change {
+        None => Ok(None),
+        Some(Some(value)) => Ok(Some(value)),
+        Some(None) => Err(Error::bad_input(field, "is required, so it cannot be null")),
+    }
 }
 
 /// Checks and applies changes, and remembers which fields they altered, for the audit log.
 #[derive(Debug, Default)]
-pub struct Edit(Vec<String>);
+pub struct Edit {
+    altered_fields: Vec<String>,
+}
 
 impl Edit {
+    /// Records a field that the caller has altered itself.
     pub fn note(&mut self, field: impl Into<String>) {
-        self.0.push(field.into());
+        self.altered_fields.push(field.into());
     }
 
+    /// Puts `value` into `slot`, unless there is none or it is there already.
     pub fn set<T: PartialEq>(&mut self, field: &str, slot: &mut T, value: Option<T>) {
-        if let Some(value) = value.filter(|value| value != slot) {
+        if let Some(value) = value
+            && value != *slot
+        {
             *slot = value;
             self.note(field);
         }
     }
 
-    /// For a change of access, whose new state belongs in the log.
+    /// Like `set`, but the new value goes into the log too. It is for a change of access, never for a secret.
     pub fn set_openly<T: PartialEq + fmt::Display>(&mut self, field: &str, slot: &mut T, value: Option<T>) {
-        if let Some(value) = value.filter(|value| value != slot) {
+        if let Some(value) = value
+            && value != *slot
+        {
             self.note(format!("{field}: {value}"));
             *slot = value;
         }
     }
 
+    /// Changes a field that cannot be cleared.
     pub fn required<T: PartialEq>(&mut self, field: &str, slot: &mut T, change: Change<T>) -> Result<()> {
-        required(field, change).map(|value| self.set(field, slot, value))
+        let value = required(field, change)?;
+        self.set(field, slot, value);
+        Ok(())
     }
 
-    /// One required line. A new record, whose slot is still empty, must be given one.
+    /// Changes one required line.
     pub fn name(&mut self, field: &str, slot: &mut String, change: Change<String>) -> Result<()> {
-        let name = text::name(field, required(field, change)?.as_ref().unwrap_or(slot))?;
+        let new_name = required(field, change)?;
+        // The old name is checked too. A new record's is still empty, so it must be given one.
+        let unchecked = new_name.as_ref().unwrap_or(slot);
+        let name = text::name(field, unchecked)?;
         self.set(field, slot, Some(name));
         Ok(())
     }
 
+    /// Changes or clears a text, which must pass `check`.
     pub fn optional(
         &mut self,
         field: &str,
@@ -62,19 +79,22 @@ impl Edit {
         change: Change<String>,
         check: text::Check,
     ) -> Result<()> {
-        change
-            .map(|value| check(field, value.as_deref()))
-            .transpose()
-            .map(|value| self.set(field, slot, value))
+        let Some(unchecked) = change else {
+            return Ok(());
+        };
+        let value = check(field, unchecked.as_deref())?;
+        self.set(field, slot, Some(value));
+        Ok(())
     }
 
+    /// The fields that were altered, in that order.
     pub fn fields(&self) -> &[String] {
-        &self.0
+        &self.altered_fields
     }
 }
 
 impl fmt::Display for Edit {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.0.join(", "))
+        formatter.write_str(&self.altered_fields.join(", "))
     }
 }

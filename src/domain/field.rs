@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::text;
 use crate::{Error, Result};
 
-const MAX_VALUE_BYTES: usize = 256 * 1024;
+const MAX_SECURE_BYTES: usize = 256 * 1024;
 const MAX_PLAIN_BYTES: usize = 16 * 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,32 +44,24 @@ impl FieldDefinition {
     /// Checks the fields of one type, and makes passwords and seeds secure.
     pub fn check_all(fields: Vec<Self>) -> Result<Vec<Self>> {
         if fields.len() > Self::MAX_PER_TYPE {
-            return Err(Error::bad_input(
-                "fields",
-                format!("a type has at most {} fields", Self::MAX_PER_TYPE),
-            ));
+            let problem = format!("a type has at most {} fields", Self::MAX_PER_TYPE);
+            return Err(Error::bad_input("fields", problem));
         }
         let mut checked: Vec<Self> = Vec::with_capacity(fields.len());
-        for field in fields {
+        for mut field in fields {
             if !text::is_identifier(&field.key) {
                 return Err(Error::bad_input("fields.key", text::IDENTIFIER_RULE));
             }
-            if checked
-                .iter()
-                .any(|earlier| earlier.key.eq_ignore_ascii_case(&field.key))
-            {
-                return Err(Error::bad_input(
-                    "fields.key",
-                    format!("`{}` is used twice", field.key),
-                ));
+            let has_same_key = |earlier: &Self| earlier.key.eq_ignore_ascii_case(&field.key);
+            if checked.iter().any(has_same_key) {
+                let problem = format!("`{}` is used twice", field.key);
+                return Err(Error::bad_input("fields.key", problem));
             }
-            let label = text::name("fields.label", &field.label)?;
-            let secure = field.secure || matches!(field.value_type, ValueType::Password | ValueType::Totp);
-            checked.push(Self {
-                label,
-                secure,
-                ..field
-            });
+            field.label = text::name("fields.label", &field.label)?;
+            if matches!(field.value_type, ValueType::Password | ValueType::Totp) {
+                field.secure = true;
+            }
+            checked.push(field);
         }
         Ok(checked)
     }
@@ -83,7 +75,7 @@ impl FieldDefinition {
     pub fn check_value(&self, value: &str) -> Result<()> {
         let refuse = |problem: &str| Err(Error::bad_input(self.input_name(), problem));
         let max_bytes = if self.secure {
-            MAX_VALUE_BYTES
+            MAX_SECURE_BYTES
         } else {
             MAX_PLAIN_BYTES
         };
@@ -99,19 +91,23 @@ impl FieldDefinition {
         match self.value_type {
             ValueType::Email if !text::is_email(value) => refuse("is not an email address"),
             ValueType::Url if value.contains(char::is_control) => refuse("must be one line"),
-            ValueType::IpAddress if !is_address(value) => refuse("is not an IPv4 or IPv6 address"),
+            ValueType::IpAddress if !is_ip_address_or_network(value) => {
+                refuse("is not an IPv4 or IPv6 address")
+            }
             ValueType::Date if !is_date(value) => refuse("is not a date such as 2031-12-31"),
             _ => Ok(()),
         }
     }
 }
 
-fn is_address(value: &str) -> bool {
+fn is_ip_address_or_network(value: &str) -> bool {
     value.parse::<IpAddr>().is_ok() || value.parse::<ipnet::IpNet>().is_ok()
 }
 
+/// Only `YYYY-MM-DD`. Chrono alone would also take `2031-1-2`, and years with a sign.
 fn is_date(value: &str) -> bool {
-    value
-        .parse::<chrono::NaiveDate>()
-        .is_ok_and(|date| value.len() == 10 && date.to_string() == value)
+    let Ok(date) = value.parse::<chrono::NaiveDate>() else {
+        return false;
+    };
+    value.len() == "YYYY-MM-DD".len() && date.to_string() == value
 }

@@ -4,13 +4,17 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
+use uuid::fmt::Hyphenated;
 
 use crate::{Error, Result};
 
-/// Only the spelling that we write, so that one id has one text.
+/// Takes only the spelling that we write, so that one id has one text.
 fn parse_canonical(text: &str) -> Option<Uuid> {
-    let canonical = text.len() == 36 && !text.bytes().any(|byte| byte.is_ascii_uppercase());
-    canonical.then(|| Uuid::try_parse(text).ok()).flatten()
+    let has_upper_case = text.bytes().any(|byte| byte.is_ascii_uppercase());
+    if text.len() != Hyphenated::LENGTH || has_upper_case {
+        return None;
+    }
+    Uuid::try_parse(text).ok()
 }
 
 /// Whether `text` could be an id of any type.
@@ -35,7 +39,7 @@ macro_rules! ids {
                 Self::from_text(text).ok_or_else(|| Error::bad_input(field, "is not an id"))
             }
 
-            /// In the same order as the id, and quicker to compare.
+            /// A number that sorts as the id does, and is quicker to compare.
             pub fn as_number(self) -> u128 {
                 self.0.as_u128()
             }

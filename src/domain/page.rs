@@ -22,16 +22,14 @@ pub enum Cursor {
 pub trait Paged {
     /// Names the kind of list, so that a cursor of another is refused.
     const KIND: &'static str;
+    /// Whether the list goes by falling number. Otherwise it goes by name.
     const NEWEST_FIRST: bool = false;
 
     fn cursor(&self) -> Cursor;
 
     fn encoded_cursor(&self) -> String {
-        BASE64URL_NOPAD.encode(
-            serde_json::json!([Self::KIND, self.cursor()])
-                .to_string()
-                .as_bytes(),
-        )
+        let json = serde_json::json!([Self::KIND, self.cursor()]).to_string();
+        BASE64URL_NOPAD.encode(json.as_bytes())
     }
 }
 
@@ -45,30 +43,36 @@ pub struct PageRequest {
 
 impl PageRequest {
     pub fn parse<T: Paged>(first: i32, after: Option<&str>, with_total: bool) -> Result<Self> {
-        let first = usize::try_from(first)
-            .ok()
-            .filter(|_| (1..=MAX_PAGE_SIZE).contains(&first))
-            .ok_or_else(|| Error::bad_input("first", format!("must be 1 to {MAX_PAGE_SIZE}")))?;
-        let malformed = || Error::bad_input("after", "is not a cursor of this list");
-        let after = after
-            .map(|text| decode::<T>(text).ok_or_else(malformed))
-            .transpose()?;
-        Ok(Self {
-            first,
-            after,
+        if !(1..=MAX_PAGE_SIZE).contains(&first) {
+            return Err(Error::bad_input("first", format!("must be 1 to {MAX_PAGE_SIZE}")));
+        }
+        let mut request = Self {
+            first: first as usize,
+            after: None,
             with_total,
-        })
+        };
+        if let Some(text) = after {
+            let Some(cursor) = decode_cursor::<T>(text) else {
+                return Err(Error::bad_input("after", "is not a cursor of this list"));
+            };
+            request.after = Some(cursor);
+        }
+        Ok(request)
     }
 }
 
-fn decode<T: Paged>(text: &str) -> Option<Cursor> {
+fn decode_cursor<T: Paged>(text: &str) -> Option<Cursor> {
     let json = BASE64URL_NOPAD.decode(text.as_bytes()).ok()?;
     let (kind, cursor): (String, Cursor) = serde_json::from_slice(&json).ok()?;
-    let fits = match &cursor {
+    let fits_the_list = match &cursor {
+        // PostgreSQL refuses text that holds a NUL.
         Cursor::Name(name, id) => !T::NEWEST_FIRST && !name.contains('\0') && !id.contains('\0'),
         Cursor::Number(_) => T::NEWEST_FIRST,
     };
-    (fits && kind == T::KIND).then_some(cursor)
+    if kind != T::KIND || !fits_the_list {
+        return None;
+    }
+    Some(cursor)
 }
 
 #[derive(Clone, Debug)]
@@ -80,7 +84,7 @@ pub struct Page<T> {
 }
 
 impl<T> Page<T> {
-    /// From up to one row more than was asked for.
+    /// `rows` has one row more than was asked for if another page follows.
     pub fn cut(mut rows: Vec<T>, request: &PageRequest, total: Option<i64>) -> Self {
         let has_next = rows.len() > request.first;
         rows.truncate(request.first);
@@ -106,15 +110,12 @@ impl<T> Page<T> {
         self.with_rows(|rows| rows.into_iter().map(convert).collect())
     }
 
-    /// Pages, by name, items that had to be judged in memory.
+    /// Cuts a page, by name, from a whole list that had to be filtered in memory.
     pub fn of_all<Row: Paged>(mut items: Vec<T>, request: &PageRequest, row: fn(&T) -> &Row) -> Self {
         let total = items.len() as i64;
-        items.retain(|item| {
-            request
-                .after
-                .as_ref()
-                .is_none_or(|after| row(item).cursor() > *after)
-        });
+        if let Some(after) = &request.after {
+            items.retain(|item| row(item).cursor() > *after);
+        }
         items.sort_by_cached_key(|item| row(item).cursor());
         Self::cut(items, request, Some(total))
     }

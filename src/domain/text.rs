@@ -17,31 +17,36 @@ pub fn fold(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
     }
-    caseless::default_case_fold_str(&text.nfd().collect::<String>())
-        .nfc()
-        .collect()
+    // An accent may be its own character or part of its letter, and both must give the same result.
+    let decomposed: String = text.nfd().collect();
+    let folded = caseless::default_case_fold_str(&decomposed);
+    folded.nfc().collect()
 }
 
 /// What a search looks at. A search holds no line break, so no match spans two parts.
 pub fn searchable<'a>(name: &str, others: impl IntoIterator<Item = &'a Option<String>>) -> String {
-    others
-        .into_iter()
-        .flatten()
-        .fold(fold(name), |text, part| text + "\n" + &fold(part))
+    let mut text = fold(name);
+    for part in others.into_iter().flatten() {
+        text.push('\n');
+        text.push_str(&fold(part));
+    }
+    text
 }
 
 /// A folded search term; an empty one means no search.
 pub fn search(term: Option<&str>) -> Result<Option<String>> {
-    let Some(term) = term.filter(|term| !term.is_empty()) else {
+    let term = term.unwrap_or_default();
+    if term.is_empty() {
         return Ok(None);
-    };
+    }
     check_line("search", term, MAX_NAME_CHARS)?;
     Ok(Some(fold(term)))
 }
 
 /// One required line, without the spaces around it.
 pub fn name(field: &str, value: &str) -> Result<String> {
-    short_line(field, Some(value))?.ok_or_else(|| Error::bad_input(field, "must not be empty"))
+    let line = short_line(field, Some(value))?;
+    line.ok_or_else(|| Error::bad_input(field, "must not be empty"))
 }
 
 /// One optional line, without the spaces around it. A blank one is none.
@@ -55,9 +60,10 @@ pub fn short_line(field: &str, value: Option<&str>) -> Result<Option<String>> {
 }
 
 fn line_up_to(field: &str, value: Option<&str>, max_chars: usize) -> Result<Option<String>> {
-    let Some(value) = value.map(str::trim).filter(|value| !value.is_empty()) else {
+    let value = value.unwrap_or_default().trim();
+    if value.is_empty() {
         return Ok(None);
-    };
+    }
     check_line(field, value, max_chars)?;
     Ok(Some(value.to_owned()))
 }
@@ -82,9 +88,11 @@ pub fn email(field: &str, value: &str) -> Result<String> {
 }
 
 pub(super) fn is_email(text: &str) -> bool {
-    let parts = text.split_once('@');
-    parts.is_some_and(|(local, host)| !local.is_empty() && !host.is_empty() && !host.contains('@'))
-        && !text.contains(char::is_whitespace)
+    let Some((mailbox, host)) = text.split_once('@') else {
+        return false;
+    };
+    let has_both_parts = !mailbox.is_empty() && !host.is_empty();
+    has_both_parts && !host.contains('@') && !text.contains(char::is_whitespace)
 }
 
 /// A role's unique name, in lower case.
@@ -99,10 +107,8 @@ pub fn moniker(value: &str) -> Result<String> {
 pub(super) const IDENTIFIER_RULE: &str = "must be 1 to 64 of the letters a-z, digits, `_` and `-`";
 
 pub fn is_identifier(text: &str) -> bool {
-    (1..=64).contains(&text.len())
-        && text
-            .bytes()
-            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-')
+    let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-';
+    (1..=64).contains(&text.len()) && text.bytes().all(is_allowed)
 }
 
 pub fn check_password(field: &str, password: &str) -> Result<()> {
@@ -132,11 +138,11 @@ fn check_line(field: &str, value: &str, max_chars: usize) -> Result<()> {
 }
 
 fn check_length(field: &str, value: &str, max_chars: usize) -> Result<()> {
-    if value.chars().nth(max_chars).is_some() {
-        return Err(Error::bad_input(
-            field,
-            format!("is longer than {max_chars} characters"),
-        ));
+    // Unlike counting, this stops early in a huge text.
+    let is_too_long = value.chars().nth(max_chars).is_some();
+    if is_too_long {
+        let problem = format!("is longer than {max_chars} characters");
+        return Err(Error::bad_input(field, problem));
     }
     Ok(())
 }

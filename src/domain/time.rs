@@ -38,12 +38,14 @@ impl Timestamp {
         self.0.div_euclid(MICROS_PER_SECOND)
     }
 
-    /// RFC 3339 with any offset, if its UTC form is RFC 3339 too.
+    /// Reads RFC 3339 with any offset.
     pub fn parse(text: &str) -> Option<Self> {
         let instant = DateTime::parse_from_rfc3339(text).ok()?.to_utc();
-        (0..=9999)
-            .contains(&instant.year())
-            .then(|| Self(instant.timestamp_micros()))
+        // An offset can push the year out of the four digits in which it has to be written again.
+        if !(0..=9999).contains(&instant.year()) {
+            return None;
+        }
+        Some(Self(instant.timestamp_micros()))
     }
 }
 
@@ -57,10 +59,10 @@ impl fmt::Display for Timestamp {
 /// Reads a setting such as `90s`, `15m` or `7d`.
 pub fn parse_duration(text: &str) -> Result<Duration, &'static str> {
     let sensible = Duration::from_millis(1)..=Duration::from_hours(24 * 3650);
-    let duration = humantime::parse_duration(text)
-        .ok()
-        .filter(|duration| sensible.contains(duration));
-    duration.ok_or("give a time from 1ms to 3650d with its unit, such as 30s, 15m or 7d")
+    match humantime::parse_duration(text) {
+        Ok(duration) if sensible.contains(&duration) => Ok(duration),
+        _ => Err("give a time from 1ms to 3650d with its unit, such as 30s, 15m or 7d"),
+    }
 }
 
 fn micros(duration: Duration) -> i64 {
@@ -89,6 +91,7 @@ pub struct Clock(Arc<Adjustment>);
 
 #[derive(Debug, Default)]
 struct Adjustment {
+    /// Microseconds to add to the system's time. On a stopped clock, it is the time itself.
     offset: AtomicI64,
     stopped: AtomicBool,
 }
@@ -99,7 +102,8 @@ impl Clock {
         if self.0.stopped.load(Ordering::Relaxed) {
             return offset;
         }
-        offset + SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default()
+        let since_1970 = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        offset + since_1970
     }
 
     /// Lets a test pass time without sleeping.

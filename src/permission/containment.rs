@@ -1,8 +1,9 @@
 //! Whether some grants hold all that a pattern matches.
 //!
-//! Each alternative of the pattern's lists must lie within a single grant, and the scopes of the
-//! grants that it lies within must add up to the wanted companies. That never says yes wrongly.
-//! It can say no where only several grants together cover one alternative: deciding that is exponential.
+//! A pattern with lists stands for several alternatives: `company.[fetch,update]` for `company.fetch` and
+//! `company.update`. Each alternative must lie within a single grant, and the scopes of the grants that
+//! it lies within must add up to the wanted companies. That never says yes wrongly. It can say no where
+//! only several grants together cover one alternative, since deciding that takes exponential time.
 
 use std::collections::{HashMap, HashSet};
 
@@ -14,72 +15,124 @@ use super::{GrantSource, Pattern, Scope};
 pub(super) struct Containment<'a> {
     sources: &'a [GrantSource],
     wanted: &'a Scope,
-    /// Every pattern, with the index of its source.
-    grants: Vec<(usize, &'a Pattern)>,
-    /// Scopes can be long, and the same sets of sources come up again and again.
-    reaches_wanted: HashMap<FixedBitSet, bool>,
+    /// The patterns of all sources. A set of grants is a set of positions in this list.
+    grants: Vec<Grant<'a>>,
+    /// Whether a set of sources reaches the wanted companies. Scopes can be long, and the same sets come
+    /// up again and again.
+    known_reaches: HashMap<FixedBitSet, bool>,
+}
+
+struct Grant<'a> {
+    pattern: &'a Pattern,
+    /// A position in `sources`.
+    source: usize,
+}
+
+/// All that matters about an alternative, as far as its tokens have been looked at.
+#[derive(PartialEq, Eq, Hash)]
+struct Alternative {
+    is_company_bound: bool,
+    /// The grants that it lies within.
+    within: FixedBitSet,
 }
 
 impl<'a> Containment<'a> {
     pub(super) fn new(sources: &'a [GrantSource], wanted: &'a Scope) -> Self {
-        let numbered = sources.iter().enumerate();
-        let grants = numbered
-            .flat_map(|(index, source)| source.grants.patterns().iter().map(move |grant| (index, grant)));
+        let mut grants = Vec::new();
+        for (position, source) in sources.iter().enumerate() {
+            for pattern in source.grants.patterns() {
+                grants.push(Grant {
+                    pattern,
+                    source: position,
+                });
+            }
+        }
         Self {
             sources,
             wanted,
-            grants: grants.collect(),
-            reaches_wanted: HashMap::new(),
+            grants,
+            known_reaches: HashMap::new(),
         }
     }
 
     pub(super) fn covers(&mut self, pattern: &Pattern) -> bool {
-        // Per alternative so far: whether it is company-bound, and the grants that it lies within.
-        // There are at most as many as a pattern may have combinations.
-        let mut alternatives = HashSet::from([(true, self.grants_where(|grant| grant.spans(pattern)))]);
+        for alternative in self.alternatives_of(pattern) {
+            if alternative.within.is_clear() {
+                return false;
+            }
+            if alternative.is_company_bound && !self.reach_wanted_companies(&alternative.within) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Builds them token by token. There are at most as many as a pattern may have combinations.
+    fn alternatives_of(&self, pattern: &Pattern) -> HashSet<Alternative> {
+        let before_any_token = Alternative {
+            is_company_bound: true,
+            within: self.grants_where(|grant| grant.spans(pattern)),
+        };
+        let mut alternatives = HashSet::from([before_any_token]);
         for (position, token) in pattern.tokens.iter().enumerate() {
             let mut longer = HashSet::new();
             for choice in choices(token) {
-                let fitting = self
-                    .grants_where(|grant| grant.tokens.get(position).is_none_or(|own| own.includes(&choice)));
+                let admitting = self.grants_where(|grant| admits(grant, position, &choice));
+                // The first token alone decides whether a scope applies.
                 let stays_bound = position > 0 || choice.is_company_bound();
-                longer.extend(
-                    alternatives
-                        .iter()
-                        .map(|(bound, within)| (*bound && stays_bound, within & &fitting)),
-                );
+                for shorter in &alternatives {
+                    longer.insert(Alternative {
+                        is_company_bound: shorter.is_company_bound && stays_bound,
+                        within: &shorter.within & &admitting,
+                    });
+                }
             }
             alternatives = longer;
         }
         alternatives
-            .iter()
-            .all(|(bound, within)| !within.is_clear() && (!bound || self.reach_wanted(within)))
     }
 
     fn grants_where(&self, test: impl Fn(&Pattern) -> bool) -> FixedBitSet {
         let mut found = FixedBitSet::with_capacity(self.grants.len());
-        found.extend((0..self.grants.len()).filter(|index| test(self.grants[*index].1)));
+        for (position, grant) in self.grants.iter().enumerate() {
+            found.set(position, test(grant.pattern));
+        }
         found
     }
 
-    fn reach_wanted(&mut self, grants: &FixedBitSet) -> bool {
+    /// Whether the scopes of these grants add up to the wanted companies.
+    fn reach_wanted_companies(&mut self, grants: &FixedBitSet) -> bool {
         let mut sources = FixedBitSet::with_capacity(self.sources.len());
-        sources.extend(grants.ones().map(|index| self.grants[index].0));
-        *self.reaches_wanted.entry(sources).or_insert_with_key(|sources| {
-            let reach = sources.ones().fold(Scope::none(), |reach, index| {
-                reach.union(&self.sources[index].scope)
-            });
-            reach.includes(self.wanted)
-        })
+        for position in grants.ones() {
+            sources.insert(self.grants[position].source);
+        }
+        if let Some(&answer) = self.known_reaches.get(&sources) {
+            return answer;
+        }
+        let mut reach = Scope::none();
+        for position in sources.ones() {
+            reach = reach.union(&self.sources[position].scope);
+        }
+        let answer = reach.includes(self.wanted);
+        self.known_reaches.insert(sources, answer);
+        answer
     }
 }
 
-fn choices(token: &Token) -> Vec<Token> {
-    match token {
-        Token::OneOf(words) => words
-            .iter()
-            .map(|word| Token::OneOf(vec![word.clone()]))
-            .collect(),
-        Token::NoneOf(_) => vec![token.clone()],
+/// Whether `grant` takes `choice` as the token at `position`.
+fn admits(grant: &Pattern, position: usize, choice: &Token) -> bool {
+    match grant.tokens.get(position) {
+        Some(token) => token.includes(choice),
+        // Here the grant has its `*`. One that is simply too short was ruled out by `spans`.
+        None => true,
     }
+}
+
+/// A list of words gives a token for each. A list of exclusions has no end of words, so it stays whole.
+fn choices(token: &Token) -> Vec<Token> {
+    let Token::OneOf(words) = token else {
+        return vec![token.clone()];
+    };
+    let single = |word: &String| Token::OneOf(vec![word.clone()]);
+    words.iter().map(single).collect()
 }

@@ -5,6 +5,8 @@ use crate::{Error, Result};
 
 const MAX_PATTERNS: usize = 1000;
 const QUOTED_CHARS: usize = 80;
+/// Frontends may invent nodes under these, so a grant there need not match the catalog.
+const FRONTEND_PREFIXES: [&str; 2] = ["ui.", "admin."];
 
 /// Compiled once, so that a guard never looks at a pattern.
 #[derive(Debug, Default)]
@@ -30,61 +32,45 @@ impl GrantSet {
 
     /// These patterns and the new ones. Only the new ones are checked.
     pub fn with_input(&self, texts: &[impl AsRef<str>]) -> Result<Self> {
-        let too_many = || {
-            Error::bad_input(
-                "permissions",
-                format!("a grant set has at most {MAX_PATTERNS} patterns"),
-            )
-        };
-        if texts.len() > MAX_PATTERNS {
-            return Err(too_many());
-        }
+        check_count(texts.len())?;
         let mut patterns = self.patterns.clone();
         let mut faults = Vec::new();
-        for text in texts.iter().map(AsRef::as_ref) {
-            match (grant_problem(text), Pattern::parse(text)) {
-                (Some(problem), _) | (None, Err(problem)) => faults.push(problem),
-                (None, Ok(new)) if patterns.iter().any(|held| held.is_same_as(&new)) => {}
-                (None, Ok(new)) => patterns.push(new),
+        for text in texts {
+            match parse_grant(text.as_ref()) {
+                Ok(new) if has_same(&patterns, &new) => {}
+                Ok(new) => patterns.push(new),
+                Err(fault) => faults.push(fault),
             }
         }
-        if !faults.is_empty() {
-            return Err(Error::bad_input("permissions", faults.join("; ")));
-        }
-        if patterns.len() > MAX_PATTERNS {
-            return Err(too_many());
-        }
+        check_no_faults(&faults)?;
+        check_count(patterns.len())?;
         Ok(Self::compile(patterns))
     }
 
     /// These patterns less the named ones. Naming one that is not here is a fault.
     pub fn without_input(&self, texts: &[String]) -> Result<Self> {
         if texts.len() > MAX_PATTERNS {
-            return Err(Error::bad_input(
-                "permissions",
-                format!("names more than {MAX_PATTERNS} patterns"),
-            ));
+            let problem = format!("names more than {MAX_PATTERNS} patterns");
+            return Err(Error::bad_input("permissions", problem));
         }
         let mut kept = self.patterns.clone();
         let mut faults = Vec::new();
         for text in texts {
-            match Pattern::parse(text) {
-                Err(cause) => faults.push(malformed(text, &cause)),
-                Ok(named) if self.patterns.iter().any(|held| held.is_same_as(&named)) => {
-                    kept.retain(|held| !held.is_same_as(&named));
-                }
-                Ok(named) => faults.push(match self.granting(&named).next() {
-                    Some(wider) => {
-                        format!("the role has no pattern `{named}`: it holds that through `{wider}`")
-                    }
-                    None => format!("the role has no pattern `{named}`"),
-                }),
+            match parse_pattern(text) {
+                Ok(named) if has_same(&self.patterns, &named) => kept.retain(|held| !held.is_same_as(&named)),
+                Ok(named) => faults.push(self.describe_missing(&named)),
+                Err(fault) => faults.push(fault),
             }
         }
-        if !faults.is_empty() {
-            return Err(Error::bad_input("permissions", faults.join("; ")));
-        }
+        check_no_faults(&faults)?;
         Ok(Self::compile(kept))
+    }
+
+    fn describe_missing(&self, named: &Pattern) -> String {
+        match self.granting(named).next() {
+            Some(wider) => format!("the role has no pattern `{named}`: it holds that through `{wider}`"),
+            None => format!("the role has no pattern `{named}`"),
+        }
     }
 
     pub fn patterns(&self) -> &[Pattern] {
@@ -103,66 +89,100 @@ impl GrantSet {
         self.nodes
     }
 
+    /// The patterns that each match all that `wanted` does.
     pub(super) fn granting<'a>(&'a self, wanted: &Pattern) -> impl Iterator<Item = &'a Pattern> {
         self.patterns.iter().filter(|pattern| pattern.includes(wanted))
     }
 }
 
+fn has_same(patterns: &[Pattern], wanted: &Pattern) -> bool {
+    patterns.iter().any(|held| held.is_same_as(wanted))
+}
+
+fn check_count(count: usize) -> Result<()> {
+    if count > MAX_PATTERNS {
+        let problem = format!("a grant set has at most {MAX_PATTERNS} patterns");
+        return Err(Error::bad_input("permissions", problem));
+    }
+    Ok(())
+}
+
+fn check_no_faults(faults: &[String]) -> Result<()> {
+    if !faults.is_empty() {
+        return Err(Error::bad_input("permissions", faults.join("; ")));
+    }
+    Ok(())
+}
+
 /// Why `text` would be refused as a grant, with a suggestion.
 pub fn grant_problem(text: &str) -> Option<String> {
-    let pattern = match Pattern::parse(text) {
-        Ok(pattern) => pattern,
-        Err(cause) => return Some(malformed(text, &cause)),
-    };
+    parse_grant(text).err()
+}
+
+/// A pattern may be well formed and still be no grant: if it grants nothing, or more than it seems to.
+fn parse_grant(text: &str) -> Result<Pattern, String> {
+    let pattern = parse_pattern(text)?;
     let granted = NodeSet::granted_by(&pattern);
-    let is_frontends_own = ["ui.", "admin."]
+    let is_for_frontends = FRONTEND_PREFIXES
         .iter()
         .any(|prefix| pattern.as_str().starts_with(prefix));
-    if granted.is_empty() && !is_frontends_own {
-        return Some(format!(
-            "`{pattern}` matches no permission node: did you mean `{}`?",
-            nearest(&pattern)
+    if granted.is_empty() && !is_for_frontends {
+        let suggestion = nearest_grant(&pattern);
+        return Err(format!(
+            "`{pattern}` matches no permission node: did you mean `{suggestion}`?"
         ));
     }
-    let meant = Pattern::parse(&pattern.as_str().replace("*.", "?.")).ok()?;
-    let is_words_only = NodeSet::matching(Pattern::is_node);
-    let surplus = (granted & is_words_only)
-        .without(NodeSet::granted_by(&meant))
-        .iter()
-        .last()?;
-    Some(format!(
-        "`{pattern}` misleads: tokens after `*` are never looked at, so it would grant `{}`; did you mean `{meant}`?",
-        surplus.name()
+    check_does_not_mislead(&pattern, granted)?;
+    Ok(pattern)
+}
+
+fn parse_pattern(text: &str) -> Result<Pattern, String> {
+    Pattern::parse(text).map_err(|cause| {
+        let start = text.chars().take(QUOTED_CHARS);
+        let quoted: String = start.flat_map(char::escape_debug).collect();
+        format!("`{quoted}` is malformed: {cause}")
+    })
+}
+
+/// `credential.*.fetch` reads like `credential.?.fetch`, but grants all of `credential.*`.
+fn check_does_not_mislead(pattern: &Pattern, granted: NodeSet) -> Result<(), String> {
+    let as_it_reads = pattern.as_str().replace("*.", "?.");
+    let Ok(meant) = Pattern::parse(&as_it_reads) else {
+        return Ok(());
+    };
+    // The catalog has patterns too, such as `ui.navigation.*.view`, and those are granted as they stand.
+    let plain_nodes = granted & NodeSet::matching(Pattern::is_node);
+    let surplus = plain_nodes.without(NodeSet::granted_by(&meant));
+    let Some(example) = surplus.iter().last() else {
+        return Ok(());
+    };
+    let example = example.name();
+    Err(format!(
+        "`{pattern}` misleads: tokens after `*` are never looked at, so it would grant `{example}`; \
+         did you mean `{meant}`?"
     ))
 }
 
-fn malformed(text: &str, cause: &str) -> String {
-    let shown: String = text
-        .chars()
-        .take(QUOTED_CHARS)
-        .flat_map(char::escape_debug)
-        .collect();
-    format!("`{shown}` is malformed: {cause}")
-}
-
-fn nearest(pattern: &Pattern) -> String {
+/// What someone who typed a pattern that grants nothing most likely meant.
+fn nearest_grant(pattern: &Pattern) -> String {
     let widened = format!("{pattern}.*");
-    if Pattern::parse(&widened).is_ok_and(|wider| !NodeSet::granted_by(&wider).is_empty()) {
+    if let Ok(wider) = Pattern::parse(&widened)
+        && !NodeSet::granted_by(&wider).is_empty()
+    {
         return widened;
     }
     let typed: String = pattern.as_str().chars().take(QUOTED_CHARS).collect();
-    let names = Node::ALL
-        .iter()
-        .filter(|node| **node != Node::Everything)
-        .map(|node| node.name());
-    let candidates: Vec<String> = match typed.ends_with(".*") {
-        true => names
-            .filter_map(|name| Some(format!("{}.*", name.rsplit_once('.')?.0)))
-            .collect(),
-        false => names.map(str::to_owned).collect(),
-    };
-    candidates
-        .into_iter()
-        .min_by_key(|candidate| strsim::levenshtein(candidate, &typed))
-        .unwrap_or_default()
+    let mut candidates = Vec::new();
+    for node in Node::ALL {
+        if *node == Node::Everything {
+            continue;
+        }
+        if !typed.ends_with(".*") {
+            candidates.push(node.name().to_owned());
+        } else if let Some((parent, _)) = node.name().rsplit_once('.') {
+            candidates.push(format!("{parent}.*"));
+        }
+    }
+    let distance = |candidate: &String| strsim::levenshtein(candidate, &typed);
+    candidates.into_iter().min_by_key(distance).unwrap_or_default()
 }

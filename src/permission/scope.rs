@@ -21,11 +21,13 @@ impl Scope {
     }
 
     pub fn only(companies: Vec<CompanyId>) -> Result<Self> {
-        within_limit(companies).map(Self::Only)
+        check_count(&companies)?;
+        Ok(Self::Only(sorted(companies)))
     }
 
     pub fn except(companies: Vec<CompanyId>) -> Result<Self> {
-        within_limit(companies).map(Self::Except)
+        check_count(&companies)?;
+        Ok(Self::Except(sorted(companies)))
     }
 
     /// The companies that it names, whether to include or to exclude them.
@@ -42,10 +44,11 @@ impl Scope {
     }
 
     pub fn contains(&self, company: CompanyId) -> bool {
-        self.listed()
-            .binary_search_by_key(&company.as_number(), |id| id.as_number())
-            .is_ok()
-            != self.holds_unlisted()
+        match self {
+            Self::All => true,
+            Self::Only(ids) => is_listed(company, ids),
+            Self::Except(ids) => !is_listed(company, ids),
+        }
     }
 
     pub fn is_all(&self) -> bool {
@@ -56,54 +59,66 @@ impl Scope {
         !self.holds_unlisted() && self.listed().is_empty()
     }
 
+    /// Whether it holds every company that `other` holds.
     pub fn includes(&self, other: &Self) -> bool {
-        match other {
-            Self::Only(ids) => ids.iter().all(|id| self.contains(*id)),
-            _ => self.holds_unlisted() && self.listed().iter().all(|id| !other.contains(*id)),
+        if let Self::Only(wanted) = other {
+            return wanted.iter().all(|id| self.contains(*id));
         }
+        // `other` holds all but a few, so this one must too, and may leave out only what `other` does.
+        self.holds_unlisted() && self.listed().iter().all(|excluded| !other.contains(*excluded))
     }
 
     pub fn union(&self, other: &Self) -> Self {
-        self.combine(other, |ours, theirs| ours || theirs)
+        self.combine(other, |in_ours, in_theirs| in_ours || in_theirs)
     }
 
     pub fn intersection(&self, other: &Self) -> Self {
-        self.combine(other, |ours, theirs| ours && theirs)
+        self.combine(other, |in_ours, in_theirs| in_ours && in_theirs)
     }
 
-    fn combine(&self, other: &Self, keep: fn(bool, bool) -> bool) -> Self {
-        for (uniform, rest) in [(self, other), (other, self)] {
-            if uniform.listed().is_empty() {
-                let absorbs = keep(uniform.holds_unlisted(), true) == keep(uniform.holds_unlisted(), false);
-                return if absorbs { uniform.clone() } else { rest.clone() };
+    /// `keeps` says whether the result holds a company, from whether each of the two does.
+    fn combine(&self, other: &Self, keeps: fn(bool, bool) -> bool) -> Self {
+        if self.listed().is_empty() {
+            return self.combine_all_or_none(other, keeps);
+        }
+        if other.listed().is_empty() {
+            return other.combine_all_or_none(self, keeps);
+        }
+        // The result lists the companies that it treats differently from one that neither names.
+        let holds_unlisted = keeps(self.holds_unlisted(), other.holds_unlisted());
+        let mut listed = Vec::new();
+        for &id in self.listed().iter().chain(other.listed()) {
+            if keeps(self.contains(id), other.contains(id)) != holds_unlisted {
+                listed.push(id);
             }
         }
-        let unlisted = keep(self.holds_unlisted(), other.holds_unlisted());
-        let named = self.listed().iter().chain(other.listed()).copied();
-        let differing = sorted(
-            named
-                .filter(|id| keep(self.contains(*id), other.contains(*id)) != unlisted)
-                .collect(),
-        );
-        if unlisted {
-            Self::Except(differing)
+        if holds_unlisted {
+            Self::Except(sorted(listed))
         } else {
-            Self::Only(differing)
+            Self::Only(sorted(listed))
+        }
+    }
+
+    /// The usual case, which builds no new list: `self` holds all companies or none, so it either
+    /// decides the result alone or makes no difference to it.
+    fn combine_all_or_none(&self, other: &Self, keeps: fn(bool, bool) -> bool) -> Self {
+        let holds_all = self.holds_unlisted();
+        let decides_alone = keeps(holds_all, true) == keeps(holds_all, false);
+        if decides_alone {
+            self.clone()
+        } else {
+            other.clone()
         }
     }
 
     /// The stored form: `all`, `only:ID,ID` or `except:ID,ID`.
     pub fn to_text(&self) -> String {
-        let ids = self
-            .listed()
-            .iter()
-            .map(CompanyId::to_string)
-            .collect::<Vec<_>>()
-            .join(",");
+        let ids: Vec<String> = self.listed().iter().map(CompanyId::to_string).collect();
+        let list = ids.join(",");
         match self {
             Self::All => "all".to_owned(),
-            Self::Only(_) => format!("only:{ids}"),
-            Self::Except(_) => format!("except:{ids}"),
+            Self::Only(_) => format!("only:{list}"),
+            Self::Except(_) => format!("except:{list}"),
         }
     }
 
@@ -111,18 +126,22 @@ impl Scope {
         if text == "all" {
             return Some(Self::All);
         }
-        let (mode, ids) = text.split_once(':')?;
-        let ids = sorted(
-            ids.split_terminator(',')
-                .map(CompanyId::from_text)
-                .collect::<Option<_>>()?,
-        );
+        let (mode, list) = text.split_once(':')?;
+        let mut ids = Vec::new();
+        for id in list.split_terminator(',') {
+            ids.push(CompanyId::from_text(id)?);
+        }
         match mode {
-            "only" => Some(Self::Only(ids)),
-            "except" => Some(Self::Except(ids)),
+            "only" => Some(Self::Only(sorted(ids))),
+            "except" => Some(Self::Except(sorted(ids))),
             _ => None,
         }
     }
+}
+
+fn is_listed(company: CompanyId, sorted_ids: &[CompanyId]) -> bool {
+    let found = sorted_ids.binary_search_by_key(&company.as_number(), |id| id.as_number());
+    found.is_ok()
 }
 
 fn sorted(mut companies: Vec<CompanyId>) -> Arc<[CompanyId]> {
@@ -131,12 +150,10 @@ fn sorted(mut companies: Vec<CompanyId>) -> Arc<[CompanyId]> {
     companies.into()
 }
 
-fn within_limit(companies: Vec<CompanyId>) -> Result<Arc<[CompanyId]>> {
+fn check_count(companies: &[CompanyId]) -> Result<()> {
     if companies.len() > MAX_COMPANIES {
-        return Err(Error::bad_input(
-            "companyScope.companyIds",
-            format!("has more than {MAX_COMPANIES} companies"),
-        ));
+        let problem = format!("has more than {MAX_COMPANIES} companies");
+        return Err(Error::bad_input("companyScope.companyIds", problem));
     }
-    Ok(sorted(companies))
+    Ok(())
 }
