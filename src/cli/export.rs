@@ -4,13 +4,13 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, bail};
 
 use super::progress::Progress;
 use super::{Storage, print};
 use crate::service::context::{Call, NewFile};
 use crate::service::operator::export;
-use crate::transfer::{MAX_FILE_BYTES, MAX_RECORDS, Records, own_csv, own_json};
+use crate::transfer::{self, MAX_FILE_BYTES, MAX_RECORDS, Records};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Format {
@@ -18,6 +18,15 @@ enum Format {
     Json,
     /// Each credential as it is now, safe to open in a spreadsheet
     Csv,
+}
+
+impl Format {
+    fn of_name(path: &Path) -> Self {
+        match path.extension() {
+            Some(extension) if extension.eq_ignore_ascii_case("csv") => Self::Csv,
+            _ => Self::Json,
+        }
+    }
 }
 
 #[derive(clap::Args)]
@@ -39,94 +48,87 @@ pub struct Arguments {
 }
 
 pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> {
-    let Arguments {
-        file,
-        company,
-        with_secrets,
-        format,
-        force,
-    } = arguments;
-    let is_named_csv = file
-        .extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("csv"));
-    let format = format.unwrap_or(if is_named_csv { Format::Csv } else { Format::Json });
-    let cannot_write = || format!("cannot write {}", file.display());
-    if let Ok(existing) = file.symlink_metadata() {
-        ensure!(existing.is_file(), "{}: it is not a plain file", cannot_write());
-        ensure!(
-            !storage.keeps_data_in(&existing)?,
-            "{}: it is the master key or the database",
-            cannot_write()
-        );
-        ensure!(
-            force,
-            "{} exists already: pass --force to replace it",
-            file.display()
-        );
-    }
-    // Made first, so that a wrong path is not audited as an export. Its mode is 0600 from the start.
-    let draft = if force {
-        NewFile::replacing(&file)
+    let path = &arguments.file;
+    let format = arguments.format.unwrap_or_else(|| Format::of_name(path));
+    check_may_write(path, arguments.force, storage)?;
+    // The file is made first, so that a wrong path is not audited as an export. Its mode is 0600 at once.
+    let draft = if arguments.force {
+        NewFile::replacing(path)
     } else {
-        NewFile::begin(&file)
-    }
-    .with_context(cannot_write)?;
+        NewFile::begin(path)
+    };
+    let draft = draft.with_context(|| cannot_write(path))?;
 
     let call = Call::operator(storage.open().await?);
-    let records = {
-        let bar = Progress::new("Exporting");
-        export::gather(&call, company.as_deref(), with_secrets, &|done, total| {
-            bar.show(done, total)
-        })
-        .await?
-    };
-    let size = write(&records, format, draft.file()).with_context(cannot_write)?;
-    draft.finish().with_context(cannot_write)?;
-    print(summary(&records, format, &file, size))
+    let company = arguments.company.as_deref();
+    let bar = Progress::new("Exporting");
+    let progress = |done, total| bar.show(done, total);
+    let records = export::gather(&call, company, arguments.with_secrets, &progress).await?;
+    // The bar must be gone before anything is printed.
+    drop(bar);
+
+    let size = write(&records, format, draft.file()).with_context(|| cannot_write(path))?;
+    draft.finish().with_context(|| cannot_write(path))?;
+    print(summary(&records, format, path, size))
 }
 
+fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
+}
+
+fn check_may_write(path: &Path, force: bool, storage: &Storage) -> anyhow::Result<()> {
+    let Ok(existing) = path.symlink_metadata() else {
+        return Ok(());
+    };
+    if !existing.is_file() {
+        bail!("{}: it is not a plain file", cannot_write(path));
+    }
+    if storage.keeps_data_in(&existing)? {
+        bail!("{}: it is the master key or the database", cannot_write(path));
+    }
+    if !force {
+        bail!("{} exists already: pass --force to replace it", path.display());
+    }
+    Ok(())
+}
+
+/// Returns the size of the file.
 fn write(records: &Records, format: Format, file: &File) -> std::io::Result<u64> {
     let mut out = BufWriter::new(file);
     match format {
-        Format::Json => own_json::write(records, &mut out)?,
-        Format::Csv => own_csv::write(records, &mut out)?,
+        Format::Json => transfer::write_json(records, &mut out)?,
+        Format::Csv => transfer::write_csv(records, &mut out)?,
     }
     out.flush()?;
     Ok(file.metadata()?.len())
 }
 
-fn summary(records: &Records, format: Format, file: &Path, size: u64) -> String {
-    let mut lines = vec![format!("Wrote {}", file.display())];
+fn summary(records: &Records, format: Format, path: &Path, size: u64) -> String {
+    let mut lines = vec![format!("Wrote {}", path.display())];
     if format == Format::Json {
         lines.push(format!("Companies: {}", records.companies.len()));
         lines.push(format!("Credential types: {}", records.types.len()));
         lines.push(format!("Configurations: {}", records.configurations.len()));
     }
     lines.push(format!("Credentials: {}", records.credentials.len()));
-    let is_too_large = size > MAX_FILE_BYTES || records.credentials.len() > MAX_RECORDS;
-    let remarks = [
-        (
-            format == Format::Csv,
-            "Configurations, companies' details and past versions are only in a JSON export.",
-        ),
-        (
-            records.lacks_secrets,
-            "Secure values were left out: --with-secrets includes them.",
-        ),
-        (
-            !records.lacks_secrets,
-            "It holds secrets, unencrypted: hand it over safely, then delete it.",
-        ),
-        (
-            is_too_large,
-            "It is larger than `ttscm import` reads: export by --company to get files that fit.",
-        ),
-    ];
-    lines.extend(
-        remarks
-            .into_iter()
-            .filter(|(applies, _)| *applies)
-            .map(|(_, remark)| remark.to_owned()),
-    );
+    for remark in remarks(records, format, size) {
+        lines.push(remark.to_owned());
+    }
     lines.join("\n")
+}
+
+fn remarks(records: &Records, format: Format, size: u64) -> Vec<&'static str> {
+    let mut remarks = Vec::new();
+    if format == Format::Csv {
+        remarks.push("Configurations, companies' details and past versions are only in a JSON export.");
+    }
+    if records.lacks_secrets {
+        remarks.push("Secure values were left out: --with-secrets includes them.");
+    } else {
+        remarks.push("It holds secrets, unencrypted: hand it over safely, then delete it.");
+    }
+    if size > MAX_FILE_BYTES || records.credentials.len() > MAX_RECORDS {
+        remarks.push("It is larger than `ttscm import` reads: export by --company to get files that fit.");
+    }
+    remarks
 }

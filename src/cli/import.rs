@@ -11,9 +11,7 @@ use super::progress::Progress;
 use super::{Storage, print};
 use crate::service::context::Call;
 use crate::service::operator::import::{self, Count, ImportOptions, Report};
-use crate::transfer::{
-    self, ColumnChoice, Finding, Findings, Kind, MAX_FILE_BYTES, Product, ReadOptions, Separator,
-};
+use crate::transfer::{self, ColumnChoice, Finding, Kind, MAX_FILE_BYTES, Product, ReadOptions, Separator};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -43,134 +41,123 @@ pub struct Arguments {
 }
 
 pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> {
-    let Arguments {
-        file,
-        company,
-        dry_run,
-        format,
-        kind,
-        map,
-        encoding,
-        separator,
-    } = arguments;
-    let bytes = read(&file).with_context(|| format!("cannot import {}", file.display()))?;
-    let options = ReadOptions {
-        source: format,
-        kind,
-        choices: map,
-        encoding,
-        separator,
+    let path = &arguments.file;
+    let bytes = read_file(path).with_context(|| format!("cannot import {}", path.display()))?;
+    let read_options = ReadOptions {
+        source: arguments.format,
+        kind: arguments.kind,
+        choices: arguments.map,
+        encoding: arguments.encoding,
+        separator: arguments.separator,
     };
-    let parsed = transfer::read(bytes, &options).context("nothing was imported")?;
+    let parsed = transfer::read(bytes, &read_options).context("nothing was imported")?;
+
     let call = Call::operator(storage.open().await?);
-    let report = {
-        let bar = Progress::new("Importing");
-        let progress = &|done, total| bar.show(done, total);
-        import::run(
-            &call,
-            parsed,
-            &ImportOptions {
-                company: company.as_deref(),
-                dry_run,
-                progress,
-            },
-        )
-        .await?
+    let bar = Progress::new("Importing");
+    let options = ImportOptions {
+        company: arguments.company.as_deref(),
+        dry_run: arguments.dry_run,
+        progress: &|done, total| bar.show(done, total),
     };
-    let Findings { warnings, faults, .. } = &report.findings;
-    list("warning", warnings);
-    match &faults[..] {
-        [] => print(summary(&report, dry_run)),
+    let report = import::run(&call, parsed, &options).await?;
+    // The bar must be gone before anything is printed.
+    drop(bar);
+
+    print_findings("warning", &report.findings.warnings);
+    match report.findings.faults.as_slice() {
+        [] => print(summary(&report, arguments.dry_run)),
         [only] => bail!("nothing was imported: {only}"),
         several => {
-            list("fault", several);
+            print_findings("fault", several);
             bail!("nothing was imported: the file has {} faults", several.len())
         }
     }
 }
 
-/// A pipe has no size, so the limit also holds while reading.
-fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
-    let check_size = |size: u64| {
-        ensure!(
-            size <= MAX_FILE_BYTES,
-            "it is larger than the limit of {} MiB: split it",
-            MAX_FILE_BYTES >> 20
-        );
-        Ok(size as usize)
-    };
+fn read_file(path: &Path) -> anyhow::Result<Vec<u8>> {
     let file = File::open(path)?;
-    let mut bytes = Vec::with_capacity(check_size(file.metadata()?.len())?);
-    check_size(file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)? as u64)?;
+    let size = file.metadata()?.len();
+    check_size(size)?;
+    let mut bytes = Vec::with_capacity(size as usize);
+    // A pipe has no size, so the limit also holds while reading.
+    file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    check_size(bytes.len() as u64)?;
     Ok(bytes)
 }
 
-/// With nobody reading standard error, the exit status still tells.
-fn list(heading: &str, findings: &[Finding]) {
-    let mut out = BufWriter::new(std::io::stderr().lock());
-    drop(
-        findings
-            .iter()
-            .try_for_each(|finding| writeln!(out, "{heading}: {finding}")),
+fn check_size(size: u64) -> anyhow::Result<()> {
+    let limit = MAX_FILE_BYTES / (1024 * 1024);
+    ensure!(
+        size <= MAX_FILE_BYTES,
+        "it is larger than the limit of {limit} MiB: split it"
     );
+    Ok(())
+}
+
+fn print_findings(heading: &str, findings: &[Finding]) {
+    let mut out = BufWriter::new(std::io::stderr().lock());
+    for finding in findings {
+        // If nobody reads standard error, the exit status still tells the outcome.
+        if writeln!(out, "{heading}: {finding}").is_err() {
+            return;
+        }
+    }
 }
 
 fn summary(report: &Report, dry_run: bool) -> String {
     let mut lines = vec![format!("Format: {}", report.source)];
-    let width = report
-        .columns
-        .iter()
-        .map(|(column, _)| column.chars().count())
-        .max()
-        .unwrap_or_default();
-    lines.extend(
-        report
-            .columns
-            .iter()
-            .map(|(column, field)| format!("  {column:width$} -> {field}")),
-    );
-    let counts = [
-        ("Companies", report.companies, 0),
-        ("Credential types", report.types, 0),
-        ("Configurations", report.configurations, 0),
-        ("Credentials", report.credentials, report.trashed),
-    ];
-    let aside = |count: usize, what: &str| {
-        if count == 0 {
-            String::new()
-        } else {
-            format!(" ({count} {what})")
-        }
-    };
-    for (
-        what,
-        Count {
-            new,
-            existing,
-            completed,
-        },
-        trashed,
-    ) in counts
-    {
-        if new + existing > 0 {
-            let trashed = aside(trashed, "to the trash");
-            let completed = aside(completed, "added to");
-            lines.push(format!(
-                "{what}: {new} new{trashed}, {existing} already there{completed}"
-            ));
-        }
-    }
-    lines.push(String::from(match dry_run {
-        _ if counts.iter().all(|(_, count, _)| count.new + count.existing == 0) => "The file has no entries.",
-        true => "Dry run: nothing was written.",
-        false
-            if counts
-                .iter()
-                .all(|(_, count, _)| count.new + count.completed == 0) =>
-        {
-            "Nothing was new."
-        }
-        false => "Imported.",
-    }));
+    lines.extend(column_lines(&report.columns));
+    lines.extend(count_line("Companies", report.companies, 0));
+    lines.extend(count_line("Credential types", report.types, 0));
+    lines.extend(count_line("Configurations", report.configurations, 0));
+    lines.extend(count_line("Credentials", report.credentials, report.trashed));
+    lines.push(outcome(report, dry_run).to_owned());
     lines.join("\n")
+}
+
+/// Where each column went, with the arrows below each other.
+fn column_lines(columns: &[(String, String)]) -> Vec<String> {
+    let widths = columns.iter().map(|(column, _)| column.chars().count());
+    let width = widths.max().unwrap_or_default();
+    let mut lines = Vec::new();
+    for (column, field) in columns {
+        lines.push(format!("  {column:width$} -> {field}"));
+    }
+    lines
+}
+
+/// `None` if the file has no record of this kind.
+fn count_line(what: &str, count: Count, trashed: usize) -> Option<String> {
+    if count.new + count.existing == 0 {
+        return None;
+    }
+    let mut line = format!("{what}: {} new", count.new);
+    if trashed > 0 {
+        line += &format!(" ({trashed} to the trash)");
+    }
+    line += &format!(", {} already there", count.existing);
+    if count.completed > 0 {
+        line += &format!(" ({} added to)", count.completed);
+    }
+    Some(line)
+}
+
+fn outcome(report: &Report, dry_run: bool) -> &'static str {
+    let counts = [
+        report.companies,
+        report.types,
+        report.configurations,
+        report.credentials,
+    ];
+    let has_entries = counts.iter().any(|count| count.new + count.existing > 0);
+    let has_changes = counts.iter().any(|count| count.new + count.completed > 0);
+    if !has_entries {
+        "The file has no entries."
+    } else if dry_run {
+        "Dry run: nothing was written."
+    } else if has_changes {
+        "Imported."
+    } else {
+        "Nothing was new."
+    }
 }

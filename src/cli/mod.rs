@@ -26,6 +26,9 @@ use self::storage::Storage;
 /// Deep queries recurse through large futures.
 const STACK_BYTES: usize = 8 << 20;
 
+const EXIT_FAILED: u8 = 1;
+const EXIT_WRONG_USAGE: u8 = 2;
+
 /// A GraphQL server for IT providers' companies, devices and credentials. Without a command, it serves.
 #[derive(Parser)]
 #[command(name = "ttscm", version)]
@@ -67,34 +70,41 @@ enum Command {
 }
 
 pub fn run() -> ExitCode {
-    let cli = match Cli::try_parse_from(with_default_command(std::env::args_os().collect())) {
+    let arguments = with_default_command(std::env::args_os().collect());
+    let cli = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli,
-        Err(error)
-            if !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand =>
-        {
-            error.exit()
-        }
-        Err(error) => {
-            let message = error.to_string();
-            let cause = message
-                .split("\n\nUsage:")
-                .next()
-                .unwrap_or_default()
-                .split("\n\nFor more")
-                .next()
-                .unwrap_or_default();
-            return fail(cause.trim_start_matches("error: "), 2);
-        }
+        Err(error) if is_help_or_version(&error) => error.exit(),
+        Err(error) => return fail(&cause_of(&error), EXIT_WRONG_USAGE),
     };
     cli.logging.start();
+    match run_command(cli.command, &cli.storage) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => fail(&format!("{error:#}"), EXIT_FAILED),
+    }
+}
+
+/// Clap reports these as errors, and they are printed in full.
+fn is_help_or_version(error: &clap::Error) -> bool {
+    !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
+}
+
+/// Clap's message, less its heading and the general help below it.
+fn cause_of(error: &clap::Error) -> String {
+    let mut message = error.to_string();
+    for start_of_help in ["\n\nUsage:", "\n\nFor more"] {
+        if let Some(offset) = message.find(start_of_help) {
+            message.truncate(offset);
+        }
+    }
+    message.trim_start_matches("error: ").to_owned()
+}
+
+fn run_command(command: Command, storage: &Storage) -> anyhow::Result<()> {
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .enable_all()
         .thread_stack_size(STACK_BYTES)
-        .build();
-    let outcome = runtime
-        .map_err(anyhow::Error::from)
-        .and_then(|runtime| runtime.block_on(dispatch(cli.command, &cli.storage)));
-    outcome.map_or_else(|error| fail(&format!("{error:#}"), 1), |()| ExitCode::SUCCESS)
+        .build()?;
+    runtime.block_on(dispatch(command, storage))
 }
 
 async fn dispatch(command: Command, storage: &Storage) -> anyhow::Result<()> {
@@ -112,21 +122,32 @@ async fn dispatch(command: Command, storage: &Storage) -> anyhow::Result<()> {
     }
 }
 
+/// Turns `ttscm` and `ttscm --listen …` into `ttscm serve …`.
 fn with_default_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
-    let cli = Cli::command();
-    let names_a_command = |argument: &OsString| {
-        cli.find_subcommand(argument).is_some()
-            || ["help", "-h", "--help", "-V", "--version"]
-                .iter()
-                .any(|word| argument == word)
-    };
-    let starts_with_a_word = arguments
-        .get(1)
-        .is_some_and(|first| !first.as_encoded_bytes().starts_with(b"-"));
-    if !starts_with_a_word && !arguments.iter().skip(1).any(names_a_command) {
-        arguments.insert(arguments.len().min(1), "serve".into());
+    let after_program = arguments.len().min(1);
+    if !names_a_command(&arguments[after_program..]) {
+        arguments.insert(after_program, "serve".into());
     }
     arguments
+}
+
+fn names_a_command(arguments: &[OsString]) -> bool {
+    const BUILT_IN: [&str; 5] = ["help", "-h", "--help", "-V", "--version"];
+    let Some(first) = arguments.first() else {
+        return false;
+    };
+    // Any first word counts, so that clap can say that a command is misspelled.
+    if !first.as_encoded_bytes().starts_with(b"-") {
+        return true;
+    }
+    let cli = Cli::command();
+    for argument in arguments {
+        let is_built_in = BUILT_IN.iter().any(|word| argument == word);
+        if is_built_in || cli.find_subcommand(argument).is_some() {
+            return true;
+        }
+    }
+    false
 }
 
 /// Unlike `println!`, it does not panic when the reader has gone.
@@ -139,14 +160,8 @@ fn print(text: impl std::fmt::Display) -> anyhow::Result<()> {
 
 /// Every failure is one line.
 fn fail(message: &str, code: u8) -> ExitCode {
-    eprintln!(
-        "error: {}",
-        message
-            .lines()
-            .map(str::trim)
-            .filter(|line| !line.is_empty())
-            .collect::<Vec<_>>()
-            .join(" ")
-    );
+    let mut lines: Vec<&str> = message.lines().map(str::trim).collect();
+    lines.retain(|line| !line.is_empty());
+    eprintln!("error: {}", lines.join(" "));
     ExitCode::from(code)
 }

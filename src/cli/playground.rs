@@ -11,12 +11,18 @@ pub enum Command {
     Install,
 }
 
-pub fn run(Command::Install: Command, storage: &Storage) -> anyhow::Result<()> {
+pub fn run(command: Command, storage: &Storage) -> anyhow::Result<()> {
+    match command {
+        Command::Install => install(storage),
+    }
+}
+
+fn install(storage: &Storage) -> anyhow::Result<()> {
     storage.make_data_dir()?;
     print("Fetching GraphiQL and React with npm…")?;
     let folder = playground::install(&storage.data_dir)?;
-    print(format_args!(
-        "Installed in {}. Reload the playground to use these files.",
-        folder.display()
+    let folder = folder.display();
+    print(format!(
+        "Installed in {folder}. Reload the playground to use these files."
     ))
 }

@@ -6,10 +6,11 @@ use std::fmt;
 const PLACES_SHOWN: usize = 20;
 const LABEL_CHARS: usize = 60;
 
-/// Where an entry begins. JSON may be all on one line, so its entries are numbered too. Zero is none.
+/// Where an entry begins. The default stands for the whole file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Place {
     pub line: usize,
+    /// JSON may be all on one line, so its entries are numbered too, from 1. In a table this is 0.
     pub entry: usize,
 }
 
@@ -57,16 +58,16 @@ impl Finding {
 
 impl fmt::Display for Finding {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut parts: Vec<_> = self
-            .places
-            .iter()
-            .take(PLACES_SHOWN)
-            .map(Place::to_string)
-            .collect();
+        let mut parts = Vec::new();
+        for place in self.places.iter().take(PLACES_SHOWN) {
+            parts.push(place.to_string());
+        }
         if self.places.len() > PLACES_SHOWN {
             parts.push(format!("{} more", self.places.len() - PLACES_SHOWN));
         }
-        parts.extend(self.column.iter().map(|column| format!("column `{column}`")));
+        if let Some(column) = &self.column {
+            parts.push(format!("column `{column}`"));
+        }
         if !parts.is_empty() {
             write!(formatter, "{}: ", parts.join(", "))?;
         }
@@ -82,6 +83,7 @@ pub struct Findings {
     pub faults: Vec<Finding>,
     /// One for each kind of doubt, with all of its places.
     pub warnings: Vec<Finding>,
+    /// Finds a warning in `warnings` by its column and text.
     warning_positions: HashMap<(Option<String>, String), usize>,
 }
 
@@ -93,11 +95,12 @@ impl Findings {
     pub fn warn(&mut self, place: Place, column: Option<&str>, text: impl Into<String>) {
         let warning = Finding::at(place, column, text);
         let key = (warning.column.clone(), warning.text.clone());
-        let position = *self.warning_positions.entry(key).or_insert(self.warnings.len());
-        match self.warnings.get_mut(position) {
-            Some(earlier) => earlier.places.extend(warning.places),
-            None => self.warnings.push(warning),
+        if let Some(&position) = self.warning_positions.get(&key) {
+            self.warnings[position].places.extend(warning.places);
+            return;
         }
+        self.warning_positions.insert(key, self.warnings.len());
+        self.warnings.push(warning);
     }
 
     pub fn warn_of_file(&mut self, text: impl Into<String>) {
@@ -106,37 +109,7 @@ impl Findings {
 }
 
 /// A column's name, made short and harmless to a terminal.
-pub(super) fn printable(label: &str) -> String {
-    label
-        .chars()
-        .take(LABEL_CHARS)
-        .map(|c| if c.is_control() { ' ' } else { c })
-        .collect()
-}
-
-/// Turns rising offsets into line numbers, in one pass, whatever the line ends.
-pub(super) struct LineCounter<'a> {
-    text: &'a [u8],
-    offset: usize,
-    line: usize,
-}
-
-impl<'a> LineCounter<'a> {
-    pub(super) fn new(text: &'a [u8]) -> Self {
-        Self {
-            text,
-            offset: 0,
-            line: 1,
-        }
-    }
-
-    pub(super) fn line_at(&mut self, offset: usize) -> usize {
-        let ends_line = |&at: &usize| match self.text[at] {
-            b'\r' => self.text.get(at + 1) != Some(&b'\n'),
-            byte => byte == b'\n',
-        };
-        self.line += (self.offset..offset).filter(ends_line).count();
-        self.offset = offset;
-        self.line
-    }
+pub fn printable(label: &str) -> String {
+    let start: String = label.chars().take(LABEL_CHARS).collect();
+    start.replace(char::is_control, " ")
 }

@@ -1,30 +1,37 @@
 //! The files that `import` reads and `export` writes. No database, and no I/O but on what is passed in.
+//!
+//! A file is read in four steps, and `reader.rs` leads through them:
+//!
+//! 1. `decode.rs` turns its bytes into text.
+//! 2. `products/` tells which product wrote it.
+//! 3. The text is cut into entries, whose cells each know their field. `table/` does that for any table
+//!    with a header. A layout that only one product writes is read by that product's module.
+//! 4. `entry/` makes a record of each entry.
+//!
+//! `table/` and `entry/` serve every product. Where one differs, they ask its `Quirks`.
 
 mod aliases;
-mod bitwarden;
 mod decode;
+mod entry;
+mod field;
 mod findings;
-mod formula;
-mod header;
-mod inventory;
 mod json;
-mod keeper;
-mod login;
-mod mapping;
+mod lines;
 mod options;
-pub mod own_csv;
-pub mod own_json;
+mod products;
+mod quirks;
+mod reader;
 mod record;
-mod rows;
 mod table;
 #[cfg(test)]
 mod tests;
 mod values;
 
-use zeroize::Zeroizing;
-
 pub use findings::{Finding, Findings, Place};
-pub use options::{ColumnChoice, Kind, Product, ReadOptions, Separator, encoding_named};
+pub use options::{ColumnChoice, Kind, ReadOptions, Separator, encoding_named};
+pub use products::Product;
+pub use products::ttscm::{write_csv, write_json};
+pub use reader::read;
 pub use record::{
     AddressRecord, CompanyRecord, ConfigurationRecord, CredentialRecord, CredentialState, Records,
     TypeRecord, company_key,
@@ -45,31 +52,20 @@ pub struct Parsed {
 
 /// The file's own name for the column behind an input field such as `address.postalCode`.
 pub fn column_of<'a>(columns: &'a [(String, String)], field: &'a str) -> &'a str {
-    let field = field.rsplit('.').next().unwrap_or(field);
-    let column = columns
-        .iter()
-        .find(|(_, destination)| aliases::key(destination) == aliases::key(field));
-    column.map_or(field, |(label, _)| label)
-}
-
-/// Reads a whole file. The error is a fault that leaves nothing more to be said about its rows.
-pub fn read(bytes: Vec<u8>, options: &ReadOptions) -> Result<Parsed, Finding> {
-    let mut parsed = Parsed::default();
-    let text = Zeroizing::new(decode::decode(bytes, options.encoding, &mut parsed.findings)?);
-    let text = decode::without_code_fence(&text);
-    match options.source {
-        Some(Product::Keeper) => keeper::read(text, options, &mut parsed)?,
-        _ if json::is_json(text) => json::read(text, options, &mut parsed)?,
-        _ => table::read(text, options, &mut parsed)?,
+    let last_part = field.rsplit('.').next().unwrap_or(field);
+    let wanted = aliases::key(last_part);
+    for (label, destination) in columns {
+        if aliases::key(destination) == wanted {
+            return label;
+        }
     }
-    Ok(parsed)
+    last_part
 }
 
-fn check_count(records: usize) -> Result<(), Finding> {
-    if records > MAX_RECORDS {
-        return Err(Finding::of_file(format!(
-            "the file has more than {MAX_RECORDS} entries: split it"
-        )));
+fn check_record_count(count: usize) -> Result<(), Finding> {
+    if count > MAX_RECORDS {
+        let problem = format!("the file has more than {MAX_RECORDS} entries: split it");
+        return Err(Finding::of_file(problem));
     }
     Ok(())
 }

@@ -1,12 +1,8 @@
 //! Entries on their way in or out. Their JSON form is the export format, so its names are fixed.
 
-use std::collections::HashMap;
-
 use serde::{Deserialize, Serialize};
 
 use super::Place;
-use super::aliases::Field;
-use super::mapping::{Cell, plain};
 use super::values::Values;
 use crate::domain::{Details, FieldDefinition, Timestamp, text};
 
@@ -26,10 +22,10 @@ pub struct Records {
 pub struct CompanyRecord {
     #[serde(skip)]
     pub place: Place,
-    /// Rows only name it. Otherwise the file lists it, as a company distinct from its others.
+    /// True if rows only name it. False if the file lists it, as a company distinct from its others.
     #[serde(skip)]
     pub is_mention: bool,
-    /// In the database that exported it.
+    /// Its id in the database that exported it.
     pub id: Option<String>,
     pub name: Option<String>,
     pub external_id: Option<String>,
@@ -71,6 +67,7 @@ pub struct TypeRecord {
 pub struct ConfigurationRecord {
     #[serde(skip)]
     pub place: Place,
+    /// A position in `Records::companies`.
     pub company: usize,
     pub name: String,
     pub active: bool,
@@ -88,8 +85,9 @@ pub struct ConfigurationRecord {
 pub struct CredentialRecord {
     #[serde(skip)]
     pub place: Place,
+    /// A position in `Records::companies`.
     pub company: usize,
-    /// None is Login.
+    /// A position in `Records::types`. `None` stands for Login.
     #[serde(rename = "type")]
     pub type_position: Option<usize>,
     pub current: CredentialState,
@@ -112,6 +110,7 @@ pub struct CredentialState {
     pub name: String,
     pub description: Option<String>,
     pub folder: Option<String>,
+    /// A position in `Records::configurations`.
     pub configuration: Option<usize>,
     #[serde(with = "instant")]
     pub expires_at: Option<Timestamp>,
@@ -157,31 +156,8 @@ impl CredentialRecord {
 
 /// Equal for names that differ only in letter case or in the kind and number of their spaces.
 pub fn company_key(name: &str) -> String {
-    text::fold(&name.split_whitespace().collect::<Vec<_>>().join(" "))
-}
-
-/// Gives all rows that name one company the same record. Rows that name none share one without a name.
-#[derive(Default)]
-pub(super) struct CompanyIndex(HashMap<(Option<String>, Option<String>), usize>);
-
-impl CompanyIndex {
-    pub(super) fn position(&mut self, cells: &[Cell<'_>], place: Place, records: &mut Records) -> usize {
-        let name = plain(cells, Field::Company);
-        let external_id = plain(cells, Field::CompanyId);
-        *self
-            .0
-            .entry((name.as_deref().map(company_key), external_id.clone()))
-            .or_insert_with(|| {
-                records.companies.push(CompanyRecord {
-                    place,
-                    is_mention: true,
-                    name,
-                    external_id,
-                    ..Default::default()
-                });
-                records.companies.len() - 1
-            })
-    }
+    let words: Vec<&str> = name.split_whitespace().collect();
+    text::fold(&words.join(" "))
 }
 
 /// RFC 3339 in place of the stored number.
@@ -192,12 +168,17 @@ mod instant {
     use crate::domain::Timestamp;
 
     pub fn serialize<S: Serializer>(instant: &Option<Timestamp>, serializer: S) -> Result<S::Ok, S::Error> {
-        instant.map(|instant| instant.to_string()).serialize(serializer)
+        let text = instant.map(|instant| instant.to_string());
+        text.serialize(serializer)
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Timestamp>, D::Error> {
-        let parse =
-            |text: String| Timestamp::parse(&text).ok_or_else(|| D::Error::custom("not an RFC 3339 time"));
-        Option::deserialize(deserializer)?.map(parse).transpose()
+        let Some(text) = Option::<String>::deserialize(deserializer)? else {
+            return Ok(None);
+        };
+        match Timestamp::parse(&text) {
+            Some(instant) => Ok(Some(instant)),
+            None => Err(D::Error::custom("not an RFC 3339 time")),
+        }
     }
 }

@@ -13,7 +13,8 @@ pub struct Values(Box<[(String, Secret)]>);
 
 impl Values {
     pub fn get(&self, key: &str) -> Option<&Secret> {
-        self.iter().find_map(|(own, value)| (own == key).then_some(value))
+        let (_, value) = self.iter().find(|(own_key, _)| *own_key == key)?;
+        Some(value)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &Secret)> {
@@ -23,6 +24,7 @@ impl Values {
 
 impl From<BTreeMap<String, Secret>> for Values {
     fn from(map: BTreeMap<String, Secret>) -> Self {
+        // `collect` would allocate room for more, and then move the pairs to fit the box.
         let mut pairs = Vec::with_capacity(map.len());
         pairs.extend(map);
         Self(pairs.into())

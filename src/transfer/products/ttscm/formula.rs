@@ -8,14 +8,14 @@ const BREAKS: [char; 4] = [';', '\t', '\r', '\n'];
 const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
 /// An empty value becomes a lone mark, since an empty cell stands for no value.
-pub(super) fn guard(value: &str) -> String {
+pub fn guard(value: &str) -> String {
     let mut guarded = String::with_capacity(value.len() + 1);
     if value.is_empty() || value.starts_with(['\t', '\r', '\n']) {
         guarded.push(MARK);
     }
     for piece in value.split_inclusive(BREAKS) {
-        let visible = piece.trim_start_matches(|c: char| c.is_whitespace() || c.is_control() || c == '"');
-        if piece.starts_with(MARK) || visible.starts_with(FORMULA_STARTS) {
+        // A mark that belongs to the value gets one too, so that `unguard` can always take one off.
+        if piece.starts_with(MARK) || could_start_a_formula(piece) {
             guarded.push(MARK);
         }
         guarded.push_str(piece);
@@ -23,11 +23,24 @@ pub(super) fn guard(value: &str) -> String {
     guarded
 }
 
-pub(super) fn unguard(cell: &str) -> Option<String> {
-    let pieces = cell
-        .split_inclusive(BREAKS)
-        .map(|piece| piece.strip_prefix(MARK).unwrap_or(piece));
-    (!cell.is_empty()).then(|| pieces.collect())
+/// The value that `guard` was given, or `None` for an empty cell.
+pub fn unguard(cell: &str) -> Option<String> {
+    if cell.is_empty() {
+        return None;
+    }
+    let mut value = String::with_capacity(cell.len());
+    for piece in cell.split_inclusive(BREAKS) {
+        value.push_str(piece.strip_prefix(MARK).unwrap_or(piece));
+    }
+    Some(value)
+}
+
+fn could_start_a_formula(piece: &str) -> bool {
+    let may_be_skipped =
+        |character: char| character.is_whitespace() || character.is_control() || character == '"';
+    piece
+        .trim_start_matches(may_be_skipped)
+        .starts_with(FORMULA_STARTS)
 }
 
 #[cfg(test)]
@@ -44,10 +57,8 @@ mod tests {
                 .collect();
             let guarded = guard(&value);
             let runs = |piece: &str| piece.trim_start_matches([' ', '"']).starts_with(FORMULA_STARTS);
-            assert!(
-                !guarded.split(BREAKS).any(runs) && !guarded.starts_with(['\t', '\r']),
-                "{guarded:?}"
-            );
+            assert!(!guarded.split(BREAKS).any(runs), "{guarded:?}");
+            assert!(!guarded.starts_with(['\t', '\r']), "{guarded:?}");
             assert_eq!(unguard(&guarded), Some(value));
         }
     }

@@ -1,0 +1,189 @@
+//! Bitwarden's JSON. Whatever Login has no field for (cards, passkeys, old passwords) goes to `extra`.
+
+use std::collections::{BTreeSet, HashMap};
+
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use serde_json::{Map, Value};
+
+use super::BitwardenCsv;
+use crate::transfer::entry::{Cell, CompanyIndex, Entry, login};
+use crate::transfer::field::Field;
+use crate::transfer::findings::printable;
+use crate::transfer::quirks::Quirks;
+use crate::transfer::{Finding, Parsed, Product, json};
+
+/// Unlike the CSV, it lists an entry's URLs one by one.
+struct BitwardenJson;
+
+impl Quirks for BitwardenJson {
+    fn name(&self) -> &'static str {
+        BitwardenCsv.name()
+    }
+
+    fn allows_unnamed_entries(&self) -> bool {
+        true
+    }
+}
+
+#[derive(Deserialize)]
+struct Export<'a> {
+    folders: Option<Vec<Folder>>,
+    collections: Option<Vec<Folder>>,
+    #[serde(borrow)]
+    items: Vec<&'a RawValue>,
+}
+
+#[derive(Deserialize)]
+struct Folder {
+    id: Option<String>,
+    name: Option<String>,
+}
+
+/// The names of folders and collections, by id.
+type FolderNames = HashMap<String, String>;
+
+impl Export<'_> {
+    fn folder_names(&self) -> FolderNames {
+        let folders = self.folders.iter().flatten();
+        let collections = self.collections.iter().flatten();
+        let mut names = FolderNames::new();
+        for folder in folders.chain(collections) {
+            if let Some(id) = &folder.id
+                && let Some(name) = &folder.name
+            {
+                names.insert(id.clone(), name.clone());
+            }
+        }
+        names
+    }
+}
+
+/// One value of an item, however deep it was nested.
+struct ItemValue {
+    /// The members that lead to it, such as `login.uris.uri`.
+    path: String,
+    /// The name of a custom field.
+    custom_name: Option<String>,
+    text: String,
+}
+
+pub fn read_json(text: &str, parsed: &mut Parsed) -> Result<(), Finding> {
+    parsed.source = Product::Bitwarden;
+    let export: Export<'_> = json::parse(text)?;
+    let folders = export.folder_names();
+    let mut companies = CompanyIndex::default();
+    let mut used_paths = BTreeSet::new();
+    for raw in json::entries(text, &export.items)? {
+        let values = match raw.parse() {
+            Ok(item) => values_of(item),
+            Err(fault) => {
+                parsed.findings.faults.push(fault);
+                continue;
+            }
+        };
+        let mut entry = Entry::new(raw.place);
+        for value in &values {
+            let mut cell = cell_of(value, &folders);
+            if entry.has(cell.field) {
+                cell.field = Field::Extra;
+            }
+            used_paths.insert((cell.field, printable(&value.path)));
+            entry.cells.push(cell);
+        }
+        login::add(&entry, &BitwardenJson, &mut companies, parsed);
+    }
+    for (field, path) in used_paths {
+        parsed.columns.push((path, field.name().to_owned()));
+    }
+    Ok(())
+}
+
+fn field_of(path: &str) -> Field {
+    match path {
+        "name" => Field::Name,
+        "notes" => Field::Notes,
+        "login.username" => Field::Username,
+        "login.password" => Field::Password,
+        "login.totp" => Field::Totp,
+        "login.uris.uri" => Field::Url,
+        "folderId" | "collectionIds" => Field::Folder,
+        "deletedDate" => Field::Archived,
+        _ => Field::Extra,
+    }
+}
+
+fn cell_of<'a>(value: &'a ItemValue, folders: &'a FolderNames) -> Cell<'a> {
+    let mut cell = Cell {
+        field: field_of(&value.path),
+        label: value.custom_name.as_ref().unwrap_or(&value.path),
+        value: &value.text,
+    };
+    if cell.field == Field::Archived {
+        cell.value = "yes";
+    }
+    if cell.field == Field::Folder {
+        match folders.get(&value.text) {
+            Some(name) => cell.value = name,
+            None => cell.field = Field::Extra,
+        }
+    }
+    cell
+}
+
+fn values_of(item: Map<String, Value>) -> Vec<ItemValue> {
+    let mut values = Vec::new();
+    collect_values("", Value::Object(item), &mut values);
+    // A personal folder goes first, so that it counts for more than a collection.
+    values.sort_by_key(|value| value.path != "folderId");
+    values
+}
+
+fn collect_values(path: &str, json: Value, values: &mut Vec<ItemValue>) {
+    match json {
+        Value::Array(elements) => {
+            for element in elements {
+                collect_values(path, element, values);
+            }
+        }
+        Value::Object(members) if path == "fields" => values.push(custom_field(path, members)),
+        Value::Object(members) => {
+            for (key, member) in members {
+                let member_path = if path.is_empty() {
+                    key
+                } else {
+                    format!("{path}.{key}")
+                };
+                collect_values(&member_path, member, values);
+            }
+        }
+        scalar => {
+            let text = text_of(scalar);
+            if !text.is_empty() {
+                values.push(ItemValue {
+                    path: path.to_owned(),
+                    custom_name: None,
+                    text,
+                });
+            }
+        }
+    }
+}
+
+fn custom_field(path: &str, mut members: Map<String, Value>) -> ItemValue {
+    let name = members.remove("name").map(text_of);
+    let value = members.remove("value").map(text_of);
+    ItemValue {
+        path: path.to_owned(),
+        custom_name: name.filter(|name| !name.is_empty()),
+        text: value.unwrap_or_default(),
+    }
+}
+
+fn text_of(json: Value) -> String {
+    match json {
+        Value::Null => String::new(),
+        Value::String(text) => text,
+        other => other.to_string(),
+    }
+}
