@@ -6,6 +6,7 @@ mod support;
 mod audit_chain;
 mod audit_events;
 mod backup;
+mod completions;
 mod decisions;
 mod delegation;
 mod execution;

@@ -3,6 +3,7 @@
 mod admin;
 mod audit;
 mod backup;
+mod completions;
 mod export;
 mod import;
 mod interrupt;
@@ -67,6 +68,8 @@ enum Command {
     /// Rotate the keys
     #[command(subcommand)]
     Keys(keys::Command),
+    /// Print a script that lets a shell complete commands and flags
+    Completions(completions::Arguments),
 }
 
 pub fn run() -> ExitCode {
@@ -119,6 +122,7 @@ async fn dispatch(command: Command, storage: &Storage) -> anyhow::Result<()> {
         Command::Restore(arguments) => restore::run(arguments, storage).await,
         Command::Audit(command) => audit::run(command, storage).await,
         Command::Keys(command) => keys::run(command, storage).await,
+        Command::Completions(arguments) => completions::run(arguments),
     }
 }
 
