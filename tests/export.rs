@@ -21,69 +21,125 @@ fn any_line(random: &mut Rng) -> String {
     format!("{}x", any_text(random).replace(char::is_control, ""))
 }
 
+/// Exports to the file `name`, and returns its content.
 async fn export(app: &TestApp, name: &str, flags: &[&str]) -> String {
-    app.database
-        .run(&[&["export", name], flags].concat())
-        .await
-        .success();
+    let arguments = [&["export", name], flags].concat();
+    app.database.run(&arguments).await.success();
     std::fs::read_to_string(app.database.folder().join(name)).unwrap()
+}
+
+/// A credential type's id, and the keys of four of its fields.
+struct CredentialType {
+    id: String,
+    keys: [&'static str; 4],
 }
 
 /// Namesakes, a custom type, awkward values, past versions and a trash.
 async fn filled_at_random(seed: u64) -> TestApp {
     let app = TestApp::start().await;
     let random = &mut Rng::with_seed(seed);
-    let keys = ["name", "-pin", "password", "memo"];
-    let field = |key| json!({ "key": key, "label": any_line(random), "valueType": "MULTILINE", "secure": random.bool() });
-    let fields = keys.map(field);
-    let kind = json!({ "name": any_line(random), "description": any_text(random), "fields": fields });
-    let types = [
-        (app.admin.create("CredentialType", kind).await, keys),
-        (
-            app.admin.login_type().await,
-            ["username", "password", "notes", "extra"],
-        ),
-    ];
+    let custom = add_type(&app.admin, random).await;
+    let login = CredentialType {
+        id: app.admin.login_type().await,
+        keys: ["username", "password", "notes", "extra"],
+    };
     let namesake = any_line(random);
-    for (name, external_id) in [
-        (&namesake, None),
-        (&namesake, None),
-        (&any_line(random), Some("=7")),
-    ] {
+    let other_name = any_line(random);
+    for (name, external_id) in [(&namesake, None), (&namesake, None), (&other_name, Some("=7"))] {
         let address = json!({ "line1": any_line(random), "postalCode": any_line(random) });
-        let company =
-            json!({ "name": name, "externalId": external_id, "phone": any_line(random), "address": address });
-        let company = app.admin.create("Company", company).await;
+        let phone = any_line(random);
+        let input = json!({ "name": name, "externalId": external_id, "phone": phone, "address": address });
+        let company = app.admin.create("Company", input).await;
         let device = app.admin.configuration(&company, &any_line(random)).await;
         let details =
             json!({ "active": random.bool(), "model": any_line(random), "notes": any_text(random) });
         app.admin.update("Configuration", &device, details).await.data();
-        for number in 0..4 {
-            let (kind, keys) = &types[number % 2];
-            let fields: Vec<_> = keys[random.usize(..3)..]
-                .iter()
-                .map(|key| json!({ "key": key, "value": any_text(random) }))
-                .collect();
-            let input = json!({
-                "companyId": company, "typeId": kind, "name": any_line(random), "fields": fields,
-                "description": random.bool().then(|| any_text(random)), "folder": random.bool().then(|| any_line(random)),
-                "configurationId": random.bool().then_some(&device),
-                "expiresAt": random.bool().then_some("2031-02-03T04:05:06.789+02:00"),
-            });
-            let id = app.admin.create("Credential", input).await;
-            for _ in 0..random.usize(..4) {
-                let value = (random.u8(..4) > 0).then(|| any_text(random));
-                app.admin
-                    .set_field(&id, keys[random.usize(2..4)], value.as_deref())
-                    .await
-                    .data();
-            }
-            if random.u8(..5) == 0 {
-                app.admin.mutate("deleteCredential", &id).await.data();
-            }
+        for kind in [&custom, &login, &custom, &login] {
+            add_credential(&app.admin, random, &company, &device, kind).await;
         }
     }
     app
+}
+
+/// Two of its keys would pass for a fixed column and for a formula.
+async fn add_type(admin: &Client, random: &mut Rng) -> CredentialType {
+    let keys = ["name", "-pin", "password", "memo"];
+    let mut fields = Vec::new();
+    for key in keys {
+        let label = any_line(random);
+        fields.push(json!({ "key": key, "label": label, "valueType": "MULTILINE", "secure": random.bool() }));
+    }
+    let input = json!({ "name": any_line(random), "description": any_text(random), "fields": fields });
+    let id = admin.create("CredentialType", input).await;
+    CredentialType { id, keys }
+}
+
+async fn add_credential(
+    admin: &Client,
+    random: &mut Rng,
+    company: &str,
+    device: &str,
+    kind: &CredentialType,
+) {
+    let mut fields = Vec::new();
+    for key in &kind.keys[random.usize(..3)..] {
+        fields.push(json!({ "key": key, "value": any_text(random) }));
+    }
+    let input = json!({
+        "companyId": company,
+        "typeId": kind.id,
+        "name": any_line(random),
+        "fields": fields,
+        "description": random.bool().then(|| any_text(random)),
+        "folder": random.bool().then(|| any_line(random)),
+        "configurationId": random.bool().then_some(device),
+        "expiresAt": random.bool().then_some("2031-02-03T04:05:06.789+02:00"),
+    });
+    let id = admin.create("Credential", input).await;
+    for _ in 0..random.usize(..4) {
+        let keeps_a_value = random.u8(..4) > 0;
+        let value = keeps_a_value.then(|| any_text(random));
+        let key = kind.keys[random.usize(2..4)];
+        admin.set_field(&id, key, value.as_deref()).await.data();
+    }
+    if random.u8(..5) == 0 {
+        admin.mutate("deleteCredential", &id).await.data();
+    }
+}
+
+/// Imported records get new ids.
+fn without_ids(json_export: &str) -> Value {
+    let mut export: Value = serde_json::from_str(json_export).unwrap();
+    for company in export["companies"].as_array_mut().unwrap() {
+        company["id"] = Value::Null;
+    }
+    export
+}
+
+async fn contents_that_csv_carries(app: &TestApp) -> Value {
+    let mut contents = app.contents().await;
+    contents["companies"] = Value::Null;
+    for list in ["credentials", "trash"] {
+        for credential in contents[list].as_array_mut().unwrap() {
+            for left_out in ["version", "versions", "configuration"] {
+                credential[left_out] = Value::Null;
+            }
+        }
+    }
+    contents
+}
+
+fn assert_no_cell_is_a_formula(file: &str, separator: u8) {
+    let reader = csv::ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(file.as_bytes());
+    for row in reader.into_records() {
+        for cell in &row.unwrap() {
+            assert!(!cell.trim_start().starts_with(['=', '+', '-', '@']), "{cell:?}");
+        }
+    }
 }
 
 #[tokio::test]
@@ -96,19 +152,8 @@ async fn json_carries_everything_and_imports_again_without_loss() {
         assert_eq!(target.contents().await, source.contents().await, "seed {seed}");
 
         // This also covers what the API does not show: the trash's secrets, and past names.
-        let without_ids = |file: &str| {
-            let mut export: Value = serde_json::from_str(file).unwrap();
-            export["companies"]
-                .as_array_mut()
-                .unwrap()
-                .iter_mut()
-                .for_each(|company| company["id"] = Value::Null);
-            export
-        };
-        assert_eq!(
-            without_ids(&export(&target, "all.json", &["--with-secrets"]).await),
-            without_ids(&file)
-        );
+        let second_file = export(&target, "all.json", &["--with-secrets"]).await;
+        assert_eq!(without_ids(&second_file), without_ids(&file));
         for app in [&source, &target] {
             assert_contains(&app.import(&file, &[]).await.success(), &["Nothing was new"]);
         }
@@ -122,41 +167,12 @@ async fn csv_runs_no_formula_and_reads_back_exactly() {
         let target = TestApp::start().await;
         let file = export(&source, "all.CSV", &["--with-secrets"]).await;
         for separator in *b",;\t" {
-            let mut reader = csv::ReaderBuilder::new();
-            let reader = reader
-                .delimiter(separator)
-                .has_headers(false)
-                .flexible(true)
-                .from_reader(file.as_bytes());
-            for row in reader.into_records().map(Result::unwrap) {
-                assert!(
-                    row.iter()
-                        .all(|cell| !cell.trim_start().starts_with(['=', '+', '-', '@'])),
-                    "{row:?}"
-                );
-            }
+            assert_no_cell_is_a_formula(&file, separator);
         }
         target.import(&file, &[]).await.success();
-        let present = |mut contents: Value| {
-            for list in ["credentials", "trash"] {
-                for credential in contents[list].as_array_mut().unwrap() {
-                    let kept = |key: &String, _: &mut Value| {
-                        !["version", "versions", "configuration"].contains(&&**key)
-                    };
-                    credential.as_object_mut().unwrap().retain(kept);
-                }
-            }
-            [
-                contents["types"].take(),
-                contents["credentials"].take(),
-                contents["trash"].take(),
-            ]
-        };
-        assert_eq!(
-            present(target.contents().await),
-            present(source.contents().await),
-            "seed {seed}"
-        );
+        let imported = contents_that_csv_carries(&target).await;
+        let exported = contents_that_csv_carries(&source).await;
+        assert_eq!(imported, exported, "seed {seed}");
         for app in [&source, &target] {
             assert_contains(&app.import(&file, &[]).await.success(), &["Nothing was new"]);
         }
@@ -200,13 +216,8 @@ async fn a_client_gets_only_their_own_data_and_secrets_only_on_request() {
         assert_eq!(path.metadata().unwrap().permissions().mode() & 0o777, 0o600);
     }
     let key_file = app.database.key_file().display().to_string();
-    assert_contains(
-        &app.database
-            .run(&["export", &key_file, "--force"])
-            .await
-            .failure(),
-        &["master key"],
-    );
+    let over_the_key = app.database.run(&["export", &key_file, "--force"]).await;
+    assert_contains(&over_the_key.failure(), &["master key"]);
     let events = [
         "Acme | credentials: 1, without secrets",
         "Acme | credentials: 1, with secrets",
@@ -252,13 +263,8 @@ async fn a_stored_type_gains_missing_fields_but_never_takes_a_secret_as_plain() 
     let kind = source.admin.create("CredentialType", door(json!([secure]))).await;
     let company = source.admin.company("Acme").await;
     let fields = json!([{ "key": "pin", "value": "0042" }]);
-    source
-        .admin
-        .create(
-            "Credential",
-            json!({ "companyId": company, "typeId": kind, "name": "Gate", "fields": fields }),
-        )
-        .await;
+    let gate = json!({ "companyId": company, "typeId": kind, "name": "Gate", "fields": fields });
+    source.admin.create("Credential", gate).await;
     let since_required = door(json!([secure, { "key": "floor", "label": "Floor", "required": true }]));
     source
         .admin
@@ -278,13 +284,8 @@ async fn a_stored_type_gains_missing_fields_but_never_takes_a_secret_as_plain() 
         .await
         .data();
     target.import(&file, &["--dry-run"]).await.success();
-    assert_eq!(
-        target
-            .database
-            .count("credential_types WHERE fields LIKE '%floor%'")
-            .await,
-        0
-    );
+    let types_with_a_floor = "credential_types WHERE fields LIKE '%floor%'";
+    assert_eq!(target.database.count(types_with_a_floor).await, 0);
     assert_contains(&target.import(&file, &[]).await.success(), &["(1 added to)"]);
     let gate = &target.contents().await["credentials"][0];
     assert_eq!(pluck(&gate["fields"], "key"), ["pin", "floor"]);

@@ -5,10 +5,12 @@ use crate::support::*;
 const ITGLUE: &[u8] = include_bytes!("samples/itglue-passwords.csv");
 const ACME: &[&str] = &["--company", "Acme"];
 
-async fn codes(app: &TestApp, search: &str) -> Value {
+/// The one-time code of the first credential that a search finds.
+async fn code_of(app: &TestApp, search: &str) -> Value {
     let query =
         format!(r#"{{ credentials(filter: {{ search: "{search}" }}) {{ nodes {{ totp {{ code }} }} }} }}"#);
-    app.admin.data(&query).await["credentials"]["nodes"][0]["totp"]["code"].clone()
+    let data = app.admin.data(&query).await;
+    data["credentials"]["nodes"][0]["totp"]["code"].clone()
 }
 
 #[tokio::test]
@@ -25,13 +27,8 @@ async fn it_glue_s_passwords_arrive_untouched_once_and_audited() {
         ],
     );
     assert_contains(&dry_run, &counts);
-    assert_eq!(
-        (
-            app.database.count("companies").await,
-            app.audited("import").await.len()
-        ),
-        (0, 0)
-    );
+    assert_eq!(app.database.count("companies").await, 0);
+    assert_eq!(app.audited("import").await.len(), 0);
 
     assert_contains(&app.import(ITGLUE, &[]).await.success(), &counts);
     let expected = json!([
@@ -44,20 +41,15 @@ async fn it_glue_s_passwords_arrive_untouched_once_and_audited() {
           "totp": "gezd gnbv gy3t qojq gezd gnbv gy3t qojq", "extra": "id: 103\npassword_category: Cloud" },
     ]);
     assert_eq!(app.logins().await, expected);
-    assert_eq!(text(&codes(&app, "Mail").await).len(), 6);
+    assert_eq!(text(&code_of(&app, "Mail").await).len(), 6);
     assert_eq!(pluck(&app.contents().await["trash"], "name"), ["Old VPN"]);
 
     assert_contains(
         &app.import(ITGLUE, &[]).await.success(),
         &["Credentials: 0 new, 4 already there"],
     );
-    assert_eq!(
-        (
-            app.database.count("companies").await,
-            app.database.count("credentials").await
-        ),
-        (2, 4)
-    );
+    assert_eq!(app.database.count("companies").await, 2);
+    assert_eq!(app.database.count("credentials").await, 4);
     let events = [
         "Alder Dental | IT Glue; credentials: 2, new companies: 1",
         "Birch & Söhne GmbH | IT Glue; credentials: 2, new companies: 1",
@@ -92,16 +84,14 @@ async fn bitwarden_s_custom_fields_second_url_and_bad_seed_are_kept() {
     assert!(!output.stderr.contains("not a seed"));
     let logins = app.logins().await;
     assert_eq!(pluck(&logins, "name"), ["Door code", "NAS", "NAS"]);
-    assert_eq!(
-        (&logins[0]["notes"], &logins[1]["url"]),
-        (&json!("Front: 1234"), &json!("https://nas.example"))
-    );
+    assert_eq!(logins[0]["notes"], "Front: 1234");
+    assert_eq!(logins[1]["url"], "https://nas.example");
     assert_contains(
         &text(&logins[1]["extra"]),
         &["PIN: 0042\nRecovery: a: b", "https://nas2.example"],
     );
     assert_contains(&text(&logins[2]["extra"]), &["login_totp: not a seed!"]);
-    assert_eq!(text(&codes(&app, "NAS").await).len(), 8);
+    assert_eq!(text(&code_of(&app, "NAS").await).len(), 8);
 }
 
 #[tokio::test]
@@ -175,13 +165,8 @@ async fn an_import_whose_audit_event_cannot_be_written_leaves_nothing() {
         .execute("ALTER TABLE audit_events RENAME TO elsewhere")
         .await;
     app.import(ITGLUE, &[]).await.failure();
-    assert_eq!(
-        (
-            app.database.count("companies").await,
-            app.database.count("credentials").await
-        ),
-        (0, 0)
-    );
+    assert_eq!(app.database.count("companies").await, 0);
+    assert_eq!(app.database.count("credentials").await, 0);
 }
 
 #[tokio::test]
@@ -230,12 +215,8 @@ async fn more_rows_than_one_batch_arrive_once() {
 #[tokio::test]
 async fn a_file_past_the_limit_is_refused_by_its_size() {
     let database = Database::sqlite();
-    std::fs::File::create(database.folder().join("huge.csv"))
-        .unwrap()
-        .set_len((256 << 20) + 1)
-        .unwrap();
-    assert_contains(
-        &database.run(&["import", "huge.csv"]).await.failure(),
-        &["huge.csv", "limit of 256 MiB"],
-    );
+    let file = std::fs::File::create(database.folder().join("huge.csv")).unwrap();
+    file.set_len((256 << 20) + 1).unwrap();
+    let message = database.run(&["import", "huge.csv"]).await.failure();
+    assert_contains(&message, &["huge.csv", "limit of 256 MiB"]);
 }

@@ -93,13 +93,8 @@ async fn a_list_of_clients_fills_in_details_and_overwrites_none() {
     assert_contains(&app.import(clients, &[]).await.success(), &["Nothing was new"]);
     let companies = &app.contents().await["companies"];
     assert_eq!(pluck(companies, "phone"), ["555", "1", "2"]);
-    assert_eq!(
-        (
-            &companies[0]["address"]["city"],
-            &companies[0]["address"]["postalCode"]
-        ),
-        (&json!("Leeds"), &json!("01234"))
-    );
+    assert_eq!(companies[0]["address"]["city"], "Leeds");
+    assert_eq!(companies[0]["address"]["postalCode"], "01234");
 }
 
 #[tokio::test]

@@ -5,6 +5,9 @@ use ttscm::domain::Timestamp;
 
 use crate::support::*;
 
+/// Each algorithm with the length of its seed.
+const ALGORITHMS: [(&str, usize); 3] = [("SHA1", 20), ("sha256", 32), ("SHA512", 64)];
+/// A time in seconds, and its code under each algorithm.
 const VECTORS: [(i64, [&str; 3]); 6] = [
     (59, ["94287082", "46119246", "90693936"]),
     (1_111_111_109, ["07081804", "68084774", "25091201"]),
@@ -18,6 +21,7 @@ fn seed(length: usize) -> Vec<u8> {
     b"1234567890".iter().copied().cycle().take(length).collect()
 }
 
+/// A credential whose seed a test can change, to ask for its code at any time.
 struct Generator {
     app: TestApp,
     key: Client,
@@ -27,34 +31,25 @@ struct Generator {
 impl Generator {
     async fn start() -> Self {
         let app = TestApp::start().await;
-        let credential = app
-            .admin
-            .credential(&app.admin.company("A").await, "A", &[])
-            .await;
+        let company = app.admin.company("A").await;
+        let credential = app.admin.credential(&company, "A", &[]).await;
         // Unlike a session, a key works in any year.
-        Self {
-            key: app
-                .admin
-                .api_key(json!({ "name": "k", "permissions": ["*"] }))
-                .await,
-            app,
-            credential,
-        }
+        let key_input = json!({ "name": "k", "permissions": ["*"] });
+        let key = app.admin.api_key(key_input).await;
+        Self { app, key, credential }
+    }
+
+    async fn set_seed(&self, seed: &str) -> Reply {
+        self.key.set_field(&self.credential, "totp", Some(seed)).await
     }
 
     async fn at(&self, seconds: i64, seed: &str) -> Value {
         self.app.clock.stop_at(Timestamp::from_seconds(seconds));
-        self.key
-            .set_field(&self.credential, "totp", Some(seed))
-            .await
-            .data();
-        self.key
-            .data(&format!(
-                r#"{{ credential(id: "{}") {{ totp {{ code validUntil }} }} }}"#,
-                self.credential
-            ))
-            .await["credential"]["totp"]
-            .clone()
+        self.set_seed(seed).await.data();
+        let id = &self.credential;
+        let query = format!(r#"{{ credential(id: "{id}") {{ totp {{ code validUntil }} }} }}"#);
+        let data = self.key.data(&query).await;
+        data["credential"]["totp"].clone()
     }
 }
 
@@ -62,19 +57,11 @@ impl Generator {
 async fn the_rfc_vectors_pass() {
     let generator = Generator::start().await;
     for (seconds, codes) in VECTORS {
-        for ((algorithm, length), code) in [("SHA1", 20), ("sha256", 32), ("SHA512", 64)]
-            .into_iter()
-            .zip(codes)
-        {
-            let uri = format!(
-                "otpauth://totp/A:b?secret={}&digits=8&algorithm={algorithm}",
-                BASE32.encode(&seed(length))
-            );
-            assert_eq!(
-                generator.at(seconds, &uri).await["code"],
-                code,
-                "{algorithm} at {seconds}"
-            );
+        for ((algorithm, length), code) in ALGORITHMS.into_iter().zip(codes) {
+            let secret = BASE32.encode(&seed(length));
+            let uri = format!("otpauth://totp/A:b?secret={secret}&digits=8&algorithm={algorithm}");
+            let totp = generator.at(seconds, &uri).await;
+            assert_eq!(totp["code"], code, "{algorithm} at {seconds}");
         }
     }
 }
@@ -128,15 +115,10 @@ async fn what_is_not_supported_is_refused_by_name() {
         ("JBSWY3DP", "80 bits"),
         ("JBSWY3DPEHPK3PX1", "base32"),
     ] {
-        let reply = generator
-            .key
-            .set_field(&generator.credential, "totp", Some(seed))
-            .await;
-        assert!(
-            reply.message().contains(named) && !reply.message().contains("JBSWY3DP"),
-            "{}",
-            reply.message()
-        );
+        let reply = generator.set_seed(seed).await;
+        let message = reply.message();
+        assert!(message.contains(named), "{message}");
+        assert!(!message.contains("JBSWY3DP"), "{message}");
     }
 }
 
@@ -149,18 +131,16 @@ async fn several_seeds_need_a_key_and_none_gives_null() {
         .create("CredentialType", json!({ "name": "Seeds", "fields": fields }))
         .await;
     let fields = ["a", "b"].map(|key| json!({ "key": key, "value": "JBSWY3DPEHPK3PXP" }));
-    app.admin.create("Credential", json!({ "companyId": app.admin.company("A").await, "typeId": kind, "name": "A", "fields": fields })).await;
-    let reply = app.admin.query(r#"{ credentials { nodes { any: totp { code } b: totp(key: "b") { code } c: totp(key: "c") { code } } } }"#).await;
+    let company = app.admin.company("A").await;
+    let input = json!({ "companyId": company, "typeId": kind, "name": "A", "fields": fields });
+    app.admin.create("Credential", input).await;
+    let query = r#"{ credentials { nodes {
+        any: totp { code } b: totp(key: "b") { code } c: totp(key: "c") { code } } } }"#;
+    let reply = app.admin.query(query).await;
     let codes = &reply.body["data"]["credentials"]["nodes"][0];
-    assert_eq!(
-        (reply.fault(), text(&codes["b"]["code"]).len(), &codes["c"]),
-        (("BAD_USER_INPUT", "key"), 6, &Value::Null)
-    );
-    assert_eq!(
-        pluck(
-            &json!(app.admin.events(r#"action: "credential.totp.read""#).await),
-            "detail"
-        ),
-        ["b"]
-    );
+    assert_eq!(reply.fault(), ("BAD_USER_INPUT", "key"));
+    assert_eq!(text(&codes["b"]["code"]).len(), 6);
+    assert_eq!(codes["c"], Value::Null);
+    let events = app.admin.events(r#"action: "credential.totp.read""#).await;
+    assert_eq!(pluck(&json!(events), "detail"), ["b"]);
 }

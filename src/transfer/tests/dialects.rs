@@ -41,13 +41,12 @@ fn any_password_survives_any_separator_and_quoting() {
     ];
     let mut random = fastrand::Rng::with_seed(3);
     for _ in 0..300 {
-        let passwords: Vec<String> = (0..4)
-            .map(|_| {
-                (0..random.usize(1..8))
-                    .filter_map(|_| random.choice(alphabet))
-                    .collect()
-            })
-            .collect();
+        let mut passwords = Vec::new();
+        for _ in 0..4 {
+            let length = random.usize(1..8);
+            let password: String = (0..length).filter_map(|_| random.choice(alphabet)).collect();
+            passwords.push(password);
+        }
         let style = random
             .choice([csv::QuoteStyle::Always, csv::QuoteStyle::Necessary])
             .unwrap();
@@ -57,13 +56,11 @@ fn any_password_survives_any_separator_and_quoting() {
             .quote_style(style)
             .from_writer(Vec::new());
         writer.write_record(["name", "password"]).unwrap();
-        passwords
-            .iter()
-            .for_each(|password| writer.write_record(["n", password]).unwrap());
-        assert_eq!(
-            values(&parse(writer.into_inner().unwrap()), "password"),
-            passwords
-        );
+        for password in &passwords {
+            writer.write_record(["n", password]).unwrap();
+        }
+        let parsed = parse(writer.into_inner().unwrap());
+        assert_eq!(values(&parsed, "password"), passwords);
     }
 }
 
@@ -79,23 +76,19 @@ fn a_damaged_file_is_refused_or_read_but_never_panics() {
     for _ in 0..2000 {
         let mut file = random.choice(files).unwrap().as_bytes().to_vec();
         for _ in 0..random.usize(1..4) {
-            file.insert(
-                random.usize(..file.len()),
-                random.choice(*b"\"\\,; \r\n\0\xff{").unwrap(),
-            );
+            let offset = random.usize(..file.len());
+            let byte = random.choice(*b"\"\\,; \r\n\0\xff{").unwrap();
+            file.insert(offset, byte);
         }
         file.truncate(random.usize(..file.len() * 2));
         let source = random.choice([None, None, Some(Product::Keeper)]).unwrap();
-        refused += usize::from(
-            !refusal(
-                file,
-                &ReadOptions {
-                    source,
-                    ..Default::default()
-                },
-            )
-            .is_empty(),
-        );
+        let options = ReadOptions {
+            source,
+            ..Default::default()
+        };
+        if !refusal(file, &options).is_empty() {
+            refused += 1;
+        }
     }
     assert!((200..1900).contains(&refused), "{refused}");
 }
@@ -146,29 +139,17 @@ fn a_doubtful_file_is_refused_with_the_flag_that_settles_it() {
     for (file, parts) in cases {
         assert_says(&refusal(file, &ReadOptions::default()), parts);
     }
-    let encoding = encoding_named("cp1251").ok();
-    assert_eq!(
-        values(
-            &parse_with(
-                &cyrillic,
-                &ReadOptions {
-                    encoding,
-                    ..Default::default()
-                }
-            ),
-            "password"
-        ),
-        ["пароль"]
-    );
-    assert_eq!(
-        states(&parse_with("Gadget,Password\nA,b\n", &mapping(&["gadget=name"])))[0].name,
-        "A"
-    );
+    let in_cyrillic = ReadOptions {
+        encoding: encoding_named("cp1251").ok(),
+        ..Default::default()
+    };
+    let decoded = parse_with(&cyrillic, &in_cyrillic);
+    assert_eq!(values(&decoded, "password"), ["пароль"]);
+    let named = parse_with("Gadget,Password\nA,b\n", &mapping(&["gadget=name"]));
+    assert_eq!(states(&named)[0].name, "A");
     let both = parse_with("name,password,Password\nA,a,b\n", &mapping(&["3=extra"]));
-    assert_eq!(
-        (values(&both, "password"), values(&both, "extra")),
-        (vec!["a"], vec!["Password: b"])
-    );
+    assert_eq!(values(&both, "password"), ["a"]);
+    assert_eq!(values(&both, "extra"), ["Password: b"]);
     assert_says(
         &refusal(CLEAN, &mapping(&["name=nick"])),
         &["the fields are", "username"],
@@ -178,17 +159,8 @@ fn a_doubtful_file_is_refused_with_the_flag_that_settles_it() {
 
 #[test]
 fn spaces_after_separators_are_kept_or_dropped_as_told() {
-    let separated_by = |text: &str| ReadOptions {
-        separator: text.parse().ok(),
-        ..Default::default()
-    };
-    assert_eq!(
-        values(
-            &parse_with("name, password\nA,  b\n", &separated_by(",")),
-            "password"
-        ),
-        ["  b"]
-    );
+    let kept = parse_with("name, password\nA,  b\n", &separated_by(","));
+    assert_eq!(values(&kept, "password"), ["  b"]);
     let padded = parse_with("name, password\nA,  b\nB, \"c\"\", d\"\n", &separated_by(", "));
     assert_eq!(values(&padded, "password"), [" b", "c\", d"]);
     assert_eq!(
@@ -209,10 +181,8 @@ fn a_sheet_of_devices_with_their_logins_is_read_as_credentials() {
     let parsed = parse(
         "Client,Device,IP Address,Model,Admin User,Admin Password\nAcme,NAS,10.0.0.2,DS920,root,hunter2\n",
     );
-    assert_eq!(
-        (values(&parsed, "username"), values(&parsed, "password")),
-        (vec!["root"], vec!["hunter2"])
-    );
+    assert_eq!(values(&parsed, "username"), ["root"]);
+    assert_eq!(values(&parsed, "password"), ["hunter2"]);
     let parsed = parse("Client,Name,Hostname,IP,WiFi Password\nAcme,AP,ap1,10.0.0.3,hunter2\n");
     assert!(values(&parsed, "extra")[0].contains("WiFi Password: hunter2"));
     assert_says(&lines(&parsed.findings.warnings), &["--map COLUMN=password"]);
@@ -226,8 +196,6 @@ fn a_columns_number_makes_no_row_the_header() {
         &["no header"],
     );
     let titled = parse_with("Our logins,,\nWhat,User,Secret\nNAS,root,hunter2\n", &by_number);
-    assert_eq!(
-        (states(&titled).len(), values(&titled, "password")),
-        (1, vec!["hunter2"])
-    );
+    assert_eq!(states(&titled).len(), 1);
+    assert_eq!(values(&titled, "password"), ["hunter2"]);
 }

@@ -1,3 +1,5 @@
+//! Helpers for reading a file and looking at what came of it.
+
 mod dialects;
 mod products;
 
@@ -22,28 +24,37 @@ fn refusal(file: impl AsRef<[u8]>, options: &ReadOptions) -> String {
 }
 
 fn lines(findings: &[Finding]) -> String {
-    findings
-        .iter()
-        .map(Finding::to_string)
-        .collect::<Vec<_>>()
-        .join("\n")
+    let lines: Vec<String> = findings.iter().map(Finding::to_string).collect();
+    lines.join("\n")
 }
 
 fn states(parsed: &Parsed) -> Vec<&CredentialState> {
-    parsed
-        .records
-        .credentials
-        .iter()
-        .map(|record| &record.current)
-        .collect()
+    let credentials = &parsed.records.credentials;
+    credentials.iter().map(|record| &record.current).collect()
 }
 
 /// The values of one field, with an empty one where it is not set.
 fn values<'a>(parsed: &'a Parsed, key: &str) -> Vec<&'a str> {
-    states(parsed)
-        .into_iter()
-        .map(|state| state.fields.get(key).map_or("", |value| value.expose()))
-        .collect()
+    let mut values = Vec::new();
+    for state in states(parsed) {
+        let value = state.fields.get(key);
+        values.push(value.map_or("", |value| value.expose()));
+    }
+    values
+}
+
+fn as_keeper() -> ReadOptions {
+    ReadOptions {
+        source: Some(Product::Keeper),
+        ..Default::default()
+    }
+}
+
+fn separated_by(separator: &str) -> ReadOptions {
+    ReadOptions {
+        separator: Some(separator.parse().unwrap()),
+        ..Default::default()
+    }
 }
 
 fn mapping(choices: &[&str]) -> ReadOptions {
@@ -53,6 +64,7 @@ fn mapping(choices: &[&str]) -> ReadOptions {
     }
 }
 
+/// The files in these tests have `hunter2` as their secret, and no message may repeat it.
 #[track_caller]
 fn assert_says(message: &str, parts: &[&str]) {
     assert!(parts.iter().all(|part| message.contains(part)), "{message}");

@@ -1,6 +1,7 @@
 //! The shapes that products export, beyond the sample files.
 
 use super::*;
+use crate::domain::Detail;
 
 const SEED: &str = "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ";
 
@@ -47,10 +48,9 @@ fn each_product_s_columns_reach_their_fields() {
     for (source, file, folder, extra) in cases {
         let parsed = parse(file);
         let state = states(&parsed)[0];
-        assert_eq!(
-            (parsed.source, state.name.as_str(), state.folder.as_deref()),
-            (source, "N", folder)
-        );
+        assert_eq!(parsed.source, source);
+        assert_eq!(state.name.as_str(), "N");
+        assert_eq!(state.folder.as_deref(), folder);
         let fields = ["username", "password", "url", "notes", "extra"].map(|key| values(&parsed, key)[0]);
         assert_eq!(fields, ["u", "p", "w", "n", extra], "{source}");
     }
@@ -59,10 +59,8 @@ fn each_product_s_columns_reach_their_fields() {
 #[test]
 fn all_free_text_is_kept_and_only_columns_with_content_are_named() {
     let parsed = parse("Comments,Rack,Unused,name,password,notes\nsecond,R 2,,A,p,first\n");
-    assert_eq!(
-        (values(&parsed, "notes"), values(&parsed, "extra")),
-        (vec!["first\n\nsecond"], vec!["Rack: R 2"])
-    );
+    assert_eq!(values(&parsed, "notes"), ["first\n\nsecond"]);
+    assert_eq!(values(&parsed, "extra"), ["Rack: R 2"]);
     let columns: Vec<_> = parsed
         .columns
         .iter()
@@ -97,17 +95,9 @@ fn keepass_backslashes_escape_quotes_only_in_a_file_that_is_not_csv_otherwise() 
 #[test]
 fn keeper_s_pairs_become_the_seed_and_extra() {
     let file = format!("Title,,,,,,\nF,NAS,root, p ,w,n,Team,PIN,0042,TFC:Keeper,{SEED},Odd\n,Door,,1\n");
-    let parsed = parse_with(
-        file,
-        &ReadOptions {
-            source: Some(Product::Keeper),
-            ..Default::default()
-        },
-    );
-    assert_eq!(
-        (values(&parsed, "password"), values(&parsed, "totp")),
-        (vec![" p ", "1"], vec![SEED, ""])
-    );
+    let parsed = parse_with(file, &as_keeper());
+    assert_eq!(values(&parsed, "password"), [" p ", "1"]);
+    assert_eq!(values(&parsed, "totp"), [SEED, ""]);
     assert_eq!(
         values(&parsed, "extra"),
         ["shared folder: Team\nPIN: 0042\nOdd: ", ""]
@@ -116,14 +106,8 @@ fn keeper_s_pairs_become_the_seed_and_extra() {
 
 #[test]
 fn spaces_after_keeper_s_separators_are_not_guessed_at() {
-    let keeper = ReadOptions {
-        source: Some(Product::Keeper),
-        ..Default::default()
-    };
-    assert_says(
-        &refusal("F, NAS, root, hunter2, , ,\n", &keeper),
-        &["line 1", "--separator"],
-    );
+    let message = refusal("F, NAS, root, hunter2, , ,\n", &as_keeper());
+    assert_says(&message, &["line 1", "--separator"]);
 }
 
 #[test]
@@ -198,42 +182,25 @@ fn lists_of_companies_and_of_devices_are_told_from_credentials() {
     let clients =
         parse("Client Name,Website,Location Address,State\nAcme,acme.example,\"Unit 2\nMill Lane\",OH\n");
     let address = &clients.records.companies[0].address;
-    assert_eq!(
-        (address.line1.as_deref(), address.region.as_deref()),
-        (Some("Unit 2, Mill Lane"), Some("OH"))
-    );
+    assert_eq!(address.line1.as_deref(), Some("Unit 2, Mill Lane"));
+    assert_eq!(address.region.as_deref(), Some("OH"));
 
     let assets = parse(
         "Name,Description,Type,Make,Model,Serial,Primary IP,Status\nPC,Desk,Laptop,HP,G9,007,DHCP,Retired",
     );
     let asset = &assets.records.configurations[0];
-    assert_eq!(
-        (
-            asset.details.get(crate::domain::Detail::SerialNumber),
-            asset.active
-        ),
-        (Some("007"), false)
-    );
-    assert_eq!(
-        asset.details.get(crate::domain::Detail::Notes),
-        Some("Desk\n\nStatus: Retired")
-    );
+    assert_eq!(asset.details.get(Detail::SerialNumber), Some("007"));
+    assert!(!asset.active);
+    assert_eq!(asset.details.get(Detail::Notes), Some("Desk\n\nStatus: Retired"));
 
-    assert_eq!(
-        values(
-            &parse("Name,Hostname,IP,Model,Serial,Password\nA,h,i,m,s,p\n"),
-            "password"
-        ),
-        ["p"]
-    );
+    let with_password = parse("Name,Hostname,IP,Model,Serial,Password\nA,h,i,m,s,p\n");
+    assert_eq!(values(&with_password, "password"), ["p"]);
 }
 
 #[test]
 fn keepassxcs_recycle_bin_goes_to_the_trash() {
     let parsed =
         parse("Group,Title,Username,Password,URL,Notes\nRoot/Recycle Bin/Old,A,,a,,\nRoot/Servers,B,,b,,\n");
-    assert_eq!(
-        Vec::from_iter(parsed.records.credentials.iter().map(|record| record.is_archived)),
-        [true, false]
-    );
+    assert!(parsed.records.credentials[0].is_archived);
+    assert!(!parsed.records.credentials[1].is_archived);
 }
