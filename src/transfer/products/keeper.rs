@@ -50,7 +50,7 @@ pub fn read(text: &str, options: &ReadOptions, parsed: &mut Parsed) -> Result<()
     };
     let unpadded = separator
         .is_padded
-        .then(|| without_padding(text, 0, separator.byte));
+        .then(|| without_padding(text, start, separator.byte));
     let text = unpadded.as_deref().map_or(text, String::as_str);
 
     let mut rows = Rows::new(text, start, separator.byte);

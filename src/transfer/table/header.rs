@@ -42,7 +42,7 @@ impl Header {
             Some(separator) => vec![separator.byte],
             None => USUAL_SEPARATORS.to_vec(),
         };
-        let searched = &text[..text.floor_char_boundary(BYTES_SEARCHED)];
+        let searched = &text[..text.floor_char_boundary(start + BYTES_SEARCHED)];
 
         let mut best: Option<Self> = None;
         for separator in separators {

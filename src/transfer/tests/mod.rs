@@ -1,6 +1,7 @@
 //! Helpers for reading a file and looking at what came of it.
 
 mod dialects;
+mod extremes;
 mod products;
 
 use super::*;

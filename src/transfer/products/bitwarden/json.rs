@@ -83,9 +83,12 @@ pub fn read_json(text: &str, parsed: &mut Parsed) -> Result<(), Finding> {
             }
         };
         let mut entry = Entry::new(raw.place);
+        // An item may have any number of values, too many to search its cells for each.
+        let mut filled_fields = BTreeSet::new();
         for value in &values {
             let mut cell = cell_of(value, &folders);
-            if entry.has(cell.field) {
+            let is_first = filled_fields.insert(cell.field);
+            if !is_first {
                 cell.field = Field::Extra;
             }
             used_paths.insert((cell.field, printable(&value.path)));
