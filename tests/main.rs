@@ -6,6 +6,7 @@ mod support;
 mod audit_chain;
 mod audit_events;
 mod backup;
+mod completions;
 mod connections;
 mod decisions;
 mod delegation;
