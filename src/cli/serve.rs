@@ -60,18 +60,21 @@ pub struct Arguments {
     http: http::Options,
 }
 
+impl Arguments {
+    fn lifetimes(&self) -> Lifetimes {
+        let default = Lifetimes::default();
+        Lifetimes {
+            access_token: self.access_token_lifetime.unwrap_or(default.access_token),
+            session_idle: self.session_idle_timeout.unwrap_or(default.session_idle),
+            session: self.session_lifetime.unwrap_or(default.session),
+        }
+    }
+}
+
 pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> {
     let mut settings = storage.settings()?;
     let options = &arguments.http;
-    settings.lifetimes = Lifetimes {
-        access_token: arguments
-            .access_token_lifetime
-            .unwrap_or(settings.lifetimes.access_token),
-        session_idle: arguments
-            .session_idle_timeout
-            .unwrap_or(settings.lifetimes.session_idle),
-        session: arguments.session_lifetime.unwrap_or(settings.lifetimes.session),
-    };
+    settings.lifetimes = arguments.lifetimes();
     settings.statement_limit = Some(options.request_timeout.max(LEAST_STATEMENT_LIMIT));
     // The ports come first, so that a start which fails on them has set nothing up.
     let server = Server::bind(&arguments.listen, options)
@@ -87,21 +90,19 @@ pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> 
     let router = site.router(&storage.data_dir)?;
     let stop = stop_on_signal()?;
 
-    if !server.address()?.ip().is_loopback() && options.tls_cert.is_none() && options.trusted_proxy.is_empty()
-    {
+    let has_tls = options.tls_cert.is_some() || !options.trusted_proxy.is_empty();
+    if !has_tls && !server.address()?.ip().is_loopback() {
         tracing::warn!(
-            "listening beyond loopback without TLS, so secrets cross the network in the clear: set --tls-cert and --tls-key, or --trusted-proxy behind a proxy that has TLS"
+            "listening beyond loopback without TLS, so secrets cross the network in the clear: \
+             set --tls-cert and --tls-key, or --trusted-proxy behind a proxy that has TLS"
         );
     }
     let url = server.url()?;
-    print(format_args!(
-        "Serving {url}/graphql{}",
-        if options.no_playground {
-            String::new()
-        } else {
-            format!(" and the playground at {url}/")
-        }
-    ))?;
+    if options.no_playground {
+        print(format_args!("Serving {url}/graphql"))?;
+    } else {
+        print(format_args!("Serving {url}/graphql and the playground at {url}/"))?;
+    }
     if let Some(metrics_server) = metrics_server {
         print(format_args!("Metrics at {}/metrics", metrics_server.url()?))?;
         tokio::spawn(metrics_server.run(site.metrics_router(), stop.clone().cancelled_owned()));
@@ -116,11 +117,13 @@ pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> 
         site.drain().await;
         app.flush_counted_events(true).await
     };
+    let out_of_patience = async {
+        stop.cancelled().await;
+        tokio::time::sleep(options.request_timeout + FLUSH_INTERVAL).await;
+    };
     tokio::select! {
         outcome = serving => Ok(outcome?),
-        () = async { stop.cancelled().await; tokio::time::sleep(options.request_timeout + FLUSH_INTERVAL).await } => {
-            anyhow::bail!("some requests did not end in time, and were cut off")
-        }
+        () = out_of_patience => anyhow::bail!("some requests did not end in time, and were cut off"),
     }
 }
 
@@ -146,7 +149,8 @@ async fn open(arguments: &Arguments, settings: Settings) -> anyhow::Result<(Arc<
     if !is_first_start {
         if arguments.demo {
             print(
-                "The database is set up already, so --demo leaves it alone. For a new password: ttscm admin reset --email EMAIL",
+                "The database is set up already, so --demo leaves it alone. \
+                 For a new password: ttscm admin reset --email EMAIL",
             )?;
         }
         return Ok((app, None));

@@ -70,19 +70,8 @@ pub fn complete_sdl(sdl: &str) -> String {
 }
 
 fn annotate(registry: &mut Registry) {
-    let nodes = MetaInputValue {
-        description: Some(NODES_DESCRIPTION.to_owned()),
-        ..MetaInputValue::new("nodes", "[String!]!")
-    };
-    registry.add_directive(MetaDirective {
-        name: DIRECTIVE.to_owned(),
-        description: Some("The caller must hold all of these permission nodes.".to_owned()),
-        locations: vec![__DirectiveLocation::FIELD_DEFINITION],
-        args: [("nodes".to_owned(), nodes)].into(),
-        is_repeatable: false,
-        visible: None,
-        composable: None,
-    });
+    registry.add_directive(guard_directive());
+    // By type and field, as they are before a guard adds its line.
     let mut descriptions = HashMap::new();
     for (type_name, meta) in &mut registry.types {
         let MetaType::Object { fields, .. } = meta else {
@@ -91,16 +80,7 @@ fn annotate(registry: &mut Registry) {
         for field in fields.values_mut() {
             descriptions.insert((type_name.clone(), field.name.clone()), field.description.clone());
             declare_guard(field);
-            for argument in field
-                .args
-                .values_mut()
-                .filter(|argument| argument.description.is_none())
-            {
-                argument.description = ARGUMENTS
-                    .iter()
-                    .find(|(name, _)| *name == argument.name)
-                    .map(|(_, text)| (*text).to_owned());
-            }
+            describe_arguments(field);
         }
     }
     // `UpdateCompanyInput.name` means what `Company.name` means, unless it says otherwise.
@@ -112,18 +92,42 @@ fn annotate(registry: &mut Registry) {
             .trim_start_matches("Create")
             .trim_start_matches("Update")
             .trim_end_matches("Input");
-        for field in input_fields
-            .values_mut()
-            .filter(|field| field.description.is_none())
-        {
-            field.description = descriptions
-                .get(&(entity.to_owned(), field.name.clone()))
-                .cloned()
-                .flatten();
+        for field in input_fields.values_mut() {
+            let namesake = (entity.to_owned(), field.name.clone());
+            if field.description.is_none()
+                && let Some(description) = descriptions.get(&namesake)
+            {
+                field.description.clone_from(description);
+            }
         }
     }
 }
 
+fn guard_directive() -> MetaDirective {
+    let nodes = MetaInputValue {
+        description: Some(NODES_DESCRIPTION.to_owned()),
+        ..MetaInputValue::new("nodes", "[String!]!")
+    };
+    MetaDirective {
+        name: DIRECTIVE.to_owned(),
+        description: Some("The caller must hold all of these permission nodes.".to_owned()),
+        locations: vec![__DirectiveLocation::FIELD_DEFINITION],
+        args: [("nodes".to_owned(), nodes)].into(),
+        is_repeatable: false,
+        visible: None,
+        composable: None,
+    }
+}
+
+fn describe_arguments(field: &mut MetaField) {
+    for (name, description) in ARGUMENTS {
+        if let Some(argument) = field.args.get_mut(name) {
+            argument.description.get_or_insert_with(|| description.to_owned());
+        }
+    }
+}
+
+/// Takes off what [`mark`] added to the field's type, and puts the action's nodes in its place.
 fn declare_guard(field: &mut MetaField) {
     let Some((type_name, index)) = field.ty.split_once('@') else {
         return;
@@ -133,10 +137,9 @@ fn declare_guard(field: &mut MetaField) {
     };
     let names: Vec<&str> = action.nodes.iter().map(|node| node.name()).collect();
     field.ty = type_name.to_owned();
-    field.description = field
-        .description
-        .take()
-        .map(|text| format!("{text}\n\nRequires `{}`.", names.join("` and `")));
+    if let Some(description) = &mut field.description {
+        description.push_str(&format!("\n\nRequires `{}`.", names.join("` and `")));
+    }
     let args = [("nodes".to_owned(), Value::from(names))].into();
     field.directive_invocations.push(MetaDirectiveInvocation {
         name: DIRECTIVE.to_owned(),
@@ -146,24 +149,23 @@ fn declare_guard(field: &mut MetaField) {
 
 /// The schema coordinates of the fields that `node` guards.
 pub fn fields_guarded_by(registry: &Registry, node: Node) -> Vec<String> {
+    let mut coordinates = Vec::new();
+    for (type_name, meta) in &registry.types {
+        let Some(fields) = meta.fields() else { continue };
+        for field in fields.values().filter(|field| needs(field, node)) {
+            coordinates.push(format!("{type_name}.{}", field.name));
+        }
+    }
+    coordinates
+}
+
+fn needs(field: &MetaField, node: Node) -> bool {
     let name = Value::from(node.name());
-    let needs_node = |field: &&MetaField| {
-        let mut lists = field
-            .directive_invocations
-            .iter()
-            .filter_map(|directive| directive.args.get("nodes"));
-        lists.any(|nodes| matches!(nodes, Value::List(nodes) if nodes.contains(&name)))
-    };
-    let types = registry
-        .types
+    field
+        .directive_invocations
         .iter()
-        .filter_map(|(type_name, meta)| Some((type_name, meta.fields()?)));
-    types
-        .flat_map(|(type_name, fields)| {
-            fields
-                .values()
-                .filter(needs_node)
-                .map(move |field| format!("{type_name}.{}", field.name))
+        .any(|directive| match directive.args.get("nodes") {
+            Some(Value::List(nodes)) => nodes.contains(&name),
+            _ => false,
         })
-        .collect()
 }

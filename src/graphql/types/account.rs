@@ -54,9 +54,9 @@ impl AccountMutation {
         code: Option<String>,
     ) -> Option<Session> {
         unguarded(ctx, Activity::SignIn, |call| async move {
-            session::sign_in(call, &email, &password.into(), code.map(Secret::from).as_ref())
-                .await
-                .map(Session::from)
+            let tokens =
+                session::sign_in(call, &email, &password.into(), code.map(Secret::from).as_ref()).await?;
+            Ok(Session::from(tokens))
         })
         .await
     }
@@ -68,9 +68,8 @@ impl AccountMutation {
         #[graphql(desc = "The latest refresh token of the session.")] refresh_token: String,
     ) -> Option<Session> {
         unguarded(ctx, Activity::Refresh, |call| async move {
-            session::refresh(call, &refresh_token.into())
-                .await
-                .map(Session::from)
+            let tokens = session::refresh(call, &refresh_token.into()).await?;
+            Ok(Session::from(tokens))
         })
         .await
     }

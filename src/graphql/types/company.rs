@@ -20,7 +20,9 @@ use crate::service::vault::company::{self, AddressChanges, CompanyChanges};
 use crate::service::vault::{configuration, credential};
 
 page_node!(Company(company::Company) by company::Company);
-payload!(CompanyPayload(company::Company) { company: Guarded<FetchCompany, Company> through guard_in });
+payload!(CompanyPayload(company::Company) {
+    company: Guarded<FetchCompany, Company> through guard_in
+});
 
 leaves!(Company { "id" => id, "name" => name, "website" => website, "phone" => phone });
 
@@ -86,9 +88,8 @@ impl Company {
                 Ok(Sibling::pages(pages))
             });
             let pages = pages.await?;
-            Ok(pages
-                .get(&self.0.id)
-                .map(|page| Connection(page.clone().map(Configuration))))
+            let page = pages.get(&self.0.id).cloned();
+            Ok(page.map(|page| Connection(page.map(Configuration))))
         })
         .await
     }
@@ -113,9 +114,8 @@ impl Company {
                 Ok(Sibling::pages(pages))
             });
             let pages = pages.await?;
-            Ok(pages
-                .get(&self.0.id)
-                .map(|page| Connection(page.clone().map(Credential))))
+            let page = pages.get(&self.0.id).cloned();
+            Ok(page.map(|page| Connection(page.map(Credential))))
         })
         .await
     }
@@ -199,6 +199,16 @@ struct UpdateCompanyInput {
     address: MaybeUndefined<AddressInput>,
 }
 
+/// Both inputs have the same fields, in different types.
+macro_rules! company_changes {
+    ($input:ident) => {
+        changes!($input => CompanyChanges {
+            name, external_id, website, phone;
+            address: convert($input.address, AddressChanges::from)
+        })
+    };
+}
+
 #[derive(Default)]
 pub struct CompanyQuery;
 
@@ -225,9 +235,8 @@ impl CompanyQuery {
     ) -> Guarded<ListCompanies, Connection<Company>> {
         guard_across(ctx, self, |call, permit| async move {
             let request = Connection::<Company>::request(ctx, first, after)?;
-            company::list(call, permit, search.as_deref(), &request)
-                .await
-                .map(Connection::from)
+            let page = company::list(call, permit, search.as_deref(), &request).await?;
+            Ok(Connection::from(page))
         })
         .await
     }
@@ -246,9 +255,10 @@ impl CompanyMutation {
         ctx: &Context<'_>,
         input: CreateCompanyInput,
     ) -> Guarded<CreateCompany, CompanyPayload> {
-        let changes = changes!(input => CompanyChanges { name, external_id, website, phone; address: convert(input.address, Into::into) });
+        let changes = company_changes!(input);
         guard_across(ctx, self, |call, permit| async move {
-            company::create(call, permit, changes).await.map(CompanyPayload)
+            let company = company::create(call, permit, changes).await?;
+            Ok(CompanyPayload(company))
         })
         .await
     }
@@ -260,12 +270,11 @@ impl CompanyMutation {
         id: ID,
         input: UpdateCompanyInput,
     ) -> Guarded<UpdateCompany, CompanyPayload> {
-        let changes = changes!(input => CompanyChanges { name, external_id, website, phone; address: convert(input.address, Into::into) });
+        let changes = company_changes!(input);
         guard_across(ctx, self, |call, permit| async move {
             let id = CompanyId::parse("id", &id)?;
-            company::update(call, permit, id, changes)
-                .await
-                .map(CompanyPayload)
+            let company = company::update(call, permit, id, changes).await?;
+            Ok(CompanyPayload(company))
         })
         .await
     }

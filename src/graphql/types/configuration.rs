@@ -167,9 +167,9 @@ impl ConfigurationMutation {
     ) -> Guarded<CreateConfiguration, ConfigurationPayload> {
         guard_across(ctx, self, |call, permit| async move {
             let company = CompanyId::parse("companyId", &company_id)?;
-            configuration::create(call, permit, company, configuration_changes!(input))
-                .await
-                .map(ConfigurationPayload)
+            let configuration =
+                configuration::create(call, permit, company, configuration_changes!(input)).await?;
+            Ok(ConfigurationPayload(configuration))
         })
         .await
     }
@@ -183,9 +183,9 @@ impl ConfigurationMutation {
     ) -> Guarded<UpdateConfiguration, ConfigurationPayload> {
         guard_across(ctx, self, |call, permit| async move {
             let id = ConfigurationId::parse("id", &id)?;
-            configuration::update(call, permit, id, configuration_changes!(input))
-                .await
-                .map(ConfigurationPayload)
+            let configuration =
+                configuration::update(call, permit, id, configuration_changes!(input)).await?;
+            Ok(ConfigurationPayload(configuration))
         })
         .await
     }

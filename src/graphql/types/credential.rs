@@ -190,9 +190,8 @@ impl Credential {
                 Ok(past_states(credentials, pages))
             });
             let pages = pages.await?;
-            Ok(pages
-                .get(&self.0.id)
-                .map(|page| Connection(page.clone().map(CredentialVersion))))
+            let page = pages.get(&self.0.id).cloned();
+            Ok(page.map(|page| Connection(page.map(CredentialVersion))))
         })
         .await
     }
@@ -268,9 +267,8 @@ impl CredentialQuery {
                 expires_before: filter.expires_before.map(|instant| instant.0),
                 trashed: filter.trashed,
             };
-            credential::list(call, permit, &filter, &request)
-                .await
-                .map(Connection::from)
+            let page = credential::list(call, permit, &filter, &request).await?;
+            Ok(Connection::from(page))
         })
         .await
     }
@@ -287,9 +285,8 @@ impl CredentialQuery {
         guard_across(ctx, self, |call, permit| async move {
             let user = UserId::parse("userId", &user_id)?;
             let request = Connection::<Credential>::request(ctx, first, after)?;
-            credential::list_exposed(call, permit, user, &request)
-                .await
-                .map(Connection::from)
+            let page = credential::list_exposed(call, permit, user, &request).await?;
+            Ok(Connection::from(page))
         })
         .await
     }

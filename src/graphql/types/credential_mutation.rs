@@ -14,7 +14,9 @@ use crate::permission::action::{
 };
 use crate::service::vault::credential::{self, CredentialChanges, FieldValue, NewCredential};
 
-payload!(CredentialPayload(credential::Credential) { credential: Guarded<FetchCredential, Credential> through guard_in });
+payload!(CredentialPayload(credential::Credential) {
+    credential: Guarded<FetchCredential, Credential> through guard_in
+});
 
 /// The value of one field, plain or secure.
 #[derive(InputObject)]
@@ -94,7 +96,8 @@ impl CredentialMutation {
                 details: credential_changes!(input),
                 fields: field_values(input.fields),
             };
-            credential::create(call, permit, new).await.map(CredentialPayload)
+            let credential = credential::create(call, permit, new).await?;
+            Ok(CredentialPayload(credential))
         })
         .await
     }
@@ -110,9 +113,9 @@ impl CredentialMutation {
     ) -> Guarded<UpdateCredential, CredentialPayload> {
         guard_across(ctx, self, |call, permit| async move {
             let id = CredentialId::parse("id", &id)?;
-            credential::update(call, permit, id, credential_changes!(input), expected_version)
-                .await
-                .map(CredentialPayload)
+            let credential =
+                credential::update(call, permit, id, credential_changes!(input), expected_version).await?;
+            Ok(CredentialPayload(credential))
         })
         .await
     }
@@ -128,9 +131,9 @@ impl CredentialMutation {
     ) -> Guarded<UpdateFields, CredentialPayload> {
         guard_across(ctx, self, |call, permit| async move {
             let id = CredentialId::parse("id", &id)?;
-            credential::update_fields(call, permit, id, field_values(fields), expected_version)
-                .await
-                .map(CredentialPayload)
+            let credential =
+                credential::update_fields(call, permit, id, field_values(fields), expected_version).await?;
+            Ok(CredentialPayload(credential))
         })
         .await
     }
@@ -144,9 +147,8 @@ impl CredentialMutation {
     ) -> Guarded<RevertCredential, CredentialPayload> {
         guard_across(ctx, self, |call, permit| async move {
             let id = CredentialId::parse("id", &id)?;
-            credential::revert(call, permit, id, version)
-                .await
-                .map(CredentialPayload)
+            let credential = credential::revert(call, permit, id, version).await?;
+            Ok(CredentialPayload(credential))
         })
         .await
     }
@@ -168,7 +170,8 @@ impl CredentialMutation {
     ) -> Guarded<RestoreCredential, CredentialPayload> {
         guard_across(ctx, self, |call, permit| async move {
             let id = CredentialId::parse("id", &id)?;
-            credential::restore(call, permit, id).await.map(CredentialPayload)
+            let credential = credential::restore(call, permit, id).await?;
+            Ok(CredentialPayload(credential))
         })
         .await
     }

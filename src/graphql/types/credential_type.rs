@@ -33,7 +33,9 @@ impl PageNode for CredentialType {
     }
 }
 
-payload!(CredentialTypePayload(Verified) { credential_type: Guarded<FetchType, CredentialType> });
+payload!(CredentialTypePayload(Verified) {
+    credential_type: Guarded<FetchType, CredentialType> through guard
+});
 
 leaves!(CredentialType);
 

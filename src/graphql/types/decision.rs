@@ -137,9 +137,8 @@ impl DecisionQuery {
             let questions = Question::parse_all(&nodes)?;
             let company = optional_id("companyId", company_id, CompanyId::parse)?;
             let request = Connection::<User>::request(ctx, first, after)?;
-            explain::users_holding(call, permit, &questions, company, &request)
-                .await
-                .map(Connection::from)
+            let page = explain::users_holding(call, permit, &questions, company, &request).await?;
+            Ok(Connection::from(page))
         })
         .await
     }

@@ -54,7 +54,7 @@ struct DeletePayload {
 
 /// Declares the result of a mutation. The right to change a thing is not the right to read it back.
 macro_rules! payload {
-    ($name:ident($row:ty) { $field:ident: Guarded<$action:ty, $node:ident> $(through $guard:ident)? }) => {
+    ($name:ident($row:ty) { $field:ident: Guarded<$action:ty, $node:ident> through $guard:ident }) => {
         pub struct $name(pub $row);
 
         /// The result of a change. Reading the record back takes its own permission.
@@ -68,24 +68,28 @@ macro_rules! payload {
             /// The record as it is now.
             async fn $field(&self, ctx: &async_graphql::Context<'_>) -> Guarded<$action, $node> {
                 let resolve = |_, _| async { Ok($node::from(self.0.clone())) };
-                payload!(@guard ctx, resolve $(, $guard, &self.0)?).await
+                payload!(@$guard ctx, &self.0, resolve).await
             }
         }
     };
-    (@guard $ctx:ident, $resolve:ident) => { crate::graphql::guard::guard($ctx, $resolve) };
-    (@guard $ctx:ident, $resolve:ident, $guard:ident, $record:expr) => { crate::graphql::guard::$guard($ctx, $record, $resolve) };
+    (@guard $ctx:ident, $record:expr, $resolve:ident) => {
+        crate::graphql::guard::guard($ctx, $resolve)
+    };
+    (@guard_in $ctx:ident, $record:expr, $resolve:ident) => {
+        crate::graphql::guard::guard_in($ctx, $record, $resolve)
+    };
 }
 
 use payload;
 
 /// Declares a type that wraps a row loaded with its siblings, and is listed in pages.
 macro_rules! page_node {
-    ($name:ident($member:ty) by $row:ty) => {
+    ($name:ident($loaded:ty) by $row:ty) => {
         #[derive(Clone)]
-        pub struct $name(pub crate::graphql::siblings::Sibling<$member>);
+        pub struct $name(pub crate::graphql::siblings::Sibling<$loaded>);
 
-        impl From<$member> for $name {
-            fn from(row: $member) -> Self {
+        impl From<$loaded> for $name {
+            fn from(row: $loaded) -> Self {
                 Self(crate::graphql::siblings::Sibling::alone(row))
             }
         }
@@ -98,12 +102,10 @@ macro_rules! page_node {
             }
         }
 
-        impl From<crate::domain::Page<$member>> for Connection<$name> {
-            fn from(page: crate::domain::Page<$member>) -> Self {
-                Self(
-                    page.with_rows(crate::graphql::siblings::Sibling::all)
-                        .map($name),
-                )
+        impl From<crate::domain::Page<$loaded>> for Connection<$name> {
+            fn from(page: crate::domain::Page<$loaded>) -> Self {
+                let siblings = page.with_rows(crate::graphql::siblings::Sibling::all);
+                Self(siblings.map($name))
             }
         }
     };

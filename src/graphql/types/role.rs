@@ -18,7 +18,9 @@ use crate::service::access::identity;
 use crate::service::access::role::{self, RoleChanges, RoleKey, RoleRow};
 
 page_node!(Role(identity::Role) by RoleRow);
-payload!(RolePayload(identity::Role) { role: Guarded<ReadRole, Role> });
+payload!(RolePayload(identity::Role) {
+    role: Guarded<ReadRole, Role> through guard
+});
 
 leaves!(Role);
 
@@ -80,9 +82,8 @@ impl Role {
                 Ok(Sibling::pages(pages))
             });
             let pages = pages.await?;
-            Ok(pages
-                .get(&self.0.id)
-                .map(|page| Connection(page.clone().map(User))))
+            let page = pages.get(&self.0.id).cloned();
+            Ok(page.map(|page| Connection(page.map(User))))
         })
         .await
     }
@@ -148,9 +149,8 @@ impl RoleQuery {
         after: Option<String>,
     ) -> Guarded<ListRoles, Connection<Role>> {
         guard(ctx, |call, permit| async move {
-            role::list(call, permit, &Connection::<Role>::request(ctx, first, after)?)
-                .await
-                .map(Connection::from)
+            let page = role::list(call, permit, &Connection::<Role>::request(ctx, first, after)?).await?;
+            Ok(Connection::from(page))
         })
         .await
     }
@@ -168,9 +168,8 @@ impl RoleMutation {
         input: CreateRoleInput,
     ) -> Guarded<CreateRole, RolePayload> {
         guard(ctx, |call, permit| async move {
-            role::create(call, permit, role_changes!(input))
-                .await
-                .map(RolePayload)
+            let role = role::create(call, permit, role_changes!(input)).await?;
+            Ok(RolePayload(role))
         })
         .await
     }
@@ -184,9 +183,8 @@ impl RoleMutation {
     ) -> Guarded<ModifyRole, RolePayload> {
         guard(ctx, |call, permit| async move {
             let id = RoleId::parse("id", &id)?;
-            role::update(call, permit, id, role_changes!(input))
-                .await
-                .map(RolePayload)
+            let role = role::update(call, permit, id, role_changes!(input)).await?;
+            Ok(RolePayload(role))
         })
         .await
     }
@@ -200,9 +198,8 @@ impl RoleMutation {
     ) -> Guarded<ModifyRole, RolePayload> {
         guard(ctx, |call, permit| async move {
             let id = RoleId::parse("id", &id)?;
-            role::add_permissions(call, permit, id, &permissions)
-                .await
-                .map(RolePayload)
+            let role = role::add_permissions(call, permit, id, &permissions).await?;
+            Ok(RolePayload(role))
         })
         .await
     }
@@ -216,9 +213,8 @@ impl RoleMutation {
     ) -> Guarded<ModifyRole, RolePayload> {
         guard(ctx, |call, permit| async move {
             let id = RoleId::parse("id", &id)?;
-            role::remove_permissions(call, permit, id, &permissions)
-                .await
-                .map(RolePayload)
+            let role = role::remove_permissions(call, permit, id, &permissions).await?;
+            Ok(RolePayload(role))
         })
         .await
     }

@@ -146,9 +146,8 @@ impl UserQuery {
     ) -> Guarded<ListUsers, Connection<User>> {
         guard(ctx, |call, permit| async move {
             let request = Connection::<User>::request(ctx, first, after)?;
-            user::list(call, permit, search.as_deref(), &request)
-                .await
-                .map(Connection::from)
+            let page = user::list(call, permit, search.as_deref(), &request).await?;
+            Ok(Connection::from(page))
         })
         .await
     }

@@ -5,7 +5,6 @@ use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
 use super::scope::{CompanyScope, scope_change};
 use super::user::User;
 use super::{DeletePayload, payload};
-use crate::Result;
 use crate::domain::{RoleId, Secret, UserId};
 use crate::graphql::guard::{Guarded, guard};
 use crate::graphql::input::{changes, convert};
@@ -13,8 +12,12 @@ use crate::permission::action::{CreateUser, DeleteUser, ListUsers, ModifyUser, R
 use crate::service::access::identity::Account;
 use crate::service::access::user::{self, UserChanges};
 
-payload!(UserPayload(Account) { user: Guarded<ListUsers, User> });
-payload!(MePayload(Account) { user: Guarded<ReadSelf, User> });
+payload!(UserPayload(Account) {
+    user: Guarded<ListUsers, User> through guard
+});
+payload!(MePayload(Account) {
+    user: Guarded<ReadSelf, User> through guard
+});
 
 /// Changes to one's own record. An omitted field stays.
 #[derive(InputObject)]
@@ -65,9 +68,9 @@ impl UserMutation {
     async fn update_me(&self, ctx: &Context<'_>, input: UpdateMeInput) -> Guarded<WriteSelf, MePayload> {
         guard(ctx, |call, permit| async move {
             let password = input.current_password.map(Secret::from);
-            user::update_me(call, permit, input.name.into(), input.email.into(), password)
-                .await
-                .map(MePayload)
+            let account =
+                user::update_me(call, permit, input.name.into(), input.email.into(), password).await?;
+            Ok(MePayload(account))
         })
         .await
     }
@@ -79,13 +82,19 @@ impl UserMutation {
         input: CreateUserInput,
     ) -> Guarded<CreateUser, UserPayload> {
         guard(ctx, |call, permit| async move {
-            let roles = input.role_ids.iter().map(|id| RoleId::parse("roleIds", id)).collect::<Result<Vec<_>>>()?;
+            let mut roles = Vec::new();
+            for id in &input.role_ids {
+                roles.push(RoleId::parse("roleIds", id)?);
+            }
             let changes = changes!(input => UserChanges {
                 email, name, permissions;
-                password: convert(input.password, Secret::from), company_scope: scope_change(input.company_scope)?,
-                active: None, reset_mfa: false
+                password: convert(input.password, Secret::from),
+                company_scope: scope_change(input.company_scope)?,
+                active: None,
+                reset_mfa: false
             });
-            user::create(call, permit, changes, &roles).await.map(UserPayload)
+            let account = user::create(call, permit, changes, &roles).await?;
+            Ok(UserPayload(account))
         })
         .await
     }
@@ -101,10 +110,12 @@ impl UserMutation {
         guard(ctx, |call, permit| async move {
             let changes = changes!(input => UserChanges {
                 email, name, active, permissions;
-                password: convert(input.password, Secret::from), company_scope: scope_change(input.company_scope)?,
+                password: convert(input.password, Secret::from),
+                company_scope: scope_change(input.company_scope)?,
                 reset_mfa: input.reset_mfa == Some(true)
             });
-            user::update(call, permit, UserId::parse("id", &id)?, changes).await.map(UserPayload)
+            let account = user::update(call, permit, UserId::parse("id", &id)?, changes).await?;
+            Ok(UserPayload(account))
         })
         .await
     }
@@ -119,7 +130,8 @@ impl UserMutation {
         guard(ctx, |call, permit| async move {
             let user = UserId::parse("userId", &user_id)?;
             let role = RoleId::parse("roleId", &role_id)?;
-            user::assign_role(call, permit, user, role).await.map(UserPayload)
+            let account = user::assign_role(call, permit, user, role).await?;
+            Ok(UserPayload(account))
         })
         .await
     }
@@ -134,9 +146,8 @@ impl UserMutation {
         guard(ctx, |call, permit| async move {
             let user = UserId::parse("userId", &user_id)?;
             let role = RoleId::parse("roleId", &role_id)?;
-            user::unassign_role(call, permit, user, role)
-                .await
-                .map(UserPayload)
+            let account = user::unassign_role(call, permit, user, role).await?;
+            Ok(UserPayload(account))
         })
         .await
     }

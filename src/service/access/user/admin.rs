@@ -183,7 +183,8 @@ pub async fn update(
     let (mut tx, authority, before) = begin_change(call, permit, id).await?;
     if !before.granted.is_intact() && !is_a_repair {
         return Err(Error::conflict(
-            "the user fails their integrity check: set `email`, `password`, `active`, `resetMfa` and `companyScope` anew, at once",
+            "the user fails their integrity check: \
+             set `email`, `password`, `active`, `resetMfa` and `companyScope` anew, at once",
         ));
     }
     let mut account = before.clone();

@@ -24,7 +24,8 @@ activities! {
     SignIn "session.sign_in" "a sign-in. A failed one has the user as its target, and no actor";
     Refresh "session.refresh" "`refreshSession`";
     SignOut "session.sign_out" "`signOut`";
-    Authenticate "session.authenticate" "an invalid or revoked token or key. The target is the token's user, or the key's id";
+    Authenticate "session.authenticate"
+        "an invalid or revoked token or key. The target is the token's user, or the key's id";
     ChangePassword "user.change_password" "`changePassword`";
     BeginMfa "user.mfa.begin" "`beginMfa`";
     ConfirmMfa "user.mfa.confirm" "`confirmMfa`";

@@ -21,7 +21,8 @@ use crate::service::operator::upgrade::Upgrade;
 use crate::service::operator::{Progress, start};
 use crate::service::store::{self, Db, Layout, ROWS_PER_INSERT, Transaction, Value};
 
-const NOT_EMPTY: &str = "the database is not empty: name a new one with --database-url or --data-dir, and start no server on it first";
+const NOT_EMPTY: &str = "the database is not empty: name a new one with --database-url or --data-dir, \
+    and start no server on it first";
 
 /// A backup whose key and version have been checked.
 pub struct Backup<'a> {
