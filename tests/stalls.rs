@@ -243,3 +243,34 @@ async fn a_sign_in_that_waits_for_the_lock_holds_no_turn_to_hash() {
         sign_in.await.unwrap();
     }
 }
+
+#[tokio::test]
+async fn a_caller_has_one_place_in_the_writers_queue() {
+    let database = Database::new().await;
+    let mut server = database.serve(&["--metrics-listen", "127.0.0.1:0"]).await;
+    let metrics = server.metrics();
+    let admin = server.admin().await;
+    let greedy = admin.user(&["company.create"], None).await;
+    let held = database.hold_writes().await;
+    let mut writes = Vec::new();
+    for (client, name) in [(&greedy, "Greedy"); 6].into_iter().chain([(&admin, "Other")]) {
+        let before = statements(&metrics).await;
+        let client = client.clone();
+        writes.push(tokio::spawn(async move { client.company(name).await }));
+        eventually("its session is read", async || {
+            statements(&metrics).await > before
+        })
+        .await;
+    }
+    // By the time that this is answered, all of them have reached the queue.
+    admin.data(SMALL).await;
+
+    drop(held);
+    for write in writes {
+        write.await.unwrap();
+    }
+
+    let in_order = "audit_events JOIN companies ON id = company_id ORDER BY seq";
+    let names = database.column("name", in_order).await;
+    assert!(names[..3].contains(&"Other".to_owned()), "{names:?}");
+}

@@ -8,6 +8,7 @@ use ttscm::crypto::{KeyRing, Purpose};
 use ttscm::domain::{Clock, CompanyId, CredentialId, CredentialTypeId};
 use ttscm::service::context::{App, DatabaseLocation, KeySource, Settings};
 use ttscm::service::operator::backup::Backup;
+use ttscm::service::operator::setup::FirstAdministrator;
 use ttscm::service::operator::upgrade::{Migration, Row, Step, Upgrade, Value as Stored, Work};
 use ttscm::service::operator::{Progress, start};
 
@@ -296,4 +297,29 @@ async fn a_step_that_another_tool_left_out_is_made_up_for_or_refused() {
     run_by_hand(&database, "9002", "SELECT 1").await;
     let refusal = open(&database, &future_release(&|_, _| {})).await.err().unwrap();
     assert_contains(&refusal.to_string(), &["left a step out"]);
+}
+
+/// The old check does not cover the name, so running the step again would sign the forged one.
+#[tokio::test]
+async fn removing_a_step_from_the_ledger_does_not_get_a_forged_row_signed() {
+    let upgrade = upgrade_with(vec![NEW_COLUMNS], &|_, _| {});
+    let upgraded = Release::first().database().await;
+    open(&upgraded, &upgrade).await.unwrap();
+    let made_new = Database::new().await;
+    let administrator = FirstAdministrator {
+        email: ADMIN_EMAIL.to_owned(),
+        password: PASSWORD.into(),
+    };
+    start::open_or_set_up(made_new.settings(&Clock::default()), &upgrade, &administrator)
+        .await
+        .unwrap();
+
+    for database in [upgraded, made_new] {
+        database.execute("UPDATE credentials SET name = 'Forged'").await;
+        database
+            .execute("DELETE FROM __diesel_schema_migrations WHERE version = '9001.steps'")
+            .await;
+        let refusal = open(&database, &upgrade).await.err().unwrap();
+        assert_contains(&refusal.to_string(), &["a step would run twice"]);
+    }
 }

@@ -64,20 +64,19 @@ impl Turn {
         let spellings = spellings_of(password);
         let stored = stored.and_then(|text| PasswordHash::new(text).ok());
         self.run(move || {
+            // Every spelling is hashed even after a match, so that a right password takes as long as a wrong one.
+            let mut is_right = false;
             for spelling in &spellings {
                 match &stored {
-                    Some(stored)
-                        if argon2()?
+                    Some(stored) => {
+                        is_right |= argon2()?
                             .verify_password(spelling.expose().as_bytes(), stored)
-                            .is_ok() =>
-                    {
-                        return Ok(true);
+                            .is_ok()
                     }
-                    Some(_) => {}
                     None => drop(hash(spelling)?),
                 }
             }
-            Ok(false)
+            Ok(is_right)
         })
         .await?
     }

@@ -12,6 +12,10 @@ use crate::{Error, Result};
 pub struct RingSecrets {
     /// Rises with each change, so that running servers notice.
     pub generation: i64,
+    /// The ledger entry of the last migration whose steps have run. Unlike the ledger it cannot be edited,
+    /// so a writer of the database cannot have rows signed once more.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub last_steps: Option<String>,
     /// Oldest first. The last seals and signs; all of them open and verify.
     pub keys: Vec<RotatingKeys>,
     pub(super) row_mac: Secret,
@@ -46,6 +50,7 @@ impl RingSecrets {
         let keys = vec![RotatingKeys::generate(1)?];
         Ok(Self {
             generation: 1,
+            last_steps: None,
             keys,
             row_mac: new_key()?,
             token_mac: new_key()?,

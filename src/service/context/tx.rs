@@ -33,7 +33,7 @@ impl Call {
     }
 
     pub(in crate::service) async fn begin_with(&self, lock: Lock) -> Result<Tx<'_>> {
-        let transaction = self.app.core.db.begin(lock).await?;
+        let transaction = self.share().begin(lock).await?;
         Tx::over(self, transaction).await
     }
 }

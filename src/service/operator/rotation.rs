@@ -2,8 +2,8 @@
 //!
 //! The new keys are committed first. Every write transaction reads the ring under its lock, and an
 //! import looks again before it commits. So from then on nothing is written under an old key,
-//!, and one pass over the tables finds all that was.
-//! Old keys stay in the ring, so every state along the way is one that can be served.
+//! and one pass over the tables finds all that was. Old keys stay in the ring, so every state along the
+//! way is one that can be served.
 
 use std::sync::Arc;
 use std::time::Instant;

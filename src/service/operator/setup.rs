@@ -70,8 +70,13 @@ pub fn random_password() -> Result<Secret> {
     crypto::random_word::<15>()
 }
 
-pub(in crate::service) async fn create_keys(writer: &mut Writer, master: MasterKey) -> Result<Keys> {
-    let secrets = RingSecrets::generate()?;
+pub(in crate::service) async fn create_keys(
+    writer: &mut Writer,
+    master: MasterKey,
+    last_steps: Option<String>,
+) -> Result<Keys> {
+    let mut secrets = RingSecrets::generate()?;
+    secrets.last_steps = last_steps;
     let ring = WrappedRing {
         id: 1,
         generation: secrets.generation,

@@ -57,7 +57,7 @@ async fn start(
     if let Some(stored) = store::key_ring::find_if_migrated(&mut transaction).await? {
         let keys = unlock(settings.master_key.load()?, &stored)?;
         warn_of_encoding(&mut transaction).await?;
-        upgrade.run_on_data(&mut transaction, &keys.ring()).await?;
+        upgrade.run_on_data(&mut transaction, &keys).await?;
         transaction.commit_unaudited(Unaudited::Upgrade).await?;
         return Ok((App::assemble(db, keys, settings), false));
     }
@@ -65,7 +65,8 @@ async fn start(
         administrator.context("the database is empty: run `ttscm serve` once, or check the settings")?;
     refuse_narrow_encoding(&mut transaction).await?;
     upgrade.make_tables(&mut transaction, None).await?;
-    let keys = setup::create_keys(&mut transaction, settings.master_key.load_or_create()?).await?;
+    let master = settings.master_key.load_or_create()?;
+    let keys = setup::create_keys(&mut transaction, master, upgrade.last_steps()).await?;
     let app = App::assemble(db, keys, settings);
     setup::populate(&Call::operator(app.clone()), transaction, administrator).await?;
     Ok((app, true))

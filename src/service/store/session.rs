@@ -53,6 +53,10 @@ pub async fn note_use_unaudited(db: &Db, used: &Session, earlier_mac: &[u8]) -> 
     Ok(())
 }
 
+pub async fn insert(writer: &mut Writer, session: &Session) -> Result<()> {
+    writer.for_accounts()?.insert(session).await
+}
+
 pub async fn update(writer: &mut Writer, session: &Session) -> Result<()> {
     let statement = diesel::update(sessions::table.find(session.id)).set(session);
     writer.for_accounts()?.execute(statement).await?;

@@ -133,6 +133,10 @@ pub async fn page(conn: &mut Conn, search: Option<&str>, request: &PageRequest) 
         .await
 }
 
+pub async fn insert(writer: &mut Writer, row: &UserRow) -> Result<()> {
+    writer.for_accounts()?.insert(row).await
+}
+
 pub async fn update(writer: &mut Writer, row: &UserRow) -> Result<()> {
     writer
         .for_accounts()?

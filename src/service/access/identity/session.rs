@@ -103,7 +103,7 @@ async fn open(call: &Call, throttle: &Throttle, checked: &Account, code: Option<
         mac: Vec::new(),
     };
     session.mac = macs::of_session(&tx.ring, &session).finish();
-    tx.insert(&session).await?;
+    store::session::insert(&mut tx, &session).await?;
     let tokens = tokens(&tx, &session)?;
     tx.commit(event_by(call, Activity::SignIn, &account)).await?;
     Ok(tokens)

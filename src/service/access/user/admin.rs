@@ -95,7 +95,7 @@ pub(in crate::service) async fn insert(
     let edit = apply(tx, &mut row, changes, None).await?;
     throttle::unlock_account(tx, &row.email_key).await?;
     row.mac = macs::of_user(&tx.ring, &row).finish();
-    tx.insert(&row).await?;
+    store::user::insert(tx, &row).await?;
     Ok((id, edit))
 }
 

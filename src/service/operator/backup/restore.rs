@@ -113,7 +113,7 @@ impl<'a> Backup<'a> {
             .await?
             .context("it holds no key ring")?;
         let keys = start::unlock(self.master, &stored).context("its key ring does not open")?;
-        self.upgrade.run_on_data(&mut transaction, &keys.ring()).await?;
+        self.upgrade.run_on_data(&mut transaction, &keys).await?;
 
         let call = Call::operator(App::assemble(db.clone(), keys, settings));
         let event = call

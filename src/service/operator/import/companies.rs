@@ -103,38 +103,51 @@ impl Matcher<'_> {
     /// From the surest evidence to the weakest, so that the order of the rows makes no difference.
     fn match_all(&mut self, records: &[CompanyRecord], fallback: Option<&str>) -> Result<Vec<Option<usize>>> {
         let mut positions = vec![None; records.len()];
+        // First those that an id or an earlier import gives away. The others wait, each with its index.
         let mut unsure = Vec::new();
-        let mut mentioned = Vec::new();
+        let mut only_named = Vec::new();
         let mut nameless = Vec::new();
         for (index, record) in records.iter().enumerate() {
             if record.is_mention && record.name.is_none() {
                 nameless.push(index);
-            } else if let Some(row) = self.checked(record)? {
-                if record.is_mention && record.external_id.is_none() {
-                    mentioned.push((index, row));
-                } else if let Some(position) = self.certain(record, &row) {
-                    positions[index] = self.claim(position, Claim::Certain, record, &row)?;
-                } else {
-                    unsure.push((index, row));
-                }
+                continue;
+            }
+            let Some(row) = self.checked(record)? else {
+                continue;
+            };
+            if record.is_mention && record.external_id.is_none() {
+                only_named.push((index, row));
+            } else if let Some(position) = self.certain(record, &row) {
+                positions[index] = self.claim(position, Claim::Certain, record, &row)?;
+            } else {
+                unsure.push((index, row));
             }
         }
+
+        // Then the other companies that the file lists, no two of which may become one.
         for (index, row) in unsure {
             positions[index] = self.distinct(&records[index], row)?;
         }
-        for (index, row) in mentioned {
+
+        // Then those that rows only name. They may be one of the above.
+        for (index, row) in only_named {
             let candidates = self.lookup.named(&row.name).to_vec();
             positions[index] = self.only_one(&candidates, &records[index], row);
         }
-        for index in &nameless {
-            positions[*index] = self
-                .lookup
-                .with_external_id(records[*index].external_id.as_deref());
-        }
-        nameless.retain(|index| positions[*index].is_none());
-        let homeless = nameless.iter().map(|index| &records[*index]).collect();
-        let position = self.fall_back(homeless, fallback)?;
+
+        // Last, the rows that name none: they go by an external id, or else to `--company`.
+        let mut homeless = Vec::new();
         for index in nameless {
+            positions[index] = self
+                .lookup
+                .with_external_id(records[index].external_id.as_deref());
+            if positions[index].is_none() {
+                homeless.push(index);
+            }
+        }
+        let homeless_records = homeless.iter().map(|index| &records[*index]).collect();
+        let position = self.fall_back(homeless_records, fallback)?;
+        for index in homeless {
             positions[index] = position;
         }
         Ok(positions)
@@ -175,21 +188,17 @@ impl Matcher<'_> {
             Some(claim) => *claim == Claim::ByName,
             None => may_be_one(&self.lookup.rows[*position], &row),
         };
-        let stored = self
-            .lookup
-            .named(&row.name)
-            .iter()
-            .copied()
-            .take_while(|position| *position < self.stored);
-        match stored.filter(is_candidate).collect::<Vec<_>>()[..] {
-            [only] => self.claim(only, Claim::ByName, record, &row),
-            ref candidates => {
-                let position = self.only_one(candidates, record, row);
-                self.claims
-                    .extend(position.map(|position| (position, Claim::Certain)));
-                Ok(position)
-            }
+        let namesakes = self.lookup.named(&row.name).iter().copied();
+        let stored = namesakes.take_while(|position| *position < self.stored);
+        let candidates: Vec<usize> = stored.filter(is_candidate).collect();
+        if let [only] = candidates[..] {
+            return self.claim(only, Claim::ByName, record, &row);
         }
+        let position = self.only_one(&candidates, record, row);
+        if let Some(position) = position {
+            self.claims.insert(position, Claim::Certain);
+        }
+        Ok(position)
     }
 
     fn only_one(&mut self, candidates: &[usize], record: &CompanyRecord, row: Company) -> Option<usize> {

@@ -27,7 +27,6 @@ pub(super) async fn plan(
     let mut rows = Vec::new();
     for record in records {
         // One whose company is at fault is still checked.
-
         let company = companies[record.company].unwrap_or_else(CompanyId::generate);
         if let Some(row) = report.check(record.place, checked(record, company, now))? {
             rows.push((record.place, row));
@@ -39,31 +38,27 @@ pub(super) async fn plan(
         stored = store::configuration::of_companies(conn, reach, &owners).await?;
     }
 
-    let mut twins = group(&stored, content);
-    let found: Vec<_> = rows
-        .iter()
-        .map(|(_, row)| twins.get_mut(&content(row))?.pop_front())
-        .collect();
+    // Exact twins come first, so that no other row of the file takes one by its name.
+    let mut twins = Candidates::new(&stored, content);
+    let exact: Vec<_> = rows.iter().map(|(_, row)| twins.take(row)).collect();
     // Configurations have no history, so one that was edited since its import is known by name and serial number.
-    let unmatched = twins.into_values().flatten();
-    let mut edited = group(unmatched.filter(|row| row.updated_at != row.created_at), identity);
+    let edited = twins.into_rest().filter(|row| row.updated_at != row.created_at);
+    let mut edited = Candidates::new(edited, identity);
+
     let mut plan = Plan {
         ids: Vec::new(),
         new: Vec::new(),
     };
-    for ((place, row), twin) in rows.iter().zip(found) {
-        let known = twin.or_else(|| {
-            let edited = edited.get_mut(&identity(row))?.pop_front()?;
-            report.findings.warn(
-                *place,
-                None,
-                "the configuration is there already and has been edited, so it stays as it is",
-            );
-            Some(edited)
-        });
-        plan.ids.push(known.unwrap_or(row).id);
-        if known.is_none() {
+    for ((place, row), twin) in rows.iter().zip(exact) {
+        if let Some(twin) = twin {
+            plan.ids.push(twin.id);
+        } else if let Some(edited) = edited.take(row) {
+            let warning = "the configuration is there already and has been edited, so it stays as it is";
+            report.findings.warn(*place, None, warning);
+            plan.ids.push(edited.id);
+        } else {
             report.note_gain(row.company_id, "configurations");
+            plan.ids.push(row.id);
             plan.new.push(row.clone());
         }
     }
@@ -72,15 +67,31 @@ pub(super) async fn plan(
     Ok(plan)
 }
 
-fn group<'a, K: Eq + std::hash::Hash>(
-    rows: impl IntoIterator<Item = &'a Configuration>,
-    key: impl Fn(&'a Configuration) -> K,
-) -> HashMap<K, VecDeque<&'a Configuration>> {
-    let mut groups: HashMap<_, VecDeque<_>> = HashMap::new();
-    for row in rows {
-        groups.entry(key(row)).or_default().push_back(row);
+/// Stored configurations, each of which can stand for one row of the file that has the same key.
+struct Candidates<'a, Key> {
+    key_of: fn(&'a Configuration) -> Key,
+    groups: HashMap<Key, VecDeque<&'a Configuration>>,
+}
+
+impl<'a, Key: Eq + std::hash::Hash> Candidates<'a, Key> {
+    fn new(
+        stored: impl IntoIterator<Item = &'a Configuration>,
+        key_of: fn(&'a Configuration) -> Key,
+    ) -> Self {
+        let mut groups: HashMap<_, VecDeque<_>> = HashMap::new();
+        for row in stored {
+            groups.entry(key_of(row)).or_default().push_back(row);
+        }
+        Self { key_of, groups }
     }
-    groups
+
+    fn take(&mut self, row: &'a Configuration) -> Option<&'a Configuration> {
+        self.groups.get_mut(&(self.key_of)(row))?.pop_front()
+    }
+
+    fn into_rest(self) -> impl Iterator<Item = &'a Configuration> {
+        self.groups.into_values().flatten()
+    }
 }
 
 fn identity(row: &Configuration) -> (CompanyId, &str, Option<&str>) {

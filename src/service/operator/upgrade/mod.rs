@@ -11,8 +11,10 @@ use anyhow::{Context, ensure};
 pub use self::step::{Row, Step, Work};
 use super::Progress;
 use crate::crypto::KeyRing;
+use crate::service::context::Keys;
 pub use crate::service::store::Value;
-use crate::service::store::{Conn, Transaction, migrations};
+use crate::service::store::key_ring::WrappedRing;
+use crate::service::store::{self, Conn, Transaction, migrations};
 
 /// Each folder in `migrations/`, as `build.rs` found it: its number, and its SQL for PostgreSQL and SQLite.
 const FOLDERS: &[(&str, &str, &str)] = &include!(concat!(env!("OUT_DIR"), "/migrations.rs"));
@@ -96,11 +98,7 @@ impl<'a> Upgrade<'a> {
     }
 
     /// Runs the migrations that a database with data has not been through.
-    pub(super) async fn run_on_data(
-        &self,
-        transaction: &mut Transaction,
-        ring: &KeyRing,
-    ) -> anyhow::Result<()> {
+    pub(super) async fn run_on_data(&self, transaction: &mut Transaction, keys: &Keys) -> anyhow::Result<()> {
         let ledger = self.read_ledger(transaction).await?;
         let entries = self.ledger_entries();
         if ledger.len() == entries.len() {
@@ -111,15 +109,37 @@ impl<'a> Upgrade<'a> {
             entries[..ledger.len()].iter().all(|entry| ledger.contains(entry)),
             "the database was migrated by another tool, which left a step out: restore a backup"
         );
+        let stored = store::key_ring::find(transaction)
+            .await?
+            .context("the key ring has gone")?;
+        let mut secrets = keys
+            .master
+            .open_ring(&stored.wrapped)
+            .context("the key ring does not open")?;
+        ensure!(
+            secrets
+                .last_steps
+                .as_ref()
+                .is_none_or(|entry| ledger.contains(entry)),
+            "the ledger of migrations was changed outside ttscm, so a step would run twice: restore a backup"
+        );
+        let ring = keys.ring();
         let dangling_before = migrations::dangling_rows(transaction).await?;
         for migration in &self.migrations {
-            self.apply(transaction, migration, &ledger, Some(ring)).await?;
+            self.apply(transaction, migration, &ledger, Some(&ring)).await?;
         }
         ensure!(
             migrations::dangling_rows(transaction).await? <= dangling_before,
             "a migration would part rows from those that they belong to, so nothing was changed"
         );
-        Ok(())
+        secrets.last_steps = self.last_steps();
+        let wrapped = keys.master.seal_ring(&secrets)?;
+        Ok(store::key_ring::update(transaction, &WrappedRing { wrapped, ..stored }).await?)
+    }
+
+    /// What the key ring of a database that has been through everything notes.
+    pub(super) fn last_steps(&self) -> Option<String> {
+        self.migrations.iter().rev().find_map(Migration::steps_entry)
     }
 
     /// Does the parts of `migration` that `ledger` lacks. Without a ring there is no data, and so no work for a step.

@@ -2,6 +2,7 @@
 //!
 //! One request can hold hundreds of slow fields. They queue here, behind their own request and their
 //! own caller, so the pool's queue stays short and some connections stay free for everyone else.
+//! Likewise a caller has one place in the writers' queue, however many mutations they send.
 
 use std::collections::HashMap;
 use std::net::IpAddr;
@@ -13,6 +14,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use super::connection::Conn;
 use super::failure::BUSY;
 use super::pool::Db;
+use super::transaction::{Lock, TURN_TIMEOUT, Transaction};
 use crate::Result;
 use crate::domain::UserId;
 
@@ -33,7 +35,14 @@ pub struct Shares {
     per_caller: usize,
     per_request: usize,
     /// An entry is alive while one of its caller's requests is.
-    callers: Mutex<HashMap<Claimant, Weak<Semaphore>>>,
+    callers: Mutex<HashMap<Claimant, Weak<CallerShare>>>,
+}
+
+struct CallerShare {
+    seats: Arc<Semaphore>,
+    /// Their places in the queues for the two locks.
+    for_records: Arc<Semaphore>,
+    for_accounts: Arc<Semaphore>,
 }
 
 impl Shares {
@@ -46,18 +55,22 @@ impl Shares {
         }
     }
 
-    fn of_caller(&self, claimant: Claimant) -> Arc<Semaphore> {
+    fn of_caller(&self, claimant: Claimant) -> Arc<CallerShare> {
         let mut callers = self.callers.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(seats) = callers.get(&claimant).and_then(Weak::upgrade) {
-            return seats;
+        if let Some(share) = callers.get(&claimant).and_then(Weak::upgrade) {
+            return share;
         }
         // Dead entries go whenever the map would have to grow.
         if callers.len() == callers.capacity() {
-            callers.retain(|_, seats| seats.strong_count() > 0);
+            callers.retain(|_, share| share.strong_count() > 0);
         }
-        let seats = Arc::new(Semaphore::new(self.per_caller));
-        callers.insert(claimant, Arc::downgrade(&seats));
-        seats
+        let share = Arc::new(CallerShare {
+            seats: Arc::new(Semaphore::new(self.per_caller)),
+            for_records: Arc::new(Semaphore::new(1)),
+            for_accounts: Arc::new(Semaphore::new(1)),
+        });
+        callers.insert(claimant, Arc::downgrade(&share));
+        share
     }
 }
 
@@ -65,7 +78,7 @@ impl Shares {
 #[derive(Clone)]
 pub struct Share {
     db: Db,
-    of_caller: Arc<Semaphore>,
+    of_caller: Arc<CallerShare>,
     of_request: Arc<Semaphore>,
 }
 
@@ -93,10 +106,32 @@ impl Share {
         self.db.conn_on(Some(seat)).await
     }
 
+    /// Waits behind the caller's own writes first, and only then behind those of others.
+    pub async fn begin(&self, lock: Lock) -> Result<Transaction> {
+        let places = if lock == Lock::Accounts {
+            &self.of_caller.for_accounts
+        } else {
+            &self.of_caller.for_records
+        };
+        let waiting = tokio::time::timeout(TURN_TIMEOUT, places.clone().acquire_owned());
+        let Ok(Ok(place)) = waiting.await else {
+            return Err(BUSY);
+        };
+        let mut transaction = self.db.begin(lock).await?;
+        transaction.callers_place = Some(place);
+        Ok(transaction)
+    }
+
     /// The request's limit comes first, so a caller's other requests wait behind only a few of its fields.
     async fn seat(&self) -> Result<Seat> {
         let of_request = self.of_request.clone().acquire_owned().await.map_err(|_| BUSY)?;
-        let of_caller = self.of_caller.clone().acquire_owned().await.map_err(|_| BUSY)?;
+        let of_caller = self
+            .of_caller
+            .seats
+            .clone()
+            .acquire_owned()
+            .await
+            .map_err(|_| BUSY)?;
         Ok(Seat {
             _permits: [of_request, of_caller],
         })

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::runtime::Handle;
-use tokio::sync::{Mutex, OwnedMutexGuard};
+use tokio::sync::{Mutex, OwnedMutexGuard, OwnedSemaphorePermit};
 
 use super::connection::{Conn, Writer};
 use super::driver::{Driver, Watch};
@@ -18,7 +18,7 @@ use super::failure::BUSY;
 use super::pool::Db;
 use crate::Result;
 
-const TURN_TIMEOUT: Duration = Duration::from_secs(60);
+pub(super) const TURN_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// The timeouts keep a frozen instance from holding up the others for good.
 pub(super) const BEGIN: &str =
@@ -31,7 +31,7 @@ pub(super) const LOCK_IMPORT: &str =
     "SELECT pg_advisory_xact_lock(hashtext('ttscm import'), hashtext(current_schema()));";
 /// A running import holds the rows that it builds on. A writer that waited for one of them would make
 /// all the writers behind it wait for the import, so it gives up instead.
-const YIELD_TO_IMPORT: &str = "SELECT set_config('lock_timeout', '500ms', true)
+const YIELD_TO_IMPORT: &str = "SELECT set_config('lock_timeout', '300ms', true)
     WHERE NOT pg_try_advisory_xact_lock_shared(hashtext('ttscm import'), hashtext(current_schema()));";
 
 /// What a transaction is going to change.
@@ -70,6 +70,8 @@ pub(super) type Turn = OwnedMutexGuard<()>;
 pub struct Transaction {
     writer: Writer,
     pub(super) turn: Option<Turn>,
+    /// Keeps its caller's next write from joining the queue.
+    pub(super) callers_place: Option<OwnedSemaphorePermit>,
     is_open: bool,
 }
 
@@ -173,6 +175,7 @@ impl Transaction {
         Ok(Self {
             writer: Writer::new(conn),
             turn,
+            callers_place: None,
             is_open: true,
         })
     }

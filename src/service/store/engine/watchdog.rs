@@ -23,6 +23,12 @@ const BACKEND: &str = "pid || '@' || extract(epoch FROM backend_start)";
 const WAITS_FOR_US: &str =
     "wait_event = 'ClientRead' AND state_change < clock_timestamp() - interval '1.5 seconds'";
 
+#[derive(diesel::QueryableByName)]
+struct Backend {
+    #[diesel(sql_type = Bool)]
+    was_ended: bool,
+}
+
 pub struct Watchdog {
     server: Server,
     /// A statement that takes longer is given up even if the server is at work on it.
@@ -82,12 +88,14 @@ impl Watchdog {
 
     /// Ending the backend frees the locks of its transaction, for which other writers may be waiting.
     async fn end_if_stalled(&self, backend: &str) -> anyhow::Result<bool> {
-        let verdict = format!(
-            "coalesce((SELECT CASE WHEN {WAITS_FOR_US} THEN pg_terminate_backend(pid) IS NOT NULL ELSE false END
-                FROM pg_stat_activity WHERE {BACKEND} = "
+        let question = format!(
+            "SELECT CASE WHEN {WAITS_FOR_US} THEN pg_terminate_backend(pid) IS NOT NULL ELSE false END AS was_ended
+             FROM pg_stat_activity WHERE {BACKEND} = $1"
         );
-        let query = diesel::select(sql::<Bool>(&verdict).bind::<Text, _>(backend).sql("), true)"));
         let mut connected = self.server.connect().await?;
-        Ok(query.get_result(&mut connected.connection).await?)
+        let query = diesel::sql_query(question).bind::<Text, _>(backend);
+        let found: Vec<Backend> = query.load(&mut connected.connection).await?;
+        // One that is not listed has gone already.
+        Ok(found.iter().all(|backend| backend.was_ended))
     }
 }
