@@ -13,8 +13,12 @@ const FILE: &str = "company,company_id,name,username,password\nAcme,7,Router,the
 
 /// Imports [`FILE`] as another process would. `meanwhile` runs when its rows are written, and not yet committed.
 async fn import_with(app: &TestApp, meanwhile: BoxFuture<'_, ()>) {
+    import_file_with(app, FILE, meanwhile).await
+}
+
+async fn import_file_with(app: &TestApp, file: &str, meanwhile: BoxFuture<'_, ()>) {
     let call = Call::operator(app.another_instance().await.app);
-    let parsed = transfer::read(FILE.into(), &ReadOptions::default()).unwrap();
+    let parsed = transfer::read(file.into(), &ReadOptions::default()).unwrap();
     let meanwhile = Mutex::new(Some(meanwhile));
     let progress = |_, _| {
         if let Some(work) = meanwhile.lock().unwrap().take() {
@@ -171,4 +175,25 @@ async fn imports_of_one_file_at_once_bring_it_once() {
     }
     assert_eq!(app.database.count("companies").await, 1);
     assert_eq!(app.database.count("credentials").await, 1);
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
+async fn deleting_its_device_meanwhile_leaves_no_link_to_nothing() {
+    let app = TestApp::start().await;
+    let device = app
+        .admin
+        .configuration(&app.admin.company("Acme").await, "Firewall")
+        .await;
+    let file = json!({
+        "format": "ttscm", "version": 1, "withSecrets": true, "companies": [{ "name": "Acme" }], "types": [],
+        "configurations": [{ "company": 0, "name": "Firewall", "active": true }],
+        "credentials": [{ "company": 0, "current": { "name": "Router", "configuration": 0 } }],
+    });
+    let work = async { drop(app.admin.mutate("deleteConfiguration", &device).await) };
+    import_file_with(&app, &file.to_string(), Box::pin(work)).await;
+    let linked = "credentials JOIN configurations ON configurations.id = configuration_id";
+    assert_eq!(
+        app.database.column("configurations.name", linked).await,
+        ["Firewall"]
+    );
 }

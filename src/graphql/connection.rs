@@ -5,12 +5,12 @@ use std::borrow::Cow;
 use async_graphql::parser::types::{Field, Selection};
 use async_graphql::{Context, Object, SimpleObject, TypeName};
 
-use super::json_writer::{Json, JsonList, Leaves};
+use super::json_writer::{Json, JsonList, JsonObject};
 use crate::Result;
 use crate::domain::{Page, PageRequest, Paged};
 
 /// A type that is listed in pages.
-pub trait PageNode: Leaves {
+pub trait PageNode: JsonObject {
     type Row: Paged;
 
     fn row(&self) -> &Self::Row;
@@ -74,7 +74,7 @@ impl<Node: PageNode> TypeName for Edge<'_, Node> {
     }
 }
 
-impl<Node: PageNode> Leaves for Edge<'_, Node> {}
+impl<Node: PageNode> JsonObject for Edge<'_, Node> {}
 
 /// A record and its place in a list.
 #[Object(name_type)]

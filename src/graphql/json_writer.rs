@@ -18,25 +18,30 @@ const MAX_GUESSED_BYTES: usize = 1 << 20;
 /// For what follows a large part, such as `pageInfo`, so that the part is not copied again.
 const ROOM_TO_CLOSE: usize = 256;
 
-/// An object that can be written inline.
-pub trait Leaves: ContainerType {
-    /// Writes the field's value, if it is one of those that [`leaves!`] spares even a copy.
-    fn write_leaf(&self, _ctx: &Context<'_>, _json: &mut Vec<u8>) -> Option<serde_json::Result<()>> {
+/// An object that can be written straight to JSON.
+pub trait JsonObject: ContainerType {
+    /// Writes the field's value, if [`direct_fields!`] names it.
+    fn write_direct_field(&self, _ctx: &Context<'_>, _json: &mut Vec<u8>) -> Option<serde_json::Result<()>> {
         None
     }
 }
 
-impl<T: Leaves> Leaves for &T {
-    fn write_leaf(&self, ctx: &Context<'_>, json: &mut Vec<u8>) -> Option<serde_json::Result<()>> {
-        T::write_leaf(self, ctx, json)
+impl<T: JsonObject> JsonObject for &T {
+    fn write_direct_field(&self, ctx: &Context<'_>, json: &mut Vec<u8>) -> Option<serde_json::Result<()>> {
+        T::write_direct_field(self, ctx, json)
     }
 }
 
-/// Names a type's busiest resolvers. A guarded one cannot be among them, since its result does not serialize.
-macro_rules! leaves {
+/// Makes a type a [`JsonObject`], and names its busiest resolvers. Their values are written with no future
+/// and no copy. A guarded one cannot be among them, since its result does not serialize.
+macro_rules! direct_fields {
     ($type:ty $({ $($field:literal => $resolver:ident),* })?) => {
-        impl crate::graphql::json_writer::Leaves for $type {$(
-            fn write_leaf(&self, ctx: &Context<'_>, json: &mut Vec<u8>) -> Option<serde_json::Result<()>> {
+        impl crate::graphql::json_writer::JsonObject for $type {$(
+            fn write_direct_field(
+                &self,
+                ctx: &Context<'_>,
+                json: &mut Vec<u8>,
+            ) -> Option<serde_json::Result<()>> {
                 match ctx.item.node.name.node.as_str() {
                     $($field => Some(serde_json::to_writer(json, &self.$resolver(ctx))),)*
                     _ => None,
@@ -46,7 +51,7 @@ macro_rules! leaves {
     };
 }
 
-pub(super) use leaves;
+pub(super) use direct_fields;
 
 /// In the schema, just a `T`.
 pub struct Json<T>(pub T);
@@ -54,7 +59,7 @@ pub struct Json<T>(pub T);
 /// In the schema, just a list of `T`.
 pub struct JsonList<T>(pub Vec<T>);
 
-impl<T: Leaves> OutputType for Json<T> {
+impl<T: JsonObject> OutputType for Json<T> {
     fn type_name() -> Cow<'static, str> {
         T::type_name()
     }
@@ -70,7 +75,7 @@ impl<T: Leaves> OutputType for Json<T> {
     }
 }
 
-impl<T: Leaves> OutputType for JsonList<T> {
+impl<T: JsonObject> OutputType for JsonList<T> {
     fn type_name() -> Cow<'static, str> {
         Vec::<T>::type_name()
     }
@@ -95,7 +100,7 @@ impl<T: Leaves> OutputType for JsonList<T> {
     }
 }
 
-async fn write_object<T: Leaves>(
+async fn write_object<T: JsonObject>(
     object: &T,
     ctx: &ContextSelectionSet<'_>,
     json: &mut Vec<u8>,
@@ -107,7 +112,7 @@ async fn write_object<T: Leaves>(
         };
         let ctx = ctx.with_field(field);
         write_key(index, &field.node.response_key().node, json);
-        let written = match object.write_leaf(&ctx, json) {
+        let written = match object.write_direct_field(&ctx, json) {
             Some(written) => written,
             None if field.node.name.node == "__typename" => {
                 serde_json::to_writer(&mut *json, &T::type_name())

@@ -7,7 +7,7 @@ use crate::domain::{CompanyId, UserId, is_id, text};
 use crate::graphql::connection::{Connection, PageNode};
 use crate::graphql::guard::{Guarded, Root, guard_across};
 use crate::graphql::input::optional_id;
-use crate::graphql::json_writer::leaves;
+use crate::graphql::json_writer::direct_fields;
 use crate::graphql::scalar::DateTime;
 use crate::permission::action::ReadAudit;
 use crate::service::context::audit::{self, Event};
@@ -22,7 +22,7 @@ impl PageNode for AuditEvent {
     }
 }
 
-leaves!(AuditEvent);
+direct_fields!(AuditEvent);
 
 /// Something that was done or refused. It outlives the users and records that it names.
 #[Object]

@@ -9,7 +9,7 @@ use crate::domain::{CompanyId, text};
 use crate::graphql::connection::Connection;
 use crate::graphql::guard::{Guarded, Root, guard_across, guard_in};
 use crate::graphql::input::{changes, convert};
-use crate::graphql::json_writer::{Json, leaves};
+use crate::graphql::json_writer::{Json, direct_fields};
 use crate::graphql::scalar::DateTime;
 use crate::graphql::siblings::{Sibling, keys_of};
 use crate::permission::action::{
@@ -24,7 +24,7 @@ payload!(CompanyPayload(company::Company) {
     company: Guarded<FetchCompany, Company> through guard_in
 });
 
-leaves!(Company { "id" => id, "name" => name, "website" => website, "phone" => phone });
+direct_fields!(Company { "id" => id, "name" => name, "website" => website, "phone" => phone });
 
 /// A client company.
 #[Object]
@@ -123,7 +123,7 @@ impl Company {
 
 struct Address<'a>(company::Address<'a>);
 
-leaves!(Address<'_> {
+direct_fields!(Address<'_> {
     "line1" => line1, "line2" => line2, "city" => city, "region" => region, "postalCode" => postal_code,
     "country" => country
 });

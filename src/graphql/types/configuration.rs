@@ -9,7 +9,7 @@ use crate::domain::{CompanyId, ConfigurationId, Detail};
 use crate::graphql::connection::Connection;
 use crate::graphql::guard::{Guarded, Root, guard_across};
 use crate::graphql::input::IntoChange;
-use crate::graphql::json_writer::leaves;
+use crate::graphql::json_writer::direct_fields;
 use crate::graphql::scalar::DateTime;
 use crate::permission::action::{
     CreateConfiguration, DeleteConfiguration, FetchConfigurations, UpdateConfiguration,
@@ -21,7 +21,7 @@ payload!(ConfigurationPayload(configuration::Configuration) {
     configuration: Guarded<FetchConfigurations, Configuration> through guard_in
 });
 
-leaves!(Configuration);
+direct_fields!(Configuration);
 
 /// A device or service that a company runs.
 #[Object]

@@ -16,7 +16,7 @@ use crate::domain::{CompanyId, CredentialId, CredentialTypeId, Page, UserId, tex
 use crate::graphql::connection::Connection;
 use crate::graphql::guard::{Guarded, Root, guard, guard_across, guard_in};
 use crate::graphql::input::optional_id;
-use crate::graphql::json_writer::{JsonList, leaves};
+use crate::graphql::json_writer::{JsonList, direct_fields};
 use crate::graphql::scalar::DateTime;
 use crate::graphql::siblings::{Sibling, keys_of};
 use crate::permission::action::{
@@ -28,7 +28,7 @@ use crate::service::vault::{company, configuration, credential_type};
 
 page_node!(Credential(credential::Credential) by credential::Credential);
 
-leaves!(Credential { "id" => id, "name" => name, "description" => description, "folder" => folder });
+direct_fields!(Credential { "id" => id, "name" => name, "description" => description, "folder" => folder });
 
 /// A login, key or other secret of a company.
 #[Object]

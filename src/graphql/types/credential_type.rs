@@ -9,7 +9,7 @@ use crate::domain::{self, CredentialTypeId};
 use crate::graphql::connection::{Connection, PageNode};
 use crate::graphql::guard::{Guarded, guard};
 use crate::graphql::input::{changes, convert};
-use crate::graphql::json_writer::leaves;
+use crate::graphql::json_writer::direct_fields;
 use crate::graphql::scalar::DateTime;
 use crate::permission::action::{CreateType, DeleteType, FetchType, ListTypes, UpdateType};
 use crate::service::vault::credential_type::{self, TypeChanges, TypeRow};
@@ -37,7 +37,7 @@ payload!(CredentialTypePayload(Verified) {
     credential_type: Guarded<FetchType, CredentialType> through guard
 });
 
-leaves!(CredentialType);
+direct_fields!(CredentialType);
 
 /// Says which fields a credential has.
 #[Object]

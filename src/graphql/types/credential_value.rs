@@ -8,7 +8,7 @@ use super::credential_type::ValueType;
 use crate::domain::FieldDefinition;
 use crate::graphql::connection::PageNode;
 use crate::graphql::guard::{Guarded, guard_in};
-use crate::graphql::json_writer::{JsonList, leaves};
+use crate::graphql::json_writer::{JsonList, direct_fields};
 use crate::graphql::scalar::DateTime;
 use crate::graphql::siblings::{Sibling, keys_of};
 use crate::permission::Permit;
@@ -52,7 +52,7 @@ impl CredentialField {
     }
 }
 
-leaves!(CredentialField {
+direct_fields!(CredentialField {
     "key" => key, "label" => label, "valueType" => value_type, "secure" => secure, "isSet" => is_set,
     "value" => value
 });
@@ -148,7 +148,7 @@ impl PageNode for CredentialVersion {
     }
 }
 
-leaves!(CredentialVersion);
+direct_fields!(CredentialVersion);
 
 /// A credential as one change left it.
 #[Object]

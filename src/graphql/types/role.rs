@@ -10,7 +10,7 @@ use crate::domain::RoleId;
 use crate::graphql::connection::Connection;
 use crate::graphql::guard::{Guarded, guard};
 use crate::graphql::input::changes;
-use crate::graphql::json_writer::leaves;
+use crate::graphql::json_writer::direct_fields;
 use crate::graphql::scalar::DateTime;
 use crate::graphql::siblings::{Sibling, keys_of};
 use crate::permission::action::{CreateRole, DeleteRole, ListRoleUsers, ListRoles, ModifyRole, ReadRole};
@@ -22,7 +22,7 @@ payload!(RolePayload(identity::Role) {
     role: Guarded<ReadRole, Role> through guard
 });
 
-leaves!(Role);
+direct_fields!(Role);
 
 /// A named set of permissions that users can be given.
 #[Object]

@@ -9,7 +9,7 @@ use super::scope::CompanyScope;
 use crate::domain::UserId;
 use crate::graphql::connection::Connection;
 use crate::graphql::guard::{Guarded, call, guard};
-use crate::graphql::json_writer::leaves;
+use crate::graphql::json_writer::direct_fields;
 use crate::graphql::scalar::DateTime;
 use crate::graphql::siblings::{Sibling, keys_of};
 use crate::permission::action::{ListUserKeys, ListUsers, ReadRole, ReadSelf};
@@ -19,7 +19,7 @@ use crate::service::access::user::{self, UserRow};
 
 page_node!(User(Account) by UserRow);
 
-leaves!(User);
+direct_fields!(User);
 
 /// A person who can sign in.
 #[Object]

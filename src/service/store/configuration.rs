@@ -117,6 +117,15 @@ pub async fn find_all(
     conn.load(query).await
 }
 
+/// How many of these exist.
+pub async fn count(conn: &mut Conn, reach: Reach<'_>, ids: &[ConfigurationId]) -> Result<i64> {
+    let query = configurations::table
+        .filter(within(configurations::company_id, reach))
+        .filter(any_of(configurations::id, ids))
+        .count();
+    Ok(conn.load_one(query).await?.unwrap_or_default())
+}
+
 /// Oldest first.
 pub async fn of_companies(
     conn: &mut Conn,

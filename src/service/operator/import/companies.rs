@@ -23,8 +23,13 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    /// Under the writers' lock. It overwrites no edit that was made since the plan.
+    /// Under the writers' lock. It fills no company that has gone since the plan, and overwrites no edit.
     pub async fn finish(&self, tx: &mut Tx<'_>, reach: Reach<'_>) -> Result<()> {
+        let used: BTreeSet<CompanyId> = self.ids.iter().flatten().copied().collect();
+        let used = Vec::from_iter(used);
+        if store::unscoped::count_companies(tx, &used).await? != used.len() as i64 {
+            return Err(OUTDATED);
+        }
         let ids: Vec<CompanyId> = self.edited_at.keys().copied().collect();
         let stored = store::company::find_all(tx, reach, &ids).await?;
         let edited_at: HashMap<_, _> = stored.iter().map(|row| (row.id, row.updated_at)).collect();

@@ -1,11 +1,12 @@
 //! Checks a file's configurations, and recognises those that are there already.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 
-use super::Report;
+use super::{OUTDATED, Report};
 use crate::Result;
 use crate::domain::{CompanyId, ConfigurationId, Detail, Details, Timestamp, set};
 use crate::permission::Reach;
+use crate::service::context::Tx;
 use crate::service::store::{self, Conn};
 use crate::service::vault::configuration::{Configuration, ConfigurationChanges};
 use crate::transfer::ConfigurationRecord;
@@ -14,6 +15,18 @@ pub(super) struct Plan {
     /// For each record, if no fault was reported.
     pub ids: Vec<ConfigurationId>,
     pub new: Vec<Configuration>,
+}
+
+impl Plan {
+    /// Under the writers' lock: those that were there already must still be.
+    pub async fn finish(&self, tx: &mut Tx<'_>, reach: Reach<'_>) -> Result<()> {
+        let new: HashSet<ConfigurationId> = self.new.iter().map(|row| row.id).collect();
+        let known: Vec<ConfigurationId> = self.ids.iter().copied().filter(|id| !new.contains(id)).collect();
+        if store::configuration::count(tx, reach, &known).await? != known.len() as i64 {
+            return Err(OUTDATED);
+        }
+        Ok(())
+    }
 }
 
 pub(super) async fn plan(

@@ -170,8 +170,7 @@ impl<'a> Import<'a> {
         Ok(Some(plan))
     }
 
-    /// The database itself refuses a company or configuration that has gone since the plan was made,
-    /// and an external id or a type's name that has been taken.
+    /// The database itself refuses an external id or a type's name that has been taken since the plan was made.
     async fn write(&self, mut bulk: Bulk, plan: &Plan<'_>, report: &Report) -> Result<()> {
         bulk.insert_all(&plan.types.new).await?;
         bulk.insert_all(&plan.companies.new).await?;
@@ -194,6 +193,7 @@ impl<'a> Import<'a> {
             return Err(OUTDATED);
         }
         plan.types.finish(&mut tx).await?;
+        plan.configurations.finish(&mut tx, self.permit.reach()).await?;
         plan.companies.finish(&mut tx, self.permit.reach()).await?;
         let (first_event, more_events) = report.events(self.call);
         tx.commit_all(first_event, more_events).await

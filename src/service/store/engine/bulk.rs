@@ -5,11 +5,13 @@
 
 use super::pool::Db;
 use super::record::Record;
-use super::transaction::{BEGIN, LOCK_IMPORT, LOCK_RECORDS, Lock, Transaction};
+use super::transaction::{LOCK_IMPORT, LOCK_RECORDS, Lock, TIMEOUTS, Transaction};
 use crate::Result;
 
-/// With SQLite's default of 2 MB, a large transaction would write each index page over and over.
-const BEGIN_ON_SQLITE: &str = "PRAGMA cache_size = -32768; PRAGMA temp.secure_delete = OFF; BEGIN";
+/// With SQLite's default cache of 2 MB, a large transaction would write each index page over and over.
+/// Checking each row's foreign keys would take a quarter of the time under the lock.
+const BEGIN_ON_SQLITE: &str = "PRAGMA cache_size = -32768; PRAGMA foreign_keys = OFF;
+    PRAGMA temp.secure_delete = OFF; BEGIN";
 
 pub struct Bulk {
     db: Db,
@@ -25,7 +27,7 @@ impl Db {
         conn.close_after_use()?;
         // The transaction is idle for as long as its owner plans.
         let patience = "SET LOCAL lock_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = '1h';";
-        let on_postgres = [BEGIN, patience, LOCK_IMPORT].concat();
+        let on_postgres = ["BEGIN;", patience, LOCK_IMPORT].concat();
         let transaction = Transaction::open(conn, None, &on_postgres, BEGIN_ON_SQLITE).await?;
         Ok(Bulk {
             db: self.clone(),
@@ -36,7 +38,7 @@ impl Db {
 }
 
 impl Bulk {
-    /// Rows must come after those that they refer to, and a table's first rows after those of the tables that it refers to.
+    /// Rows must come after those that they refer to.
     pub async fn insert_all<R: Record>(&mut self, rows: &[R]) -> Result<()> {
         if !self.db.is_sqlite() {
             return self.transaction.insert_all(rows).await;
@@ -54,19 +56,28 @@ impl Bulk {
     }
 
     /// Takes `Lock::Records`. The transaction that it returns holds all the rows.
+    /// The caller must then check that the stored rows which they refer to still exist: SQLite has not.
     pub async fn lock(self) -> Result<Transaction> {
         let mut transaction = self.transaction;
-        transaction.turn = Some(self.db.turn(Lock::Records).await?);
-        let timeouts =
-            "SET LOCAL lock_timeout = '60s'; SET LOCAL idle_in_transaction_session_timeout = '60s';";
-        let mut on_sqlite = "COMMIT; BEGIN IMMEDIATE;".to_owned();
+        let mut copy = "COMMIT; BEGIN IMMEDIATE;".to_owned();
         for (table, columns) in &self.staged {
-            on_sqlite += &format!(
-                "INSERT INTO {table} ({columns}) SELECT {columns} FROM staged_{table} ORDER BY rowid;"
+            let mut source = format!("staged_{table}");
+            // Most indexes go by name, and rows in that order only add to their ends.
+            if columns.contains("sort_name") {
+                let sort = format!(
+                    "CREATE TEMP TABLE sorted_{table} AS SELECT * FROM {source} ORDER BY sort_name, id"
+                );
+                transaction.script("", &sort).await?;
+                source = format!("sorted_{table}");
+            }
+            // A failure ends the whole transaction, so `OR FAIL` may spare the journal that would undo one statement.
+            copy += &format!(
+                "INSERT OR FAIL INTO {table} ({columns}) SELECT {columns} FROM {source} ORDER BY rowid;"
             );
         }
+        transaction.turn = Some(self.db.turn(Lock::Records).await?);
         transaction
-            .script(&[timeouts, LOCK_RECORDS].concat(), &on_sqlite)
+            .script(&[TIMEOUTS, LOCK_RECORDS].concat(), &copy)
             .await?;
         Ok(transaction)
     }

@@ -21,8 +21,8 @@ use crate::Result;
 pub(super) const TURN_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// The timeouts keep a frozen instance from holding up the others for good.
-pub(super) const BEGIN: &str =
-    "BEGIN; SET LOCAL lock_timeout = '60s'; SET LOCAL idle_in_transaction_session_timeout = '60s';";
+pub(super) const TIMEOUTS: &str =
+    "SET LOCAL lock_timeout = '60s'; SET LOCAL idle_in_transaction_session_timeout = '60s';";
 pub(super) const LOCK_RECORDS: &str =
     "SELECT pg_advisory_xact_lock(hashtext('ttscm'), hashtext(current_schema()));";
 const LOCK_ACCOUNTS: &str =
@@ -87,9 +87,9 @@ pub(in crate::service::store) struct LoneWriter {
 impl Db {
     pub async fn begin(&self, lock: Lock) -> Result<Transaction> {
         let script = match lock {
-            Lock::Records => [BEGIN, LOCK_RECORDS, YIELD_TO_IMPORT].concat(),
-            Lock::Accounts => [BEGIN, LOCK_ACCOUNTS].concat(),
-            Lock::Everything => [BEGIN, LOCK_RECORDS, LOCK_ACCOUNTS, YIELD_TO_IMPORT].concat(),
+            Lock::Records => ["BEGIN;", TIMEOUTS, LOCK_RECORDS, YIELD_TO_IMPORT].concat(),
+            Lock::Accounts => ["BEGIN;", TIMEOUTS, LOCK_ACCOUNTS].concat(),
+            Lock::Everything => ["BEGIN;", TIMEOUTS, LOCK_RECORDS, LOCK_ACCOUNTS, YIELD_TO_IMPORT].concat(),
         };
         let turn = self.turn(lock).await?;
         let mut transaction =
@@ -101,7 +101,13 @@ impl Db {
     /// For audit events alone. On PostgreSQL it waits for no other kind of writer.
     pub async fn begin_append(&self) -> Result<Transaction> {
         let turn = self.turn_on_sqlite().await?;
-        Transaction::open(self.conn().await?, turn, BEGIN, "BEGIN IMMEDIATE").await
+        Transaction::open(
+            self.conn().await?,
+            turn,
+            &["BEGIN;", TIMEOUTS].concat(),
+            "BEGIN IMMEDIATE",
+        )
+        .await
     }
 
     /// For changing the tables' layout. It takes as long as it needs, and waits as long for another instance's.
@@ -116,7 +122,8 @@ impl Db {
             postgres.watch = Watch::default();
         }
         let on_postgres = [
-            BEGIN,
+            "BEGIN;",
+            TIMEOUTS,
             "SET LOCAL lock_timeout = 0; SET LOCAL statement_timeout = 0;",
             LOCK_RECORDS,
             LOCK_ACCOUNTS,
