@@ -7,7 +7,7 @@ use anyhow::ensure;
 use criterion::Criterion;
 use ttscm::domain::CompanyId;
 use ttscm::permission::action::{FetchAddress, Reveal};
-use ttscm::permission::{Access, Action, GrantSet, GrantSource, Issuer, Pattern, Scope};
+use ttscm::permission::{Access, CompanyAction, GrantSet, GrantSource, Issuer, Pattern, Scope};
 
 const PATTERN_COUNTS: [usize; 2] = [10, 1000];
 const SCOPED_COMPANIES: usize = 200;
@@ -47,7 +47,7 @@ fn caller(grants: &Arc<GrantSet>, scope: &Scope) -> Access {
     Access::new(vec![role], scope, None)
 }
 
-fn measure_guards<A: Action>(
+fn measure_guards<A: CompanyAction>(
     criterion: &mut Criterion,
     name: &str,
     access: &Access,
@@ -64,7 +64,7 @@ fn measure_guards<A: Action>(
     measure_field_guard::<A>(criterion, name, access, companies, granted)
 }
 
-fn measure_field_guard<A: Action>(
+fn measure_field_guard<A: CompanyAction>(
     criterion: &mut Criterion,
     name: &str,
     access: &Access,
