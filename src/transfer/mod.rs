@@ -11,6 +11,7 @@
 //! `table/` and `entry/` serve every product. Where one differs, they ask its `Quirks`.
 
 mod aliases;
+mod archive;
 mod decode;
 mod entry;
 mod field;
