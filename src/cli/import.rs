@@ -44,6 +44,7 @@ pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> 
     let path = &arguments.file;
     let bytes = read_file(path).with_context(|| format!("cannot import {}", path.display()))?;
     let read_options = ReadOptions {
+        has_company: arguments.company.is_some(),
         source: arguments.format,
         kind: arguments.kind,
         choices: arguments.map,

@@ -68,6 +68,10 @@ impl<'a> Archive<'a> {
         names
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.positions.contains_key(name)
+    }
+
     /// A whole file, which may be as large as one that is imported by itself.
     pub fn read(&mut self, name: &str) -> Result<Zeroizing<Vec<u8>>, Finding> {
         let most_possible = self.packed_bytes.saturating_mul(BEST_COMPRESSION);

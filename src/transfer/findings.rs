@@ -7,8 +7,10 @@ const PLACES_SHOWN: usize = 20;
 const LABEL_CHARS: usize = 60;
 
 /// Where an entry begins. The default stands for the whole file.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place {
+    pub part: Part,
+    /// In a sheet this is the row. It is 0 for a whole part.
     pub line: usize,
     /// JSON may be all on one line, so its entries are numbered too, from 1. In a table this is 0.
     pub entry: usize,
@@ -16,12 +18,47 @@ pub struct Place {
 
 impl Place {
     pub fn line(line: usize) -> Self {
-        Self { line, entry: 0 }
+        Self {
+            line,
+            ..Default::default()
+        }
+    }
+
+    pub fn within(self, part: Part) -> Self {
+        Self { part, ..self }
+    }
+}
+
+/// One of several tables in a file. Its name is never freed, so that places stay cheap to copy: a process
+/// imports one file, and then ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Part {
+    #[default]
+    Whole,
+    Sheet(&'static str),
+    /// A file in an archive.
+    File(&'static str),
+}
+
+impl Part {
+    pub fn sheet(name: &str) -> Self {
+        Self::Sheet(printable(name).leak())
+    }
+
+    pub fn file(path: &str) -> Self {
+        Self::File(path.replace(char::is_control, " ").leak())
     }
 }
 
 impl fmt::Display for Place {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.part, self.line) {
+            (Part::Whole, _) => {}
+            (Part::Sheet(name), 0) => return write!(formatter, "sheet `{name}`"),
+            (Part::Sheet(name), row) => return write!(formatter, "row {row} of sheet `{name}`"),
+            (Part::File(path), 0) => return write!(formatter, "`{path}`"),
+            (Part::File(path), line) => return write!(formatter, "line {line} of `{path}`"),
+        }
         match self.entry {
             0 => write!(formatter, "line {}", self.line),
             entry => write!(formatter, "line {} (entry {entry})", self.line),

@@ -49,6 +49,7 @@ pub fn entries<'a>(
         let place = Place {
             line: lines.line_at(offset),
             entry: position + 1,
+            ..Default::default()
         };
         RawEntry { place, json }
     });

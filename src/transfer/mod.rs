@@ -12,6 +12,8 @@
 
 mod aliases;
 mod archive;
+mod bundle;
+mod csv_archive;
 mod decode;
 mod entry;
 mod field;
@@ -27,8 +29,9 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod values;
+mod workbook;
 
-pub use findings::{Finding, Findings, Place};
+pub use findings::{Finding, Findings, Part, Place};
 pub use options::{ColumnChoice, Kind, ReadOptions, Separator, encoding_named};
 pub use products::Product;
 pub use products::ttscm::{write_csv, write_json};

@@ -9,6 +9,8 @@ use super::{Finding, Product};
 
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
+    /// Whether `--company` was given. Without it, a sheet may be a company.
+    pub has_company: bool,
     pub source: Option<Product>,
     pub kind: Option<Kind>,
     pub choices: Vec<ColumnChoice>,

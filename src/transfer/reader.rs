@@ -5,14 +5,19 @@ use serde::de::IgnoredAny;
 use serde_json::Value;
 use zeroize::Zeroizing;
 
+use super::archive::Archive;
 use super::products::{bitwarden, keeper, ttscm};
 use super::table::{self, Header};
-use super::{Finding, Parsed, Product, ReadOptions, decode, json};
+use super::{Finding, Parsed, Product, ReadOptions, csv_archive, decode, json, workbook};
 
 const UNKNOWN_JSON: &str = "this JSON is neither a ttscm export nor Bitwarden's: export CSV instead";
 
 /// Reads a whole file. The error is a fault that leaves nothing more to be said about its rows.
 pub fn read(bytes: Vec<u8>, options: &ReadOptions) -> Result<Parsed, Finding> {
+    if Archive::is_zip(&bytes) {
+        return read_archive(&Zeroizing::new(bytes), options);
+    }
+    workbook::refuse_compound_file(&bytes)?;
     let mut parsed = Parsed::default();
     let decoded = decode::decode(bytes, options.encoding, &mut parsed.findings)?;
     let decoded = Zeroizing::new(decoded);
@@ -25,6 +30,23 @@ pub fn read(bytes: Vec<u8>, options: &ReadOptions) -> Result<Parsed, Finding> {
         read_table(text, options, &mut parsed)?;
     }
     Ok(parsed)
+}
+
+fn read_archive(bytes: &[u8], options: &ReadOptions) -> Result<Parsed, Finding> {
+    let mut archive = Archive::open(bytes)?;
+    if workbook::is_workbook(&archive) {
+        return workbook::read(&mut archive, options);
+    }
+    // An archive that one product writes is told apart here, before it is taken for a set of CSV files.
+    csv_archive::read(&mut archive, options)
+}
+
+/// Reads one CSV file of an archive.
+pub(super) fn read_csv(text: &str, options: &ReadOptions, parsed: &mut Parsed) -> Result<(), Finding> {
+    if options.source == Some(Product::Keeper) {
+        return keeper::read(text, options, parsed);
+    }
+    read_table(text, options, parsed)
 }
 
 /// The top-level members by which the JSON formats are told apart.

@@ -133,7 +133,7 @@ fn a_doubtful_file_is_refused_with_the_flag_that_settles_it() {
             b"name,password,Password\nA,hunter2,b\n",
             &["columns 2 and 3", "--map 3=extra"],
         ),
-        (b"PK\x03\x04hunter2", &["save the sheet as CSV"]),
+        (b"PK\x03\x04hunter2", &["damaged or incomplete ZIP"]),
         (b"\xef\xbb\xbf\n", &["empty"]),
     ];
     for (file, parts) in cases {
