@@ -11,7 +11,7 @@ cd "$(dirname "$0")/.."
 source .ci/common.sh
 
 [ $# -gt 0 ] || set -- 10000 100000
-install_packages postgresql time
+install_packages postgresql time python3-xlsxwriter
 if [ -z "${TTSCM_BINARY:-}" ]; then
   cargo build --release --locked
   TTSCM_BINARY=${CARGO_TARGET_DIR:-target}/release/ttscm
@@ -60,21 +60,30 @@ measure() {
   awk -v label="$label" '{ printf "| %s | %.1f | %.1f | %d |\n", label, $1, $2 + $3, $4 * 1024 / 1e6 }' "$work/time"
 }
 
+# Starts a server on an empty database of this name.
+start_afresh() {
+  export TTSCM_DATA_DIR=$work/$database-$1
+  if [ "$database" = PostgreSQL ]; then
+    postgres_program psql --quiet --command "CREATE DATABASE $1" "$POSTGRES_URL"
+    export DATABASE_URL=${POSTGRES_URL%/*}/$1
+  fi
+  start_server
+}
+
 echo '| Database | Credentials | Command | Wall s | CPU s | Peak MB |'
 echo '| --- | --: | --- | --: | --: | --: |'
 for database in SQLite PostgreSQL; do
   for count in "$@"; do
     generate "$count" >"$work/passwords.csv"
-    export TTSCM_DATA_DIR=$work/$database-$count
-    if [ $database = PostgreSQL ]; then
-      postgres_program psql --quiet --command "CREATE DATABASE import_$count" "$POSTGRES_URL"
-      export DATABASE_URL=${POSTGRES_URL%/*}/import_$count
-    fi
-    start_server
+    /usr/bin/python3 benches/workbook.py "$work/passwords.xlsx" <"$work/passwords.csv"
+    start_afresh "import_$count"
     row="$database | $count"
     measure "$row | import" "Credentials: $count new" import "$work/passwords.csv"
     measure "$row | import again" "Credentials: 0 new, $count already" import "$work/passwords.csv"
     measure "$row | export" "Credentials: $count" export "$work/export.json" --with-secrets --force
+    stop_server
+    start_afresh "workbook_$count"
+    measure "$row | import .xlsx" "Credentials: $count new" import "$work/passwords.xlsx"
     stop_server
   done
 done

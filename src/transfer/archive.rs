@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::io::{self, Cursor, Read};
 
 use zeroize::Zeroizing;
-use zip::ZipArchive;
 use zip::result::ZipError;
+use zip::{CompressionMethod, ZipArchive};
 
 use super::findings::printable;
 use super::{Finding, MAX_FILE_BYTES};
@@ -38,14 +38,14 @@ impl<'a> Archive<'a> {
     }
 
     pub fn open(bytes: &'a [u8]) -> Result<Self, Finding> {
-        let zip = ZipArchive::new(Cursor::new(bytes)).map_err(explain)?;
+        let zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
         if zip.has_duplicate_names() {
             return Err(Finding::of_file(REPEATED_NAME));
         }
         let mut positions = HashMap::new();
         for (position, name) in zip.file_names().enumerate() {
             // Some Windows programs write their own kind of slash.
-            let name = name.map_err(explain)?.replace('\\', "/");
+            let name = name.map_err(damaged)?.replace('\\', "/");
             if name.ends_with('/') {
                 continue;
             }
@@ -94,7 +94,14 @@ impl<'a> Archive<'a> {
             let problem = format!("the archive lacks the file `{}`", printable(name));
             return Err(Finding::of_file(problem));
         };
-        let file = self.zip.by_index(position).map_err(explain)?;
+        let entry = self.zip.by_index_data(position).map_err(damaged)?;
+        if entry.encrypted() {
+            return Err(Finding::of_file(ENCRYPTED));
+        }
+        if ![CompressionMethod::Stored, CompressionMethod::Deflated].contains(&entry.compression()) {
+            return Err(Finding::of_file(UNKNOWN_METHOD));
+        }
+        let file = self.zip.by_index(position).map_err(damaged)?;
         let declared_bytes = file.size();
         if declared_bytes > self.bytes_left {
             return Err(too_large(MAX_UNPACKED_BYTES));
@@ -129,11 +136,7 @@ fn too_large(limit: u64) -> Finding {
     Finding::of_file(format!("the file unpacks to more than {mebibytes} MiB: split it"))
 }
 
-fn explain(error: ZipError) -> Finding {
-    let problem = match error {
-        ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) => ENCRYPTED,
-        ZipError::CompressionMethodNotSupported(_) => UNKNOWN_METHOD,
-        _ => DAMAGED,
-    };
-    Finding::of_file(problem)
+/// The library's own message may quote the file, so it is not passed on.
+fn damaged(_: ZipError) -> Finding {
+    Finding::of_file(DAMAGED)
 }

@@ -1,8 +1,10 @@
 //! Helpers for reading a file and looking at what came of it.
 
+mod archives;
 mod dialects;
 mod extremes;
 mod products;
+mod workbooks;
 
 use super::*;
 

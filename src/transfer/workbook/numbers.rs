@@ -76,6 +76,14 @@ impl<'a> Number<'a> {
         Shown::surely(text)
     }
 
+    /// 1.005 is stored as slightly less, and a spreadsheet still rounds it up to 1.01.
+    fn for_rounding(self) -> f64 {
+        if self.value.fract() == 0.0 {
+            return self.value;
+        }
+        self.value * (1.0 + f64::EPSILON)
+    }
+
     /// The sum of 0.1 and 0.2 is stored as 0.30000000000000004, and shown as 0.3.
     fn to_15_digits(self) -> String {
         let rounded = format!("{:.14e}", self.value);
@@ -133,7 +141,7 @@ impl Format {
         let unformatted = || Shown::with_remark(number.plain().text, remarks::UNKNOWN_FORMAT);
         match self {
             Self::General => number.plain(),
-            // The library computes with whole numbers, which a long one would overflow.
+            // The library would show digits beyond the 15th that the sheet does not.
             _ if number.is_long() => number.plain(),
             Self::Unknown => unformatted(),
             Self::Code {
@@ -144,7 +152,7 @@ impl Format {
                 if code.is_date_format() && !(0.0..END_OF_DATES).contains(&number.value) {
                     return unformatted();
                 }
-                let Ok(text) = code.try_format(number.value, options) else {
+                let Ok(text) = code.try_format(number.for_rounding(), options) else {
                     return unformatted();
                 };
                 // Spaces around a number only align it in its column.

@@ -57,10 +57,15 @@ pub fn read(archive: &mut Archive<'_>, store: &mut Store) -> Result<Vec<Sheet>, 
         asks_for_calculation: list.asks_for_calculation,
         ..Default::default()
     };
-    if let Some(path) = links.file_of_kind("sharedStrings") {
+    // Some programs link to these two files even where they have none.
+    if let Some(path) = links.file_of_kind("sharedStrings")
+        && archive.has(&path)
+    {
         shared.strings = strings::read_list(Xml::open(archive, &path)?, store)?;
     }
-    if let Some(path) = links.file_of_kind("styles") {
+    if let Some(path) = links.file_of_kind("styles")
+        && archive.has(&path)
+    {
         read_styles(Xml::open(archive, &path)?, list.date_system, &mut shared, store)?;
     }
 
