@@ -142,6 +142,8 @@ fn a_number_has_its_format_or_a_warning() {
         ),
         ("hh:mm", "0.29166666666666669", "07:00", ""),
         ("yyyy-mm-dd", "-5", "-5", "cannot be applied"),
+        ("ss.0000000000", "0.5", "0.5", "cannot be applied"),
+        ("é]General", "5", "5", "cannot be applied"),
         ("[DBNum1]0", "5", "5", "cannot be applied"),
         ("[$-407]mmmm", "45678", "January", "depends on a language"),
         ("&quot;****&quot;", "4417", "4417", "does not show its number"),

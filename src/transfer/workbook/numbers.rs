@@ -1,6 +1,6 @@
 //! Numbers and dates as a spreadsheet shows them.
 
-use ssfmt::ast::FormatPart;
+use ssfmt::ast::{DatePart, FormatPart, FractionDenom};
 use ssfmt::{DateSystem, FormatOptions, NumberFormat};
 
 use super::remarks;
@@ -120,12 +120,18 @@ impl Format {
         }
         // Such tags ask for the digits of another script.
         let has_other_digits = code.contains("[DBNum") || code.contains("[NatNum");
-        if has_other_digits || code.chars().count() > MAX_FORMAT_CHARS {
+        // The library panics at a code that ends in `]General` and does not start with a bracket.
+        let after_bracket = code.split_once(']').map_or("", |(_, rest)| rest.trim());
+        let is_malformed = !code.starts_with('[') && after_bracket.eq_ignore_ascii_case("general");
+        if has_other_digits || is_malformed || code.chars().count() > MAX_FORMAT_CHARS {
             return Self::Unknown;
         }
         let Ok(parsed) = NumberFormat::parse(code) else {
             return Self::Unknown;
         };
+        if is_too_precise(&parsed) {
+            return Self::Unknown;
+        }
         let options = FormatOptions {
             date_system,
             ..Default::default()
@@ -164,6 +170,20 @@ impl Format {
             }
         }
     }
+}
+
+/// Whether it asks for so many digits of a second or of a fraction that the library would overflow.
+fn is_too_precise(format: &NumberFormat) -> bool {
+    const MAX_DIGITS: u8 = 3;
+    let mut parts = format.sections().iter().flat_map(|section| &section.parts);
+    parts.any(|part| match part {
+        FormatPart::DatePart(DatePart::SubSecond(digits)) => *digits > MAX_DIGITS,
+        FormatPart::Fraction { denominator, .. } => match denominator {
+            FractionDenom::UpToDigits(digits) => *digits > MAX_DIGITS,
+            FractionDenom::Fixed(number) => !(1..=1000).contains(number),
+        },
+        _ => false,
+    })
 }
 
 /// Whether a tag such as `[$-407]` asks for the names of months and days in a language other than English.
