@@ -11,7 +11,29 @@ use crate::transfer::entry::{Cell, CompanyIndex, Entry, login};
 use crate::transfer::field::Field;
 use crate::transfer::findings::printable;
 use crate::transfer::quirks::Quirks;
-use crate::transfer::{Finding, Parsed, Product, json};
+use crate::transfer::vault_file::PASSKEY;
+use crate::transfer::{Finding, Findings, Parsed, Place, Product, json};
+
+/// An item has one of these, with the values of its type.
+const BODIES: &[&str] = &["login", "secureNote", "card", "identity", "sshKey"];
+const OTHER_MEMBERS: &[&str] = &[
+    "id",
+    "organizationId",
+    "folderId",
+    "collectionIds",
+    "type",
+    "reprompt",
+    "name",
+    "notes",
+    "favorite",
+    "fields",
+    "passwordHistory",
+    "creationDate",
+    "revisionDate",
+    "deletedDate",
+    "archivedDate",
+    "key",
+];
 
 /// Unlike the CSV, it lists an entry's URLs one by one.
 struct BitwardenJson;
@@ -68,6 +90,20 @@ struct ItemValue {
     text: String,
 }
 
+/// Bitwarden's items have a number for their type, and a body. One that lacks either must have no member
+/// that Bitwarden does not write, since its password might be there.
+pub fn is_item(members: &Map<String, Value>) -> bool {
+    let has_type = members.get("type").is_some_and(Value::is_u64);
+    let has_body = BODIES
+        .iter()
+        .any(|body| members.get(*body).is_some_and(Value::is_object));
+    if has_type && has_body {
+        return true;
+    }
+    let is_known = |key: &String| BODIES.contains(&key.as_str()) || OTHER_MEMBERS.contains(&key.as_str());
+    (has_type || has_body) && members.keys().all(is_known)
+}
+
 pub fn read_json(text: &str, parsed: &mut Parsed) -> Result<(), Finding> {
     parsed.source = Product::Bitwarden;
     let export: Export<'_> = json::parse(text)?;
@@ -75,13 +111,15 @@ pub fn read_json(text: &str, parsed: &mut Parsed) -> Result<(), Finding> {
     let mut companies = CompanyIndex::default();
     let mut used_paths = BTreeSet::new();
     for raw in json::entries(text, &export.items)? {
-        let values = match raw.parse() {
-            Ok(item) => values_of(item),
+        let item = match raw.parse() {
+            Ok(item) => item,
             Err(fault) => {
                 parsed.findings.faults.push(fault);
                 continue;
             }
         };
+        warn_of_item(&item, raw.place, &mut parsed.findings);
+        let values = values_of(item);
         let mut entry = Entry::new(raw.place);
         // An item may have any number of values, too many to search its cells for each.
         let mut filled_fields = BTreeSet::new();
@@ -100,6 +138,20 @@ pub fn read_json(text: &str, parsed: &mut Parsed) -> Result<(), Finding> {
         parsed.columns.push((path, field.name().to_owned()));
     }
     Ok(())
+}
+
+fn warn_of_item(item: &Map<String, Value>, place: Place, findings: &mut Findings) {
+    if !is_item(item) {
+        let warning =
+            "is not laid out as Bitwarden's items are, so its user name and password may be in `extra`";
+        findings.warn(place, None, warning);
+    }
+    let has_passkey = item
+        .get("login")
+        .is_some_and(|login| login["fido2Credentials"][0].is_object());
+    if has_passkey {
+        findings.warn(place, None, PASSKEY);
+    }
 }
 
 fn field_of(path: &str) -> Field {

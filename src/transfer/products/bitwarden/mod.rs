@@ -4,6 +4,4 @@ mod csv;
 mod json;
 
 pub use self::csv::BitwardenCsv;
-pub use self::json::read_json;
-
-pub const ENCRYPTED: &str = "this Bitwarden export is encrypted: export again as plain .json or .csv";
+pub use self::json::{is_item, read_json};
