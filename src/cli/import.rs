@@ -8,7 +8,7 @@ use anyhow::{Context, bail, ensure};
 use encoding_rs::Encoding;
 
 use super::progress::Progress;
-use super::{Storage, print};
+use super::{Storage, file_password, print};
 use crate::service::context::Call;
 use crate::service::operator::import::{self, Count, ImportOptions, Report};
 use crate::transfer::{self, ColumnChoice, Finding, Kind, MAX_FILE_BYTES, Product, ReadOptions, Separator};
@@ -38,6 +38,9 @@ pub struct Arguments {
     /// What stands between cells: `tab`, or one mark. With a space, as in ', ', one space after it is dropped
     #[arg(long)]
     separator: Option<Separator>,
+    /// The key file of a KeePass database. A file's password is asked for, or comes from TTSCM_IMPORT_PASSWORD
+    #[arg(long, value_name = "FILE")]
+    key_file: Option<PathBuf>,
 }
 
 pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> {
@@ -49,6 +52,7 @@ pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> 
         choices: arguments.map,
         encoding: arguments.encoding,
         separator: arguments.separator,
+        unlock: file_password::unlock(arguments.key_file.as_deref())?,
     };
     let parsed = transfer::read(bytes, &read_options).context("nothing was imported")?;
 

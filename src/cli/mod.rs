@@ -5,6 +5,7 @@ mod audit;
 mod backup;
 mod completions;
 mod export;
+mod file_password;
 mod import;
 mod interrupt;
 mod keys;

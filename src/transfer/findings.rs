@@ -24,6 +24,7 @@ impl fmt::Display for Place {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.entry {
             0 => write!(formatter, "line {}", self.line),
+            entry if self.line == 0 => write!(formatter, "entry {entry}"),
             entry => write!(formatter, "line {} (entry {entry})", self.line),
         }
     }

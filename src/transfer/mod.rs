@@ -17,6 +17,7 @@ mod entry;
 mod field;
 mod findings;
 mod json;
+mod json_formats;
 mod lines;
 mod options;
 mod products;
@@ -27,6 +28,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod values;
+mod vault_file;
 
 pub use findings::{Finding, Findings, Place};
 pub use options::{ColumnChoice, Kind, ReadOptions, Separator, encoding_named};
@@ -37,6 +39,7 @@ pub use record::{
     AddressRecord, CompanyRecord, ConfigurationRecord, CredentialRecord, CredentialState, Records,
     TypeRecord, company_key,
 };
+pub use vault_file::Unlock;
 
 pub const MAX_FILE_BYTES: u64 = 256 * 1024 * 1024;
 pub const MAX_RECORDS: usize = 1_000_000;

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use clap::ValueEnum;
 use encoding_rs::Encoding;
 
-use super::{Finding, Product};
+use super::{Finding, Product, Unlock};
 
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
@@ -14,6 +14,7 @@ pub struct ReadOptions {
     pub choices: Vec<ColumnChoice>,
     pub encoding: Option<&'static Encoding>,
     pub separator: Option<Separator>,
+    pub unlock: Unlock,
 }
 
 impl ReadOptions {

@@ -1,18 +1,25 @@
 //! Decides what kind of file this is, and hands it to the reader for that kind.
 
-use serde::Deserialize;
-use serde::de::IgnoredAny;
-use serde_json::Value;
 use zeroize::Zeroizing;
 
-use super::products::{bitwarden, keeper, ttscm};
+use super::archive::Archive;
+use super::products::{keeper, ttscm};
 use super::table::{self, Header};
-use super::{Finding, Parsed, Product, ReadOptions, decode, json};
-
-const UNKNOWN_JSON: &str = "this JSON is neither a ttscm export nor Bitwarden's: export CSV instead";
+use super::{Finding, Parsed, Product, ReadOptions, decode, json, json_formats, vault_file};
 
 /// Reads a whole file. The error is a fault that leaves nothing more to be said about its rows.
 pub fn read(bytes: Vec<u8>, options: &ReadOptions) -> Result<Parsed, Finding> {
+    let mut bytes = Zeroizing::new(bytes);
+    if let Some(parsed) = vault_file::read(&bytes, options)? {
+        return Ok(parsed);
+    }
+    if Archive::is_zip(&bytes)
+        && let Ok(mut archive) = Archive::open(&bytes)
+        && let Some(parsed) = vault_file::read_archive(&mut archive, options)?
+    {
+        return Ok(parsed);
+    }
+    let bytes = std::mem::take(&mut *bytes);
     let mut parsed = Parsed::default();
     let decoded = decode::decode(bytes, options.encoding, &mut parsed.findings)?;
     let decoded = Zeroizing::new(decoded);
@@ -20,40 +27,11 @@ pub fn read(bytes: Vec<u8>, options: &ReadOptions) -> Result<Parsed, Finding> {
     if options.source == Some(Product::Keeper) {
         keeper::read(text, options, &mut parsed)?;
     } else if json::is_json(text) {
-        read_json(text, options, &mut parsed)?;
+        json_formats::read(text, options, &mut parsed)?;
     } else {
         read_table(text, options, &mut parsed)?;
     }
     Ok(parsed)
-}
-
-/// The top-level members by which the JSON formats are told apart.
-#[derive(Deserialize)]
-struct Outline {
-    format: Option<Value>,
-    version: Option<Value>,
-    encrypted: Option<bool>,
-    items: Option<IgnoredAny>,
-}
-
-fn read_json(text: &str, options: &ReadOptions, parsed: &mut Parsed) -> Result<(), Finding> {
-    options.refuse_layout_flags("a JSON file")?;
-    if text.trim_start().starts_with('[') {
-        return Err(Finding::of_file(UNKNOWN_JSON));
-    }
-    let outline: Outline = json::parse(text)?;
-    if outline.format.is_some_and(|format| format == ttscm::FORMAT) {
-        let version = outline.version.unwrap_or_default().to_string();
-        ttscm::check_version(&version).map_err(Finding::of_file)?;
-        return ttscm::read_json(text, parsed);
-    }
-    if outline.encrypted == Some(true) {
-        return Err(Finding::of_file(bitwarden::ENCRYPTED));
-    }
-    if outline.items.is_some() {
-        return bitwarden::read_json(text, parsed);
-    }
-    Err(Finding::of_file(UNKNOWN_JSON))
 }
 
 fn read_table(text: &str, options: &ReadOptions, parsed: &mut Parsed) -> Result<(), Finding> {
