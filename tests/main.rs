@@ -43,3 +43,4 @@ mod tampering;
 mod tls;
 mod transport;
 mod upgrades;
+mod vaults;

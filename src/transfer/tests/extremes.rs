@@ -43,8 +43,9 @@ fn bitwarden_s_urls_part_at_the_right_one_of_any_number_of_commas() {
 fn a_bitwarden_item_may_have_any_number_of_values() {
     const COUNT: usize = 100_000;
     let list = vec![1; COUNT];
-    let file = serde_json::json!({ "items": [{ "a": list, "name": "NAS", "notes": list }] });
+    let file =
+        serde_json::json!({ "items": [{ "type": 1, "login": {}, "a": list, "name": "NAS", "notes": list }] });
     let parsed = parse(file.to_string());
     assert_eq!(values(&parsed, "notes"), ["1"]);
-    assert_eq!(values(&parsed, "extra")[0].lines().count(), 2 * COUNT - 1);
+    assert_eq!(values(&parsed, "extra")[0].lines().count(), 2 * COUNT);
 }

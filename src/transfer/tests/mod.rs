@@ -3,6 +3,7 @@
 mod dialects;
 mod extremes;
 mod products;
+mod vault_files;
 
 use super::*;
 

@@ -35,6 +35,8 @@ pub struct Version {
     pub at: Option<Timestamp>,
     values: Vec<Value>,
     filled_fields: BTreeSet<Field>,
+    /// Of all the text that it was given.
+    bytes: usize,
 }
 
 #[derive(Clone)]
@@ -55,6 +57,7 @@ impl Version {
     pub fn add(&mut self, field: Field, origin: &'static str, text: &str) {
         let is_blank = text.trim().is_empty() && !field.keeps_blank_values();
         if text.is_empty() || is_blank {
+            self.bytes += text.len();
             return;
         }
         let is_first = self.filled_fields.insert(field);
@@ -81,20 +84,13 @@ impl Version {
     }
 
     fn push(&mut self, field: Field, origin: &'static str, label: &str, text: &str) {
+        self.bytes += BYTES_PER_VALUE + label.len() + text.len();
         self.values.push(Value {
             field,
             origin,
             label: label.into(),
             text: text.into(),
         });
-    }
-
-    fn size(&self) -> u64 {
-        let mut bytes = 0;
-        for value in &self.values {
-            bytes += BYTES_PER_VALUE + value.label.expose().len() + value.text.expose().len();
-        }
-        bytes as u64
     }
 
     fn as_entry(&self, place: Place) -> Entry<'_> {
@@ -202,7 +198,7 @@ impl Collector {
     fn count(&mut self, version: &Version) -> Result<(), Finding> {
         self.version_count += 1;
         check_record_count(self.version_count)?;
-        let Some(bytes_left) = self.bytes_left.checked_sub(version.size()) else {
+        let Some(bytes_left) = self.bytes_left.checked_sub(version.bytes as u64) else {
             let limit = MAX_FILE_BYTES / MEBIBYTE;
             let problem =
                 format!("the entries and their past versions come to more than {limit} MiB: split the file");

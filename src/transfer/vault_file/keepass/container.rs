@@ -29,6 +29,8 @@ const SALSA20: u64 = 2;
 const CHACHA20: u64 = 3;
 const SALSA20_NONCE: &[u8] = b"\xe8\x30\x09\x4b\x97\x20\x5d\x2a";
 
+const CIPHER_BLOCK_BYTES: usize = 16;
+
 /// The header's HMAC is made like that of a block with this number.
 const HEADER_BLOCK: u64 = u64::MAX;
 
@@ -36,6 +38,8 @@ pub struct Content {
     pub bytes: SecretBytes,
     pub xml_start: usize,
     pub protection: Protection,
+    /// In version 3, only the XML can tell whether the header is intact.
+    pub unverified_header_hash: Option<SecretBytes>,
 }
 
 /// Passwords are encrypted once more inside the XML, all with one key stream, in the order of the text.
@@ -83,6 +87,10 @@ pub fn open(file: &[u8], unlock: &Unlock) -> Result<Content, Finding> {
 
 /// `None` if the key is wrong.
 fn open_version_3(header: &Header<'_>, derived_key: &[u8]) -> Result<Option<Content>, Finding> {
+    let has_blocks = !matches!(header.cipher, Cipher::ChaCha20);
+    if has_blocks && !header.body.len().is_multiple_of(CIPHER_BLOCK_BYTES) {
+        return Err(damaged());
+    }
     let Some(decrypted) = decrypt(header, derived_key, header.body) else {
         return Ok(None);
     };
@@ -109,6 +117,7 @@ fn open_version_3(header: &Header<'_>, derived_key: &[u8]) -> Result<Option<Cont
         bytes: inflate(header, joined)?,
         xml_start: 0,
         protection: Protection::new(cipher, key)?,
+        unverified_header_hash: Some(sha256(&[header.bytes])),
     }))
 }
 
@@ -147,6 +156,7 @@ fn open_version_4(header: &Header<'_>, derived_key: &[u8]) -> Result<Option<Cont
         bytes,
         xml_start,
         protection,
+        unverified_header_hash: None,
     }))
 }
 

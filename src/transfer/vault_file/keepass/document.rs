@@ -16,6 +16,8 @@ pub type Uuid = [u8; 16];
 
 #[derive(Default)]
 pub struct Document {
+    /// Version 3 guards its header by repeating its hash here.
+    pub header_hash: Vec<u8>,
     pub recycle_bin: Option<Uuid>,
     pub has_plugin_seeds: bool,
     /// A group stands before those inside it.
@@ -93,6 +95,7 @@ impl Document {
     fn read_meta(&mut self, reader: &mut Reader<'_>) -> Result<(), Finding> {
         while let Some(element) = reader.child()? {
             match element.name() {
+                "HeaderHash" => self.header_hash = read_bytes(reader, &element)?,
                 "RecycleBinUUID" => self.recycle_bin = read_uuid(reader, &element)?,
                 "CustomData" => self.has_plugin_seeds |= has_item(reader, |name| name == PLUGIN_SEEDS)?,
                 _ => reader.skip(&element)?,
@@ -270,8 +273,13 @@ fn parse_time(text: &str) -> Option<Timestamp> {
 
 /// A UUID of zeros stands for none.
 fn read_uuid(reader: &mut Reader<'_>, element: &Element<'_>) -> Result<Option<Uuid>, Finding> {
-    let text = reader.text(element)?;
-    let bytes = BASE64.decode(text.expose().trim().as_bytes()).unwrap_or_default();
-    let uuid = Uuid::try_from(bytes).ok();
+    let uuid = Uuid::try_from(read_bytes(reader, element)?).ok();
     Ok(uuid.filter(|uuid| *uuid != Uuid::default()))
+}
+
+/// Empty if the text is not Base64.
+fn read_bytes(reader: &mut Reader<'_>, element: &Element<'_>) -> Result<Vec<u8>, Finding> {
+    let text = reader.text(element)?;
+    let bytes = BASE64.decode(text.expose().trim().as_bytes());
+    Ok(bytes.unwrap_or_default())
 }

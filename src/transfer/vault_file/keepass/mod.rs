@@ -39,6 +39,12 @@ pub fn read_database(bytes: &[u8], unlock: &Unlock) -> Result<Parsed, Finding> {
     let text = as_text(&content.bytes[content.xml_start..])?;
     let document = Document::read(xml::Reader::new(text, Some(content.protection)))?;
     drop(content.bytes);
+    if let Some(hash) = content.unverified_header_hash
+        && !document.header_hash.is_empty()
+        && document.header_hash != *hash
+    {
+        return Err(damaged());
+    }
     entries::collect(&document)
 }
 

@@ -1,17 +1,14 @@
-//! 1Password's `.1pux`: a ZIP with all items as JSON, and with their attachments.
+//! Makes a credential of one of 1Password's items, whatever its category.
 
-use serde::Deserialize;
 use serde_json::Value;
-use serde_json::value::RawValue;
 
-use super::items::{Collector, Item, PASSKEY, Version, instant, list_attachments};
-use super::{as_text, find_file};
 use crate::domain::Timestamp;
-use crate::transfer::archive::Archive;
 use crate::transfer::field::Field;
-use crate::transfer::{Finding, Parsed, Place, Product, ReadOptions, json};
+use crate::transfer::vault_file::items::{Collector, Item, PASSKEY, Version, instant, list_attachments};
+use crate::transfer::{Finding, Place};
 
-const DATA_FILE: &str = "export.data";
+/// A longer label is not repeated for each value below it, which could fill the memory.
+const MAX_REPEATED_LABEL_BYTES: usize = 255;
 const OTHER_FIELDS: &str = "other fields";
 
 const LOGIN_CATEGORY: &str = "001";
@@ -53,100 +50,14 @@ const BOOKKEEPING: &[&str] = &[
     "/overview/watchtowerExclusions",
 ];
 
-#[derive(Deserialize)]
-struct Export<'a> {
-    #[serde(borrow)]
-    accounts: Vec<Account<'a>>,
-}
-
-#[derive(Deserialize)]
-struct Account<'a> {
-    attrs: Option<Attributes>,
-    #[serde(borrow)]
-    vaults: Vec<Vault<'a>>,
-}
-
-#[derive(Deserialize)]
-struct Vault<'a> {
-    attrs: Attributes,
-    #[serde(borrow)]
-    items: Option<Vec<&'a RawValue>>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Attributes {
-    name: Option<String>,
-    account_name: Option<String>,
-}
-
-impl Attributes {
-    fn name(&self) -> &str {
-        let name = self.account_name.as_deref().or(self.name.as_deref());
-        name.unwrap_or_default()
-    }
-}
-
-/// `None` if the archive is no `.1pux`.
-pub(super) fn read_archive(
-    archive: &mut Archive<'_>,
-    options: &ReadOptions,
-) -> Result<Option<Parsed>, Finding> {
-    let Some(path) = find_file(archive, DATA_FILE) else {
-        return Ok(None);
-    };
-    options.refuse_layout_flags("a 1Password export")?;
-    let bytes = archive.read(&path)?;
-    let mut parsed = Parsed::default();
-    read_json(as_text(&bytes)?, &mut parsed)?;
-    Ok(Some(parsed))
-}
-
-/// Whether this is the `export.data` of a `.1pux` that someone has unpacked.
-pub fn is_json(text: &str) -> bool {
-    let export = json::parse::<Export<'_>>(text);
-    export.is_ok_and(|export| !export.accounts.is_empty())
-}
-
-pub fn read_json(text: &str, parsed: &mut Parsed) -> Result<(), Finding> {
-    let export: Export<'_> = json::parse(text)?;
-    let mut items = Vec::new();
-    let mut owners = Vec::new();
-    for account in &export.accounts {
-        // With one account, its name would say nothing.
-        let account_attributes = account.attrs.as_ref().filter(|_| export.accounts.len() > 1);
-        for vault in &account.vaults {
-            for item in vault.items.iter().flatten() {
-                items.push(*item);
-                owners.push((account_attributes, vault));
-            }
-        }
-    }
-    let mut collector = Collector::new(Product::OnePassword);
-    *collector.findings() = std::mem::take(&mut parsed.findings);
-    for (raw, (account, vault)) in json::entries(text, &items)?.zip(owners) {
-        let folder = match account {
-            Some(account) => format!("{}/{}", account.name(), vault.attrs.name()),
-            None => vault.attrs.name().to_owned(),
-        };
-        match raw.parse() {
-            Ok(item) => add_item(item, raw.place, &folder, &mut collector)?,
-            Err(fault) => collector.findings().faults.push(fault),
-        }
-    }
-    *parsed = collector.finish();
-    Ok(())
-}
-
-fn add_item(mut json: Value, place: Place, folder: &str, collector: &mut Collector) -> Result<(), Finding> {
+pub fn add(mut json: Value, place: Place, folder: &str, collector: &mut Collector) -> Result<(), Finding> {
     // The first exports wrapped each item once more.
     if json["item"].is_object() {
         json = json["item"].take();
     }
     if !json["overview"].is_object() && !json["details"].is_object() {
         let problem = "is not an item as 1Password writes it: export the file again";
-        collector.findings().fault(place, None, problem);
-        return Ok(());
+        return Err(Finding::at(place, None, problem));
     }
     let created_at = time_of(&take(&mut json, "/createdAt"));
     let updated_at = time_of(&take(&mut json, "/updatedAt"));
@@ -210,7 +121,11 @@ impl ItemReader {
         self.version
             .add(Field::Password, "password", &take_text(json, "/details/password"));
         for mut section in take_list(json, "/details/sections") {
-            let title = take_text(&mut section, "/title");
+            let mut title = take_text(&mut section, "/title");
+            if title.len() > MAX_REPEATED_LABEL_BYTES {
+                self.version.add_extra(OTHER_FIELDS, "section", &title);
+                title.clear();
+            }
             for field in take_list(&mut section, "/fields") {
                 self.add_section_field(&title, field);
             }
@@ -264,7 +179,7 @@ impl ItemReader {
         let id = take_text(&mut field, "/id");
         self.add_attachment(take(&mut field, "/file"));
         match take(&mut field, "/value") {
-            Value::Object(members) => {
+            Value::Object(members) if members.len() == 1 => {
                 for (kind, value) in members {
                     self.add_section_value(&id, &label, &kind, value);
                 }
@@ -302,20 +217,21 @@ impl ItemReader {
 
     /// Keeps every value in `extra`, however deep it is nested.
     fn add_rest(&mut self, label: &str, json: Value) {
+        let may_repeat_label = label.len() <= MAX_REPEATED_LABEL_BYTES;
         match json {
-            Value::Array(elements) => {
+            Value::Array(elements) if may_repeat_label => {
                 for element in elements {
                     self.add_rest(label, element);
                 }
             }
-            Value::Object(members) => {
+            Value::Object(members) if may_repeat_label => {
                 for (key, member) in members {
                     let member_label = format!("{label}.{key}");
                     self.add_rest(member_label.trim_start_matches('.'), member);
                 }
             }
-            scalar => {
-                let text = text_of(scalar);
+            other => {
+                let text = text_of(other);
                 if !text.is_empty() {
                     self.version.add_extra(OTHER_FIELDS, label, &text);
                 }
