@@ -191,3 +191,12 @@ fn every_category_of_a_1pux_keeps_its_values() {
     let foreign = zipped(&[("export.data", &one_password_data(json!(["hunter2"])))]);
     assert_says(&refusal(foreign, &never_asking()), &["(entry 1): is not an item"]);
 }
+
+#[test]
+fn a_small_1pux_whose_versions_would_fill_the_memory_is_refused() {
+    let history = vec![json!({ "value": "hunter2" }); 600];
+    let details = json!({ "notesPlain": "x".repeat(500_000), "passwordHistory": history });
+    let data = one_password_data(json!([{ "details": details }]));
+    let refusal = refusal(zipped(&[("export.data", &data)]), &never_asking());
+    assert_says(&refusal, &["more than 256 MiB"]);
+}

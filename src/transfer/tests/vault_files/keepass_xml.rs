@@ -157,11 +157,6 @@ fn xml_that_is_damaged_or_would_grow_too_much_is_refused() {
     for number in 2..8 {
         doubling += &entry(number, &[("Password", &password_of(number - 1).repeat(10))]);
     }
-    let long_group = format!(
-        "<Group><Name>{}</Name>{}</Group>",
-        "x".repeat(1 << 20),
-        "<Entry/>".repeat(257)
-    );
     let cases = [
         (whole[..whole.len() - 20].to_owned(), "incomplete"),
         (format!("{whole}<KeePassFile/>"), "damaged"),
@@ -175,7 +170,6 @@ fn xml_that_is_damaged_or_would_grow_too_much_is_refused() {
         ),
         (document(&"<Group>".repeat(100_000)), "nested"),
         (document(&doubling), "expand to more than 64 MiB"),
-        (document(&long_group), "more than 256 MiB"),
     ];
     for (file, cause) in cases {
         assert_says(&refusal(file, &never_asking()), &[cause]);
