@@ -43,4 +43,5 @@ mod tampering;
 mod tls;
 mod transport;
 mod upgrades;
+mod vaults;
 mod workbooks;

@@ -61,6 +61,7 @@ impl fmt::Display for Place {
         }
         match self.entry {
             0 => write!(formatter, "line {}", self.line),
+            entry if self.line == 0 => write!(formatter, "entry {entry}"),
             entry => write!(formatter, "line {} (entry {entry})", self.line),
         }
     }

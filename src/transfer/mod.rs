@@ -19,6 +19,7 @@ mod entry;
 mod field;
 mod findings;
 mod json;
+mod json_formats;
 mod lines;
 mod options;
 mod products;
@@ -29,6 +30,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod values;
+mod vault_file;
 mod workbook;
 
 pub use findings::{Finding, Findings, Part, Place};
@@ -40,6 +42,7 @@ pub use record::{
     AddressRecord, CompanyRecord, ConfigurationRecord, CredentialRecord, CredentialState, Records,
     TypeRecord, company_key,
 };
+pub use vault_file::Unlock;
 
 pub const MAX_FILE_BYTES: u64 = 256 * 1024 * 1024;
 pub const MAX_RECORDS: usize = 1_000_000;

@@ -1,31 +1,36 @@
 //! Decides what kind of file this is, and hands it to the reader for that kind.
 
-use serde::Deserialize;
-use serde::de::IgnoredAny;
-use serde_json::Value;
 use zeroize::Zeroizing;
 
 use super::archive::Archive;
-use super::products::{bitwarden, keeper, ttscm};
+use super::products::{keeper, ttscm};
 use super::table::{self, Header};
-use super::{Finding, Parsed, Product, ReadOptions, csv_archive, decode, json, workbook};
-
-const UNKNOWN_JSON: &str = "this JSON is neither a ttscm export nor Bitwarden's: export CSV instead";
+use super::{
+    Finding, Parsed, Product, ReadOptions, csv_archive, decode, json, json_formats, vault_file, workbook,
+};
 
 /// Reads a whole file. The error is a fault that leaves nothing more to be said about its rows.
 pub fn read(bytes: Vec<u8>, options: &ReadOptions) -> Result<Parsed, Finding> {
+    let mut bytes = Zeroizing::new(bytes);
+    if let Some(parsed) = vault_file::read(&bytes, options)? {
+        return Ok(parsed);
+    }
     if Archive::is_zip(&bytes) {
-        return read_archive(&Zeroizing::new(bytes), options);
+        return read_archive(&bytes, options);
     }
     workbook::refuse_compound_file(&bytes)?;
     let mut parsed = Parsed::default();
-    let decoded = decode::decode(bytes, options.encoding, &mut parsed.findings)?;
+    let decoded = decode::decode(
+        std::mem::take(&mut *bytes),
+        options.encoding,
+        &mut parsed.findings,
+    )?;
     let decoded = Zeroizing::new(decoded);
     let text = decode::without_code_fence(&decoded);
     if options.source == Some(Product::Keeper) {
         keeper::read(text, options, &mut parsed)?;
     } else if json::is_json(text) {
-        read_json(text, options, &mut parsed)?;
+        json_formats::read(text, options, &mut parsed)?;
     } else {
         read_table(text, options, &mut parsed)?;
     }
@@ -37,7 +42,9 @@ fn read_archive(bytes: &[u8], options: &ReadOptions) -> Result<Parsed, Finding> 
     if workbook::is_workbook(&archive) {
         return workbook::read(&mut archive, options);
     }
-    // An archive that one product writes is told apart here, before it is taken for a set of CSV files.
+    if let Some(parsed) = vault_file::read_archive(&mut archive, options)? {
+        return Ok(parsed);
+    }
     csv_archive::read(&mut archive, options)
 }
 
@@ -47,35 +54,6 @@ pub(super) fn read_csv(text: &str, options: &ReadOptions, parsed: &mut Parsed) -
         return keeper::read(text, options, parsed);
     }
     read_table(text, options, parsed)
-}
-
-/// The top-level members by which the JSON formats are told apart.
-#[derive(Deserialize)]
-struct Outline {
-    format: Option<Value>,
-    version: Option<Value>,
-    encrypted: Option<bool>,
-    items: Option<IgnoredAny>,
-}
-
-fn read_json(text: &str, options: &ReadOptions, parsed: &mut Parsed) -> Result<(), Finding> {
-    options.refuse_layout_flags("a JSON file")?;
-    if text.trim_start().starts_with('[') {
-        return Err(Finding::of_file(UNKNOWN_JSON));
-    }
-    let outline: Outline = json::parse(text)?;
-    if outline.format.is_some_and(|format| format == ttscm::FORMAT) {
-        let version = outline.version.unwrap_or_default().to_string();
-        ttscm::check_version(&version).map_err(Finding::of_file)?;
-        return ttscm::read_json(text, parsed);
-    }
-    if outline.encrypted == Some(true) {
-        return Err(Finding::of_file(bitwarden::ENCRYPTED));
-    }
-    if outline.items.is_some() {
-        return bitwarden::read_json(text, parsed);
-    }
-    Err(Finding::of_file(UNKNOWN_JSON))
 }
 
 fn read_table(text: &str, options: &ReadOptions, parsed: &mut Parsed) -> Result<(), Finding> {

@@ -4,6 +4,7 @@ mod archives;
 mod dialects;
 mod extremes;
 mod products;
+mod vault_files;
 mod workbooks;
 
 use super::*;
