@@ -38,6 +38,12 @@ pub struct Arguments {
     /// What stands between cells: `tab`, or one mark. With a space, as in ', ', one space after it is dropped
     #[arg(long)]
     separator: Option<Separator>,
+    /// Give a row without a company that of the row above, as where a sheet had merged cells
+    #[arg(long)]
+    fill_down: bool,
+    /// Take off the ' that ITFlow and others put before = + - @, in user names and secrets too
+    #[arg(long)]
+    strip_apostrophes: bool,
 }
 
 pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> {
@@ -49,6 +55,8 @@ pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> 
         choices: arguments.map,
         encoding: arguments.encoding,
         separator: arguments.separator,
+        fills_down: arguments.fill_down,
+        strips_apostrophes: arguments.strip_apostrophes,
     };
     let parsed = transfer::read(bytes, &read_options).context("nothing was imported")?;
 

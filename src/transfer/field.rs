@@ -57,9 +57,24 @@ impl Field {
         names.join(", ")
     }
 
+    /// Whether it is the name, or stands in for a missing one.
+    pub fn can_name_an_entry(self) -> bool {
+        matches!(self, Self::Name | Self::Url | Self::Detail(Detail::Hostname))
+    }
+
     /// Whether it takes any number of columns, one after another.
     pub fn takes_many_columns(self) -> bool {
         matches!(self, Self::Notes | Self::Extra | Self::Ignore)
+    }
+
+    /// Whether its value is stored as one line, to which line breaks in a cell are reduced.
+    pub fn is_one_line(self) -> bool {
+        match self {
+            Self::Company | Self::Name | Self::Folder | Self::Phone | Self::Line2 => true,
+            Self::City | Self::Region | Self::PostalCode | Self::Country => true,
+            Self::Detail(detail) => detail != Detail::Notes,
+            _ => false,
+        }
     }
 
     /// Whether a cell that holds only spaces counts as a value.

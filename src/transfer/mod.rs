@@ -17,6 +17,7 @@ mod field;
 mod findings;
 mod json;
 mod lines;
+mod looks;
 mod options;
 mod products;
 mod quirks;
@@ -50,16 +51,22 @@ pub struct Parsed {
     pub findings: Findings,
 }
 
-/// The file's own name for the column behind an input field such as `address.postalCode`.
-pub fn column_of<'a>(columns: &'a [(String, String)], field: &'a str) -> &'a str {
+/// A fault in an input field such as `address.postalCode`. It names the column behind that field, if the
+/// file has one.
+pub fn fault_in_field(columns: &[(String, String)], place: Place, field: &str, problem: String) -> Finding {
     let last_part = field.rsplit('.').next().unwrap_or(field);
+    // Our own JSON lists no columns, and its members have the names of the fields.
+    if columns.is_empty() {
+        return Finding::at(place, Some(last_part), problem);
+    }
     let wanted = aliases::key(last_part);
     for (label, destination) in columns {
         if aliases::key(destination) == wanted {
-            return label;
+            return Finding::at(place, Some(label), problem);
         }
     }
-    last_part
+    let field = findings::printable(last_part);
+    Finding::at(place, None, format!("{field}: {problem}"))
 }
 
 fn check_record_count(count: usize) -> Result<(), Finding> {

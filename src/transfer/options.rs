@@ -5,7 +5,9 @@ use std::str::FromStr;
 use clap::ValueEnum;
 use encoding_rs::Encoding;
 
+use super::field::Field;
 use super::{Finding, Product};
+use crate::domain::Detail;
 
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
@@ -14,6 +16,10 @@ pub struct ReadOptions {
     pub choices: Vec<ColumnChoice>,
     pub encoding: Option<&'static Encoding>,
     pub separator: Option<Separator>,
+    /// A row without a company takes that of the row above.
+    pub fills_down: bool,
+    /// A `'` before `= + - @` is taken off every cell, secrets included.
+    pub strips_apostrophes: bool,
 }
 
 impl ReadOptions {
@@ -24,12 +30,16 @@ impl ReadOptions {
             let problem = format!("{what} has a fixed layout: leave out --map and --kind");
             return Err(Finding::of_file(problem));
         }
+        if self.fills_down || self.strips_apostrophes {
+            let problem = format!("{what} has a fixed layout: leave out --fill-down and --strip-apostrophes");
+            return Err(Finding::of_file(problem));
+        }
         Ok(())
     }
 }
 
 /// What the rows of a table are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum)]
 pub enum Kind {
     Credentials,
     Companies,
@@ -38,6 +48,14 @@ pub enum Kind {
 
 impl Kind {
     pub(super) const ALL: &[Self] = &[Self::Credentials, Self::Companies, Self::Configurations];
+
+    /// The field that names an entry which has no name.
+    pub(super) fn stand_in_for_name(self) -> Field {
+        match self {
+            Self::Credentials => Field::Url,
+            Self::Companies | Self::Configurations => Field::Detail(Detail::Hostname),
+        }
+    }
 }
 
 /// One `--map COLUMN=FIELD`.
@@ -76,7 +94,7 @@ impl FromStr for Separator {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         const ADVICE: &str = "give `tab`, or one mark such as `;` or `, `";
         let byte = match text.as_bytes() {
-            b"tab" | b"\\t" => b'\t',
+            b"tab" | b"tab " | b"\\t" | b"\\t " => b'\t',
             [byte] | [byte, b' '] => *byte,
             _ => return Err(ADVICE),
         };

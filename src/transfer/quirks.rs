@@ -3,6 +3,8 @@
 use zeroize::Zeroizing;
 
 use super::Findings;
+use super::entry::Entry;
+use super::field::Field;
 
 /// How one product's files differ from a plain spreadsheet's. Each default is the spreadsheet's answer.
 pub trait Quirks {
@@ -23,6 +25,34 @@ pub trait Quirks {
         _findings: &mut Findings,
     ) -> Option<Zeroizing<String>> {
         None
+    }
+
+    /// The field of a column that this product names in a way of its own. It wins over every alias.
+    fn field_of(&self, _key: &str) -> Option<Field> {
+        None
+    }
+
+    /// Whether all of its tables hold credentials, even one of cards or addresses that has no password.
+    fn has_only_credentials(&self) -> bool {
+        false
+    }
+
+    /// If rows go on past a header with these keys: the fields of their next cells. The rest go to `extra`.
+    fn fields_past_header(&self, _keys: &[String]) -> Option<&'static [Field]> {
+        None
+    }
+
+    /// Takes apart the cells into which the product packed several values.
+    fn unpack(&self, _entry: &mut Entry<'_>) {}
+
+    /// Whether the product writes this row for a folder, and not for an entry.
+    fn is_folder(&self, _entry: &Entry<'_>) -> bool {
+        false
+    }
+
+    /// Whether the product puts `'` before a cell that starts with `= + - @`.
+    fn guards_against_formulas(&self) -> bool {
+        false
     }
 
     /// Password managers allow an entry without a name. In a spreadsheet that is a slip, and is refused.

@@ -94,6 +94,9 @@ pub struct CredentialRecord {
     /// Its earlier versions, oldest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub history: Vec<CredentialState>,
+    /// What an older release made of the same row, when it kept some of its columns in `extra`.
+    #[serde(skip)]
+    pub older_reading: Option<Box<CredentialState>>,
     /// It goes to the trash, though the file does not say since when.
     #[serde(skip)]
     pub is_archived: bool,
@@ -148,6 +151,11 @@ impl CompanyRecord {
 }
 
 impl CredentialRecord {
+    /// The forms in which an earlier import of the same file may have stored it.
+    pub fn readings(&self) -> impl Iterator<Item = &CredentialState> {
+        [&self.current].into_iter().chain(self.older_reading.as_deref())
+    }
+
     /// Oldest first.
     pub fn states(&self) -> impl Iterator<Item = &CredentialState> {
         self.history.iter().chain([&self.current])

@@ -2,14 +2,16 @@
 
 use std::collections::HashMap;
 
-use super::Entry;
+use super::{Entry, on_one_line};
 use crate::transfer::field::Field;
 use crate::transfer::{AddressRecord, CompanyRecord, Records, company_key};
 
 /// Adds an entry from a list of companies.
 pub fn add(entry: &Entry<'_>, records: &mut Records) {
     let address = AddressRecord {
-        line1: entry.trimmed(Field::Line1).map(|street| on_one_line(&street)),
+        line1: entry
+            .trimmed(Field::Line1)
+            .map(|street| on_one_line(&street, ", ")),
         line2: entry.trimmed(Field::Line2),
         city: entry.trimmed(Field::City),
         region: entry.trimmed(Field::Region),
@@ -25,12 +27,6 @@ pub fn add(entry: &Entry<'_>, records: &mut Records) {
         address,
         ..Default::default()
     });
-}
-
-fn on_one_line(address: &str) -> String {
-    let mut lines: Vec<&str> = address.split(['\r', '\n']).map(str::trim).collect();
-    lines.retain(|line| !line.is_empty());
-    lines.join(", ")
 }
 
 /// Gives all entries that name one company the same record. Those that name none share one without a name.

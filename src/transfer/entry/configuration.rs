@@ -13,9 +13,14 @@ const OUT_OF_USE: &[&str] = &[
     "disposed",
     "lost",
     "stolen",
+    "inaktiv",
+    "inactif",
+    "inactivo",
+    "inactief",
 ];
 
 pub fn add(entry: &Entry<'_>, companies: &mut CompanyIndex, parsed: &mut Parsed) {
+    entry.warn_of_line_breaks(&mut parsed.findings);
     let mut notes: Vec<String> = entry.notes().into_iter().map(str::to_owned).collect();
     let mut is_in_use = true;
     if let Some(cell) = entry.cell(Field::Status) {

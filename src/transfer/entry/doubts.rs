@@ -6,7 +6,7 @@ const SPREADSHEET_ERRORS: &[&str] = &[
 
 /// Why a user name or password may not be what its owner typed.
 pub fn doubt_about(value: &str) -> Option<&'static str> {
-    if looks_guarded_against_formulas(value) {
+    if without_formula_guard(value).is_some() {
         return Some("its leading ' may not belong to it: ITFlow and others put one before = + - @");
     }
     if is_scientific_notation(value) || SPREADSHEET_ERRORS.contains(&value) {
@@ -21,9 +21,10 @@ pub fn doubt_about(value: &str) -> Option<&'static str> {
     None
 }
 
-fn looks_guarded_against_formulas(value: &str) -> bool {
-    let after_apostrophe = value.strip_prefix('\'');
-    after_apostrophe.is_some_and(|rest| rest.starts_with(['=', '+', '-', '@']))
+/// The value without its leading `'`, if that stands before `= + - @`.
+pub fn without_formula_guard(value: &str) -> Option<&str> {
+    let rest = value.strip_prefix('\'')?;
+    rest.starts_with(['=', '+', '-', '@']).then_some(rest)
 }
 
 /// Such as `2.9065E+13`, or the same with a decimal comma.

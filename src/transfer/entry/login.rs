@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::doubts::doubt_about;
+use super::url::{Cleaned, without_passwords};
 use super::{Cell, CompanyIndex, Entry};
 use crate::crypto::totp::Totp;
 use crate::domain::{Secret, Timestamp};
@@ -11,13 +12,8 @@ use crate::transfer::quirks::Quirks;
 use crate::transfer::{CredentialRecord, CredentialState, Findings, Parsed};
 
 pub fn add(entry: &Entry<'_>, quirks: &dyn Quirks, companies: &mut CompanyIndex, parsed: &mut Parsed) {
-    let reader = LoginReader {
-        entry,
-        quirks,
-        findings: &mut parsed.findings,
-        extra: entry.cells_of(Field::Extra).collect(),
-    };
-    let current = reader.read();
+    entry.warn_of_line_breaks(&mut parsed.findings);
+    let current = state_of(entry, quirks, &mut parsed.findings);
     let is_archived = entry.is_archived(&mut parsed.findings);
     let is_in_trash = current
         .folder
@@ -33,6 +29,16 @@ pub fn add(entry: &Entry<'_>, quirks: &dyn Quirks, companies: &mut CompanyIndex,
     });
 }
 
+pub fn state_of(entry: &Entry<'_>, quirks: &dyn Quirks, findings: &mut Findings) -> CredentialState {
+    let reader = LoginReader {
+        entry,
+        quirks,
+        findings,
+        extra: entry.cells_of(Field::Extra).collect(),
+    };
+    reader.read()
+}
+
 struct LoginReader<'a> {
     entry: &'a Entry<'a>,
     quirks: &'a dyn Quirks,
@@ -43,11 +49,17 @@ struct LoginReader<'a> {
 
 impl<'a> LoginReader<'a> {
     fn read(mut self) -> CredentialState {
-        let url = self.url();
+        let mut url = self.url();
         let totp = self.totp();
         let expires_at = self.expiry();
         let username = self.as_written(Field::Username);
-        let password = self.as_written(Field::Password);
+        let mut password = self.as_written(Field::Password);
+        let cleaned = url.and_then(without_passwords);
+        if let Some(cleaned) = &cleaned {
+            self.seal_url(cleaned, password);
+            url = Some(&cleaned.url);
+            password = password.or(Some(&cleaned.password));
+        }
         let name = self.name(url);
 
         let mut fields = BTreeMap::new();
@@ -103,6 +115,18 @@ impl<'a> LoginReader<'a> {
             value: others,
         });
         Some(first)
+    }
+
+    /// Keeps the URL as written in `extra`, unless its password is the entry's own anyway.
+    fn seal_url(&mut self, cleaned: &Cleaned, password: Option<&str>) {
+        let Some(cell) = self.entry.cell(Field::Url) else {
+            return;
+        };
+        let warning = "holds a password, which is sealed and taken out of the plain URL";
+        self.warn_of_cell(cell, warning.to_owned());
+        if password != Some(&cleaned.password) || cell.value.contains([' ', '?']) {
+            self.extra.push(cell);
+        }
     }
 
     fn totp(&mut self) -> Option<&'a str> {

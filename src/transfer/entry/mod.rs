@@ -4,11 +4,16 @@ pub mod company;
 pub mod configuration;
 mod doubts;
 pub mod login;
+mod url;
 
 pub use company::CompanyIndex;
+pub use doubts::without_formula_guard;
 
 use super::field::Field;
 use super::{Findings, Place, aliases};
+
+/// What may part the lines of a cell. Excel and Word have a vertical tab for a soft line break.
+const BREAKS: [char; 4] = ['\r', '\n', '\t', '\u{b}'];
 
 /// One value of an entry.
 #[derive(Clone, Copy)]
@@ -37,7 +42,7 @@ impl<'a> Entry<'a> {
         self.cell(field).is_some()
     }
 
-    fn cell(&self, field: Field) -> Option<Cell<'a>> {
+    pub fn cell(&self, field: Field) -> Option<Cell<'a>> {
         self.cells_of(field).next()
     }
 
@@ -45,13 +50,26 @@ impl<'a> Entry<'a> {
         self.cells.iter().copied().filter(move |cell| cell.field == field)
     }
 
-    /// A value without the spaces around it. This is never used for a secret.
+    /// A value without the spaces around it, on one line if its field has only one. Never used for a secret.
     fn trimmed(&self, field: Field) -> Option<String> {
         let value = self.cell(field)?.value.trim();
         if value.is_empty() {
             return None;
         }
+        if field.is_one_line() && value.contains(BREAKS) {
+            return Some(on_one_line(value, " "));
+        }
         Some(value.to_owned())
+    }
+
+    /// Tells of the values that `trimmed` puts on one line.
+    pub fn warn_of_line_breaks(&self, findings: &mut Findings) {
+        for cell in &self.cells {
+            if cell.field.is_one_line() && cell.value.trim().contains(BREAKS) {
+                let warning = "has a line break or a tab, which becomes a space";
+                findings.warn(self.place, Some(cell.label), warning);
+            }
+        }
     }
 
     /// All of its free text, as written.
@@ -80,10 +98,18 @@ impl Cell<'_> {
     }
 }
 
-fn yes_or_no(value: &str) -> Option<bool> {
+fn on_one_line(text: &str, joint: &str) -> String {
+    let mut lines: Vec<&str> = text.split(BREAKS).map(str::trim).collect();
+    lines.retain(|line| !line.is_empty());
+    lines.join(joint)
+}
+
+pub fn yes_or_no(value: &str) -> Option<bool> {
     match aliases::key(value).as_str() {
         "yes" | "y" | "true" | "1" | "x" | "ja" | "oui" | "wahr" => Some(true),
+        "sí" | "si" | "vrai" | "verdadero" | "waar" => Some(true),
         "no" | "n" | "false" | "0" | "nein" | "non" | "falsch" => Some(false),
+        "nee" | "faux" | "falso" | "onwaar" => Some(false),
         _ => None,
     }
 }

@@ -1,5 +1,9 @@
 //! ITFlow's CSVs of credentials, clients and assets.
 
+use zeroize::Zeroizing;
+
+use super::backslashes::{self, Table};
+use crate::transfer::Findings;
 use crate::transfer::quirks::Quirks;
 
 pub struct ItFlow;
@@ -15,5 +19,26 @@ impl Quirks for ItFlow {
             &["clientname", "locationphone"],
             &["name", "description", "type", "make", "model"],
         ]
+    }
+
+    fn to_standard_csv(
+        &self,
+        text: &str,
+        start: usize,
+        separator: u8,
+        findings: &mut Findings,
+    ) -> Option<Zeroizing<String>> {
+        backslashes::from_php(
+            Table {
+                text,
+                start,
+                separator,
+            },
+            findings,
+        )
+    }
+
+    fn guards_against_formulas(&self) -> bool {
+        true
     }
 }

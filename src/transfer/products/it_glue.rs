@@ -13,8 +13,8 @@ impl Quirks for ItGlue {
         &[
             &["organization", "passwordcategory"],
             &["organization", "otpsecret"],
-            &["organizationtype"],
-            &["configurationtype"],
+            &["name", "organizationtype"],
+            &["name", "configurationtype"],
         ]
     }
 }

@@ -1,10 +1,44 @@
-//! The CSVs of KeePass 1, which writes a quote as `\"`, and of KeePassXC.
+//! The CSVs of KeePass, which writes a quote as `\"` and a backslash as `\\`, and of KeePassXC.
 
 use zeroize::Zeroizing;
 
-use crate::transfer::Findings;
+use super::backslashes::{BACKSLASH_AND_QUOTE, ShortRows, Table};
 use crate::transfer::quirks::Quirks;
 use crate::transfer::table::Rows;
+use crate::transfer::{Findings, aliases};
+
+const DOUBLED_QUOTE: &str = r#""""#;
+const UNESCAPED: &str = r#"\\ was read as \ and \" as ", as KeePass writes them: --format csv keeps them"#;
+const NOT_UNESCAPED: &str =
+    r"\\ is kept as it stands, since the file has backslashes that KeePass would not write";
+
+/// KeePassXC names the group in the language that it ran in.
+const RECYCLE_BINS: &[&str] = &[
+    "recycle bin",
+    "papierkorb",
+    "corbeille",
+    "papelera",
+    "papelera de reciclaje",
+    "prullenbak",
+    "cestino",
+    "lixeira",
+    "reciclagem",
+    "kosz",
+    "koš",
+    "papperskorg",
+    "papirkurv",
+    "roskakori",
+    "lomtár",
+    "geri dönüşüm kutusu",
+    "корзина",
+    "кошик",
+    "смітник",
+    "ゴミ箱",
+    "ごみ箱",
+    "回收站",
+    "回收桶",
+    "휴지통",
+];
 
 pub struct KeePass;
 
@@ -24,7 +58,6 @@ impl Quirks for KeePass {
         true
     }
 
-    /// A backslash is taken for an escape only if the table is not CSV otherwise, and is CSV then.
     fn to_standard_csv(
         &self,
         text: &str,
@@ -32,82 +65,70 @@ impl Quirks for KeePass {
         separator: u8,
         findings: &mut Findings,
     ) -> Option<Zeroizing<String>> {
-        let has_escapes = text[start..].contains(ESCAPED_QUOTE);
-        if !has_escapes || is_strict_csv(text, start, separator, ShortRows::Allow) {
-            return None;
-        }
-        for reading in [Reading::AlwaysAQuote, Reading::MayEndACell] {
-            let rewritten = with_doubled_quotes(text, start, separator, reading);
-            if is_strict_csv(&rewritten, start, separator, ShortRows::Refuse) {
-                findings
-                    .warn_of_file("the file is CSV only if \\\" stands for a quote, so it was read that way");
+        let table = Table {
+            text,
+            start,
+            separator,
+        };
+        // KeePassXC writes standard CSV, in which `\\` is two backslashes.
+        if text[start..].contains(r"\\") && has_keepass_header(table) {
+            if let Some(rewritten) = unescaped(table) {
+                findings.warn_of_file(UNESCAPED);
                 return Some(rewritten);
             }
+            findings.warn_of_file(NOT_UNESCAPED);
         }
-        None
+        let rewritten = with_only_quotes_unescaped(table)?;
+        findings.warn_of_file("the file is CSV only if \\\" stands for a quote, so it was read that way");
+        Some(rewritten)
     }
 
     /// KeePassXC's path begins with the root group, as in `Root/Recycle Bin/Old`.
     fn is_trash(&self, folder: &str) -> bool {
-        folder.split('/').nth(1) == Some("Recycle Bin")
+        let group = folder.split('/').nth(1).unwrap_or_default();
+        RECYCLE_BINS.contains(&group.to_lowercase().as_str())
     }
 }
 
-const ESCAPED_QUOTE: &str = r#"\""#;
-const DOUBLED_QUOTE: &str = r#""""#;
-
-/// What `\"` is taken for.
-#[derive(Clone, Copy, PartialEq)]
-enum Reading {
-    AlwaysAQuote,
-    /// Where a cell could end, it is a value's last backslash and the closing quote.
-    MayEndACell,
+fn has_keepass_header(table: Table<'_>) -> bool {
+    let mut rows = Rows::new(table.text, table.start, table.separator);
+    let Ok(Some(header)) = rows.next_row() else {
+        return false;
+    };
+    header.cells.iter().any(|name| aliases::key(name) == "loginname")
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum ShortRows {
-    Allow,
-    Refuse,
-}
-
-fn with_doubled_quotes(text: &str, start: usize, separator: u8, reading: Reading) -> Zeroizing<String> {
-    let next_cell = format!("{}\"", char::from(separator));
-    let (above, table) = text.split_at(start);
-    let mut rewritten = Zeroizing::new(String::with_capacity(text.len()));
+/// `None` if a backslash starts no escape, which shows that the file was not written with escapes.
+fn unescaped(table: Table<'_>) -> Option<Zeroizing<String>> {
+    let (above, mut rest) = table.text.split_at(table.start);
+    let has_quotes = rest.contains(BACKSLASH_AND_QUOTE);
+    let mut rewritten = Zeroizing::new(String::with_capacity(table.text.len()));
     rewritten.push_str(above);
-
-    let mut pieces = table.split(ESCAPED_QUOTE);
-    rewritten.push_str(pieces.next().unwrap_or_default());
-    for piece in pieces {
-        let could_end_cell =
-            piece.is_empty() || piece.starts_with(['\r', '\n']) || piece.starts_with(&next_cell);
-        if reading == Reading::MayEndACell && could_end_cell {
-            rewritten.push_str(ESCAPED_QUOTE);
-        } else {
-            rewritten.push_str(DOUBLED_QUOTE);
+    while let Some((before, after)) = rest.split_once('\\') {
+        rewritten.push_str(before);
+        match after.as_bytes().first()? {
+            b'\\' => rewritten.push('\\'),
+            b'"' => rewritten.push_str(DOUBLED_QUOTE),
+            _ => return None,
         }
-        rewritten.push_str(piece);
+        rest = &after[1..];
     }
-    rewritten
+    rewritten.push_str(rest);
+    if has_quotes && !table.is_strict_csv(&rewritten, ShortRows::Allow) {
+        return None;
+    }
+    Some(rewritten)
 }
 
-/// Whether every quote is where CSV allows one, and every row fits the header.
-fn is_strict_csv(text: &str, start: usize, separator: u8, short_rows: ShortRows) -> bool {
-    let mut rows = Rows::new(text, start, separator);
-    let mut header_width = None;
-    loop {
-        let row = match rows.next_row() {
-            Ok(Some(row)) => row,
-            Ok(None) => return true,
-            Err(_) => return false,
-        };
-        let width = *header_width.get_or_insert(row.cells.len());
-        let fits_header = match short_rows {
-            ShortRows::Allow => row.cells.len() <= width,
-            ShortRows::Refuse => row.cells.len() == width,
-        };
-        if row.damage.is_some() || row.has_bare_quote || !fits_header {
-            return false;
-        }
+/// `\"` is taken for a quote only if the table is not CSV otherwise, and is CSV then.
+fn with_only_quotes_unescaped(table: Table<'_>) -> Option<Zeroizing<String>> {
+    if !table.needs_another_reading() {
+        return None;
     }
+    let next_cell = format!("{}\"", char::from(table.separator));
+    let ends_cell =
+        |after: &str| after.is_empty() || after.starts_with(['\r', '\n']) || after.starts_with(&next_cell);
+    table
+        .replacing(DOUBLED_QUOTE, |_| false)
+        .or_else(|| table.replacing(DOUBLED_QUOTE, ends_cell))
 }

@@ -1,5 +1,7 @@
 //! LastPass's CSV.
 
+use crate::transfer::entry::Entry;
+use crate::transfer::field::Field;
 use crate::transfer::quirks::Quirks;
 
 pub struct LastPass;
@@ -20,6 +22,14 @@ impl Quirks for LastPass {
     /// These are its marks for a note, for a folder, and for an entry without an address.
     fn means_no_url(&self, url: &str) -> bool {
         matches!(url, "http://sn" | "http://group" | "http://")
+    }
+
+    fn is_folder(&self, entry: &Entry<'_>) -> bool {
+        let has_mark = entry
+            .cell(Field::Url)
+            .is_some_and(|url| url.value.trim() == "http://group");
+        let values = [Field::Username, Field::Password, Field::Totp, Field::Notes];
+        has_mark && !values.into_iter().any(|field| entry.has(field))
     }
 
     fn means_no_folder(&self, folder: &str) -> bool {

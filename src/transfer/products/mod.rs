@@ -1,21 +1,32 @@
 //! The products whose files are read. All that is special about one is in its own module.
 //!
 //! To add a product, write a module with its [`Quirks`], and name it in [`Product`], in `Product::quirks`
-//! and in `RECOGNISED_BY_HEADER`. The names of its columns go into `aliases.rs`, since spreadsheets use
+//! and in `RECOGNISED_BY_HEADER`. The names of its columns go into `aliases/more.rs`, since spreadsheets use
 //! them too. If its file is no table with a header, give the module a reader, as `keeper` and `bitwarden`
 //! have, and call that from `reader.rs`.
 
+mod backslashes;
 pub mod bitwarden;
 mod chrome;
+mod dashlane;
 mod hudu;
 mod it_flow;
 mod it_glue;
 mod keepass;
 pub mod keeper;
 mod lastpass;
+mod myki;
+mod netwrix;
+mod nord_pass;
 mod one_password;
+mod passportal;
+mod proton_pass;
+mod robo_form;
+mod secret_server;
 mod spreadsheet;
+mod team_pass;
 pub mod ttscm;
+mod zoho_vault;
 
 use std::fmt;
 
@@ -43,6 +54,16 @@ pub enum Product {
     OnePassword,
     Chrome,
     Keeper,
+    Passportal,
+    ZohoVault,
+    SecretServer,
+    TeamPass,
+    RoboForm,
+    NordPass,
+    Dashlane,
+    MyKi,
+    ProtonPass,
+    Netwrix,
     #[value(alias = "json")]
     Ttscm,
 }
@@ -54,6 +75,16 @@ const RECOGNISED_BY_HEADER: &[Product] = &[
     Product::LastPass,
     Product::Hudu,
     Product::ItGlue,
+    Product::Passportal,
+    Product::ZohoVault,
+    Product::SecretServer,
+    Product::TeamPass,
+    Product::RoboForm,
+    Product::NordPass,
+    Product::Dashlane,
+    Product::MyKi,
+    Product::ProtonPass,
+    Product::Netwrix,
     Product::OnePassword,
     Product::KeePass,
     Product::ItFlow,
@@ -73,6 +104,16 @@ impl Product {
             Self::OnePassword => &one_password::OnePassword,
             Self::Chrome => &chrome::Chrome,
             Self::Keeper => &keeper::Keeper,
+            Self::Passportal => &passportal::Passportal,
+            Self::ZohoVault => &zoho_vault::ZohoVault,
+            Self::SecretServer => &secret_server::SecretServer,
+            Self::TeamPass => &team_pass::TeamPass,
+            Self::RoboForm => &robo_form::RoboForm,
+            Self::NordPass => &nord_pass::NordPass,
+            Self::Dashlane => &dashlane::Dashlane,
+            Self::MyKi => &myki::MyKi,
+            Self::ProtonPass => &proton_pass::ProtonPass,
+            Self::Netwrix => &netwrix::Netwrix,
             Self::Ttscm => &ttscm::Ttscm,
         }
     }

@@ -2,6 +2,7 @@
 
 use super::choices;
 use crate::transfer::field::Field;
+use crate::transfer::quirks::Quirks;
 use crate::transfer::{Kind, ReadOptions, aliases};
 
 /// The greater fit is the better. Secrets count first: whatever else a table holds, they must end up sealed.
@@ -17,6 +18,7 @@ pub struct Names<'a> {
     pub labels: &'a [String],
     pub keys: &'a [String],
     pub options: &'a ReadOptions,
+    pub quirks: &'a dyn Quirks,
 }
 
 /// Whether a `--map` that picks its column by number counts.
@@ -44,6 +46,9 @@ impl Names<'_> {
         if self.options.kind.is_some() {
             return self.options.kind;
         }
+        if self.quirks.has_only_credentials() {
+            return Some(Kind::Credentials);
+        }
         // One known name is too little to go on: the row may be an entry that happens to hold it.
         let mut best_fit = Fit {
             has_secrets: false,
@@ -60,6 +65,16 @@ impl Names<'_> {
             }
         }
         best_kind
+    }
+
+    /// The field that each name leads to in a table of this kind, if it has a field of its own.
+    pub fn fields(&self, kind: Kind) -> Vec<Option<Field>> {
+        let mut fields = Vec::new();
+        for position in 0..self.keys.len() {
+            let field = self.field_of(position, kind, NumberedChoices::Ignore);
+            fields.push(field.filter(|field| *field != Field::Extra));
+        }
+        fields
     }
 
     fn allowed_kinds(&self) -> Vec<Kind> {
@@ -93,6 +108,11 @@ impl Names<'_> {
             && let Some(chosen) = Field::named(kind, &choice.field)
         {
             return Some(chosen);
+        }
+        if kind == Kind::Credentials
+            && let Some(field) = self.quirks.field_of(&self.keys[position])
+        {
+            return Some(field);
         }
         let alias = aliases::lookup(kind, &self.keys[position])?;
         Some(alias.field)

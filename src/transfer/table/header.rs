@@ -1,8 +1,10 @@
 //! Finds a table's separator and header row, and holds the rows below against it.
 
 use super::fit::{Fit, Names};
-use super::{Row, Rows, SeparatorLine};
-use crate::transfer::{Finding, Findings, Kind, Place, ReadOptions, aliases};
+use super::{Row, Rows, SeparatorLine, likeness};
+use crate::transfer::field::Field;
+use crate::transfer::findings::printable;
+use crate::transfer::{Finding, Findings, Kind, Place, Product, ReadOptions, aliases, looks};
 
 /// Of two that give an equally good header, the earlier wins.
 const USUAL_SEPARATORS: &[u8] = b",;\t|";
@@ -12,9 +14,13 @@ const BYTES_SEARCHED: usize = 256 * 1024;
 const NO_HEADER: &str = "no header row was found: add one, as in `name,username,password`, or say what the \
                          names in yours mean with --map NAME=FIELD; Keeper's file has no header and needs \
                          --format keeper";
+const ENTRY_FOR_HEADER: &str = "seems to be an entry, and no header was found above it: add a first row that \
+                                names the columns, as in `name,username,password`, with an empty cell for \
+                                each of the others";
 const UNCLEAR_KIND: &str = "the header does not show what the rows are: say so with \
                             --kind credentials, --kind companies or --kind configurations";
 
+#[derive(Clone)]
 pub struct Header {
     pub separator: u8,
     pub place: Place,
@@ -28,6 +34,12 @@ pub struct Header {
     pub is_padded: bool,
     /// The lines above it that hold something.
     pub lines_above: Vec<Place>,
+    /// The field of each name, if it has one. They are those of credentials while the kind is open.
+    pub(super) fields: Vec<Option<Field>>,
+    /// Whether it cannot be an entry. Only then may its names be printed.
+    pub(super) is_certain: bool,
+    /// Whether it has known names, and is an entry all the same.
+    is_entry: bool,
     kind: Option<Kind>,
     fit: Fit,
 }
@@ -57,7 +69,11 @@ impl Header {
                 best = Some(header);
             }
         }
-        best.ok_or_else(|| Finding::of_file(NO_HEADER))
+        let header = best.ok_or_else(|| Finding::of_file(NO_HEADER))?;
+        if header.is_entry {
+            return Err(Finding::at(header.place, None, ENTRY_FOR_HEADER));
+        }
+        Ok(header)
     }
 
     fn find_with(text: &str, start: usize, separator: u8, options: &ReadOptions) -> Option<Self> {
@@ -69,13 +85,31 @@ impl Header {
             };
             candidates.push(Self::from_row(row, separator, options));
         }
-        let position = position_of_header(&candidates)?;
+        let mut position = position_of_header(&candidates)?;
+        if likeness::is_entry(&candidates[position], &candidates[position + 1..]) {
+            candidates[position].is_entry = true;
+            // A title such as `Portal,https://a.example,User,ops` may stand above the real header.
+            let is_real = |below: &usize| {
+                let row = &candidates[*below];
+                row.is_certain && row.fit.known_columns >= 2 && likeness::is_mostly_names(row)
+            };
+            position = (position + 1..candidates.len()).find(is_real).unwrap_or(position);
+        }
         let mut header = candidates.swap_remove(position);
-        header.lines_above = candidates[..position].iter().map(|row| row.place).collect();
+        let above = &candidates[..position];
+        header.lines_above = above.iter().map(|row| row.place).collect();
+        // Below rows as full as itself, it may be one more entry of a file without a header.
+        if header.fit.known_columns < 3
+            && above
+                .iter()
+                .any(|row| row.names().count() >= header.names().count())
+        {
+            header.is_certain = false;
+        }
         Some(header)
     }
 
-    fn from_row(row: &Row, separator: u8, options: &ReadOptions) -> Self {
+    pub(super) fn from_row(row: &Row, separator: u8, options: &ReadOptions) -> Self {
         let mut labels = Vec::new();
         let mut keys = Vec::new();
         for (position, cell) in row.cells.iter().enumerate() {
@@ -86,22 +120,45 @@ impl Header {
             labels.push(label);
             keys.push(aliases::key(cell));
         }
+        let product = Product::of_header(&keys, options.source);
         let names = Names {
             labels: &labels,
             keys: &keys,
             options,
+            quirks: product.quirks(),
         };
+        let kind = names.kind();
+        let fields = names.fields(kind.unwrap_or(Kind::Credentials));
         Self {
             separator,
             place: row.place,
             offset: row.offset,
             is_padded: row.padded_cells > 0,
             lines_above: Vec::new(),
-            kind: names.kind(),
+            is_certain: fields.iter().flatten().any(|field| field.can_name_an_entry()),
+            is_entry: false,
+            kind,
+            fields,
             fit: names.fit_as_header(),
             labels,
             keys,
         }
+    }
+
+    /// The position and the text of each cell that has a letter or a digit.
+    pub(super) fn names(&self) -> impl Iterator<Item = (usize, &str)> {
+        let labels = self.labels.iter().map(String::as_str).enumerate();
+        labels.filter(|(position, _)| !self.keys[*position].is_empty())
+    }
+
+    /// What a message calls a column: its name, or its number if the name might be a value.
+    pub(super) fn shown(&self, position: usize) -> String {
+        let label = &self.labels[position];
+        let is_known = self.fields[position].is_some();
+        if self.is_certain && (is_known || !looks::like_value(label)) {
+            return printable(label);
+        }
+        (position + 1).to_string()
     }
 
     /// What the rows below it are.
@@ -134,6 +191,10 @@ impl Header {
 
     /// Whether `row` is to be imported. If it is not, `findings` is told why.
     pub fn accepts_as_entry(&self, row: &Row, findings: &mut Findings) -> bool {
+        self.is_wide_enough_for(row, findings) && !self.is_repeated_by(row, findings)
+    }
+
+    pub(super) fn is_wide_enough_for(&self, row: &Row, findings: &mut Findings) -> bool {
         let width = self.labels.len();
         // A value too many means that a separator split a value, and shifted all that follow it.
         for position in width..row.cells.len() {
@@ -150,16 +211,19 @@ impl Header {
             let warning = "has more separators than the header: check that none belongs to a value";
             findings.warn(row.place, None, warning);
         }
-        if width > 1 && self.is_repeated_by(row) {
-            findings.warn(row.place, None, "repeats the header, and is not imported");
-            return false;
-        }
         true
     }
 
-    fn is_repeated_by(&self, row: &Row) -> bool {
+    pub(super) fn is_repeated_by(&self, row: &Row, findings: &mut Findings) -> bool {
+        let width = self.keys.len();
         let mut keys = self.keys.iter().enumerate();
-        keys.all(|(position, key)| aliases::key(row.cell(position)) == *key)
+        let is_repeated = width > 1
+            && keys.all(|(position, key)| aliases::key(row.cell(position)) == *key)
+            && row.cells.iter().skip(width).all(|cell| cell.trim().is_empty());
+        if is_repeated {
+            findings.warn(row.place, None, "repeats the header, and is not imported");
+        }
+        is_repeated
     }
 }
 

@@ -1,61 +1,116 @@
 //! Which column goes to which field.
 
 use super::{Header, Row, choices};
-use crate::domain::Detail;
-use crate::transfer::entry::{Cell, Entry};
+use crate::transfer::entry::{Cell, Entry, yes_or_no};
 use crate::transfer::field::Field;
 use crate::transfer::findings::printable;
+use crate::transfer::quirks::Quirks;
 use crate::transfer::{Finding, Findings, Kind, ReadOptions, aliases};
 
-/// A column that `--map` chose comes before every alias, and one that nothing knows comes after.
-const RANK_OF_CHOSEN: usize = 0;
-const RANK_OF_UNKNOWN: usize = usize::MAX;
+/// What a label in `extra` is cut to.
+const MAX_LABEL_CHARS: usize = 255;
+/// A known name that is longer has been padded with punctuation.
+const MAX_SHORT_LABEL_BYTES: usize = 24;
+
+/// Of two columns for one field, the one with the lower rank wins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Chosen,
+    OfProduct,
+    OfAlias(usize),
+    Unknown,
+}
+
+/// The names by which columns are known.
+#[derive(Clone, Copy)]
+pub enum Vocabulary<'a> {
+    /// Every alias, and the product's own names.
+    Full(&'a dyn Quirks),
+    /// Only the names that every release has known.
+    Common,
+}
 
 struct Column {
     position: usize,
+    /// What stands before its value in `extra`.
     label: String,
+    /// What messages call it.
+    shown: String,
     field: Field,
-    /// Of two columns for one field, the one with the lower rank wins.
-    rank: usize,
+    rank: Rank,
+    /// Whether it would have no field with only the common names.
+    has_uncommon_name: bool,
     /// Whether it held a value in any row so far.
     is_used: bool,
-    /// Whether, in any row so far, a better column took its field.
-    was_displaced: bool,
+    /// What messages call the better column that took its field, if one did in any row so far.
+    displaced_by: Option<String>,
 }
 
 impl Column {
-    /// `taken` are the fields that `--map` gave away, and that no alias may claim.
-    fn new(position: usize, header: &Header, kind: Kind, options: &ReadOptions, taken: &[Field]) -> Self {
+    /// A column without a field of its own.
+    fn new(position: usize, header: &Header, kind: Kind) -> Self {
         let mut column = Self {
             position,
-            label: header.labels[position].clone(),
+            label: header.labels[position].chars().take(MAX_LABEL_CHARS).collect(),
+            shown: header.shown(position),
             field: leftover_field(kind),
-            rank: RANK_OF_UNKNOWN,
+            rank: Rank::Unknown,
+            has_uncommon_name: false,
             is_used: false,
-            was_displaced: false,
+            displaced_by: None,
         };
         let alias = aliases::lookup(kind, &header.keys[position]);
-        if let Some(alias) = alias
-            && !taken.contains(&alias.field)
-        {
-            column.field = alias.field;
-            column.rank = alias.rank;
-        }
-        if let Some(choice) = choices::for_column(options, &header.labels, position)
-            && let Some(chosen) = Field::named(kind, &choice.field)
-        {
-            column.field = chosen;
-            column.rank = RANK_OF_CHOSEN;
-            if chosen == Field::Password && choice.is_by_number() {
-                // Should the header be an entry after all, its password is not printed.
-                column.label = (position + 1).to_string();
-            }
-        }
         if alias.is_some_and(|alias| alias.field == Field::Extra) {
             // A product's own column gets one spelling, however the file has it.
-            column.label = header.labels[position].to_lowercase().replace(' ', "_");
+            column.label = column.label.to_lowercase().replace(' ', "_");
+            column.shown = column.shown.to_lowercase().replace(' ', "_");
         }
         column
+    }
+
+    /// `taken` are the fields that `--map` gave away, and that no name may claim.
+    fn follow_name(&mut self, key: &str, kind: Kind, vocabulary: Vocabulary<'_>, taken: &[Field]) {
+        let mut alias = aliases::lookup(kind, key);
+        let mut own_field = None;
+        match vocabulary {
+            Vocabulary::Full(quirks) if kind == Kind::Credentials => own_field = quirks.field_of(key),
+            Vocabulary::Full(_) => {}
+            Vocabulary::Common => alias = alias.filter(|alias| alias.is_common),
+        }
+        if let Some(field) = own_field
+            && !taken.contains(&field)
+        {
+            self.field = field;
+            self.rank = Rank::OfProduct;
+            self.has_uncommon_name = true;
+        } else if let Some(alias) = alias
+            && !taken.contains(&alias.field)
+        {
+            self.field = alias.field;
+            self.rank = Rank::OfAlias(alias.rank);
+            self.has_uncommon_name = !alias.is_common;
+        }
+    }
+
+    fn follow_choice(&mut self, header: &Header, kind: Kind, options: &ReadOptions) {
+        let Some(choice) = choices::for_column(options, &header.labels, self.position) else {
+            return;
+        };
+        let Some(chosen) = Field::named(kind, &choice.field) else {
+            return;
+        };
+        self.field = chosen;
+        self.rank = Rank::Chosen;
+        self.has_uncommon_name = false;
+        if chosen == Field::Password && choice.is_by_number() {
+            // Should the header be an entry after all, its password is not printed.
+            self.label = self.number();
+            self.shown = self.number();
+        }
+    }
+
+    fn number(&self) -> String {
+        (self.position + 1).to_string()
     }
 
     fn counts_as_value(&self, cell: &str) -> bool {
@@ -74,39 +129,52 @@ pub struct Mapping {
 }
 
 impl Mapping {
-    pub fn new(header: &Header, kind: Kind, options: &ReadOptions) -> Result<Self, Finding> {
-        choices::check(header, kind, options)?;
+    pub fn new(header: &Header, kind: Kind, vocabulary: Vocabulary<'_>, options: &ReadOptions) -> Self {
         let taken = fields_taken_by_choices(header, kind, options);
         let mut columns = Vec::new();
-        for position in 0..header.labels.len() {
-            columns.push(Column::new(position, header, kind, options, &taken));
+        for (position, key) in header.keys.iter().enumerate() {
+            let mut column = Column::new(position, header, kind);
+            column.follow_name(key, kind, vocabulary, &taken);
+            column.follow_choice(header, kind, options);
+            columns.push(column);
         }
         columns.sort_by_key(|column| (column.field, column.rank, &header.keys[column.position]));
-        let mapping = Self {
+        if kind == Kind::Companies {
+            ignore_job_titles(&mut columns, header);
+        }
+        Self {
             columns,
             leftover: leftover_field(kind),
-        };
-
-        let stand_in_for_name = match kind {
-            Kind::Credentials => Field::Url,
-            Kind::Companies | Kind::Configurations => Field::Detail(Detail::Hostname),
-        };
-        if !mapping.has(Field::Name) && !mapping.has(stand_in_for_name) {
-            let problem = "no column holds the names: pick one by its header or number, as in --map 1=name";
-            return Err(Finding::at(header.place, None, problem));
         }
-        Ok(mapping)
     }
 
     pub fn has(&self, field: Field) -> bool {
         self.columns.iter().any(|column| column.field == field)
     }
 
+    pub fn has_uncommon_names(&self) -> bool {
+        self.columns.iter().any(|column| column.has_uncommon_name)
+    }
+
+    /// The number of the column that most likely holds the names. It is never one that is known to hold secrets.
+    pub fn likely_name_column(&self, header: &Header) -> Option<String> {
+        let is_unknown = |column: &&Column| {
+            column.rank == Rank::Unknown && !aliases::hints_at_secrets(&header.keys[column.position])
+        };
+        let unknown = self.columns.iter().filter(is_unknown);
+        let mut likely = unknown.min_by_key(|column| column.position);
+        for field in [Field::Notes, Field::Username] {
+            likely = likely.or_else(|| self.columns.iter().find(|column| column.field == field));
+        }
+        likely.map(Column::number)
+    }
+
     /// A row's cells that hold something. Of several for one field, the best keeps it.
     pub fn entry_of<'a>(&'a mut self, row: &'a Row) -> Entry<'a> {
         let mut entry = Entry::new(row.place);
         entry.cells.reserve(self.columns.len());
-        let mut last_filled = None;
+        // The columns of one field stand together, so only the last winner can have filled it.
+        let mut winner: Option<(Field, &str)> = None;
         for column in &mut self.columns {
             let value = row.cell(column.position);
             if !column.counts_as_value(value) {
@@ -114,12 +182,17 @@ impl Mapping {
             }
             column.is_used = true;
             let mut field = column.field;
-            // The columns of one field stand together, so only the last one can have filled it.
-            if last_filled == Some(field) && !field.takes_many_columns() {
-                column.was_displaced = true;
+            match winner {
+                Some((filled, shown)) if filled == field && !field.takes_many_columns() => {
+                    column.displaced_by.get_or_insert_with(|| shown.to_owned());
+                    field = self.leftover;
+                }
+                _ => winner = Some((field, &column.shown)),
+            }
+            // An uncommon name is no proof enough of a column's meaning to refuse a row over it.
+            if field == Field::Archived && column.has_uncommon_name && yes_or_no(value).is_none() {
                 field = self.leftover;
             }
-            last_filled = Some(column.field);
             entry.cells.push(Cell {
                 field,
                 label: &column.label,
@@ -129,22 +202,60 @@ impl Mapping {
         entry
     }
 
+    /// From now on, `extra` has an unknown column's number in place of its name.
+    pub fn label_by_number(&mut self) {
+        for column in &mut self.columns {
+            if column.rank == Rank::Unknown || column.label.len() > MAX_SHORT_LABEL_BYTES {
+                column.label = column.number();
+            }
+        }
+    }
+
+    /// The labels that must not be printed, as a finding would have them, each with what to print instead.
+    pub fn hidden_labels(&self, header: &Header) -> Vec<(String, String)> {
+        let mut hidden = Vec::new();
+        for column in &self.columns {
+            if column.shown == column.number() {
+                hidden.push((printable(&column.label), column.number()));
+                hidden.push((printable(&header.labels[column.position]), column.number()));
+            }
+        }
+        hidden
+    }
+
+    pub fn warn_of_cut_labels(&self, header: &Header, findings: &mut Findings) {
+        for column in self.columns_in_use() {
+            let is_cut = header.labels[column.position]
+                .chars()
+                .nth(MAX_LABEL_CHARS)
+                .is_some();
+            if is_cut && column.field == Field::Extra {
+                let warning = format!("has a long name, of which `extra` keeps {MAX_LABEL_CHARS} characters");
+                findings.warn(header.place, Some(&column.number()), warning);
+            }
+        }
+    }
+
     /// Two equally good columns that both held a value in one row are a fault, since either may be meant.
-    pub fn report_rival_columns(&self, findings: &mut Findings) {
+    pub fn report_rival_columns(&self, header: &Header, is_first_header: bool, findings: &mut Findings) {
         for [first, second] in self.columns_in_use().array_windows() {
             let are_equally_good = first.field == second.field && first.rank == second.rank;
-            if !are_equally_good || !second.was_displaced {
+            if !are_equally_good || second.displaced_by.is_none() || second.has_uncommon_name {
                 continue;
             }
-            let first_number = first.position + 1;
-            let second_number = second.position + 1;
+            let first_number = first.number();
+            let second_number = second.number();
             let field = first.field.name();
             let leftover = self.leftover.name();
-            let problem = format!(
-                "columns {first_number} and {second_number} both hold the {field}: \
-                 send one elsewhere, as in --map {second_number}={leftover}"
-            );
-            findings.faults.push(Finding::of_file(problem));
+            let problem = format!("columns {first_number} and {second_number} both hold the {field}");
+            let fault = if is_first_header {
+                Finding::of_file(format!(
+                    "{problem}: send one elsewhere, as in --map {second_number}={leftover}"
+                ))
+            } else {
+                Finding::at(header.place, None, format!("{problem}: rename one"))
+            };
+            findings.faults.push(fault);
         }
     }
 
@@ -155,17 +266,35 @@ impl Mapping {
         let mut described = Vec::new();
         for column in columns {
             let mut destination = destination_name(column.field).to_owned();
-            if column.was_displaced {
+            if let Some(winner) = &column.displaced_by {
                 let leftover = destination_name(self.leftover);
-                destination = format!("{destination} (where that is taken: {leftover})");
+                destination = match column.field {
+                    Field::Ignore => format!("{leftover} (`{winner}` is the name)"),
+                    _ => format!("{leftover} (`{winner}` is the {destination}, except where it is empty)"),
+                };
             }
-            described.push((printable(&column.label), destination));
+            described.push((column.shown.clone(), destination));
         }
         described
     }
 
     fn columns_in_use(&self) -> Vec<&Column> {
         self.columns.iter().filter(|column| column.is_used).collect()
+    }
+}
+
+/// Beside a better column for a company's name, a title is a contact's, even in a row that has no other name.
+fn ignore_job_titles(columns: &mut [Column], header: &Header) {
+    let mut names = columns.iter_mut().filter(|column| column.field == Field::Name);
+    let Some(best) = names.next() else {
+        return;
+    };
+    for column in names {
+        let is_title = matches!(header.keys[column.position].as_str(), "title" | "titel");
+        if is_title && column.rank != best.rank {
+            column.field = Field::Ignore;
+            column.displaced_by = Some(best.shown.clone());
+        }
     }
 }
 

@@ -1,23 +1,41 @@
 //! A table with a header, from any product or made by hand.
 
 mod choices;
+mod filler;
 mod fit;
 mod header;
+mod likeness;
 mod mapping;
+mod misplaced;
 mod rows;
+mod section;
 mod separator;
+
+use std::collections::{HashMap, HashSet};
 
 pub use header::Header;
 pub use rows::{Row, Rows};
 pub use separator::{SeparatorLine, padding_problem, without_padding};
 
-use self::mapping::Mapping;
-use super::entry::{CompanyIndex, company, configuration, login};
-use super::field::Field;
+use self::choices::Unmatched;
+use self::likeness::Likeness;
+use self::section::Section;
+use super::entry::CompanyIndex;
 use super::quirks::Quirks;
 use super::{Finding, Findings, Kind, Parsed, ReadOptions};
 
-/// Makes a record of each of the rows below `header`.
+/// A column's name is copied into each row's `extra`. All those copies together may take this much memory,
+/// and `LABEL_BYTES_FOR_EACH_BYTE` times the size of the rows so far.
+const FREE_LABEL_BYTES: usize = 16 * 1024 * 1024;
+const LABEL_BYTES_FOR_EACH_BYTE: usize = 4;
+
+const LATER_HEADER: &str = "is another header, and the rows below it are read by it";
+const ENTRY_OF_NAMES: &str = "reads like a header, but is imported as an entry: if it is a header, import the \
+                              rows from there on as a file of their own";
+const LABELS_BY_NUMBER: &str = "from here on, `extra` has the numbers of columns, since their names would take \
+                                far more room than the file: shorten the names to keep them";
+
+/// Makes a record of each of the rows below `header`. A row is read by the nearest header above it.
 pub fn read(
     header: &Header,
     mut rows: Rows<'_>,
@@ -26,40 +44,95 @@ pub fn read(
     parsed: &mut Parsed,
 ) -> Result<(), Finding> {
     let kind = header.kind()?;
-    let mut mapping = Mapping::new(header, kind, options)?;
-    if kind == Kind::Credentials && !mapping.has(Field::Password) {
-        let warning = "no column holds passwords: if one does, pass --map COLUMN=password";
-        parsed.findings.warn_of_file(warning);
+    choices::check_fields(kind, options)?;
+    let mut unmatched = Unmatched::new(options);
+    unmatched.look_in(header);
+    let later_options = choices::for_later_headers(options, header);
+    let mut section = Section::new(header.clone(), kind, true, quirks, options);
+    if let Err(fault) = section.check_columns(&mut parsed.findings) {
+        // A misspelt `--map` is the likelier cause.
+        unmatched.refuse(header)?;
+        return Err(fault);
     }
+
     let mut companies = CompanyIndex::default();
-    while let Some(row) = rows.next_undamaged(&header.labels, &mut parsed.findings)? {
-        if !header.accepts_as_entry(row, &mut parsed.findings) {
+    let mut outcome = Outcome::default();
+    while let Some(row) = rows.next_undamaged(&section.header.labels, &mut parsed.findings)? {
+        let findings = &mut parsed.findings;
+        if section.header.is_repeated_by(row, findings) {
             continue;
         }
-        if kind == Kind::Credentials && options.separator.is_none() {
-            check_padding(row, header, &mut parsed.findings)?;
+        match likeness::of_later_row(row, &section.header, section.kind, &later_options) {
+            Likeness::Entry => {}
+            Likeness::EntryOfNames => findings.warn(row.place, None, ENTRY_OF_NAMES),
+            Likeness::Header(later) => {
+                findings.warn(row.place, None, LATER_HEADER);
+                unmatched.look_in(&later);
+                outcome.close(&section, findings);
+                let kind = kind_below(&later, section.kind);
+                section = Section::new(later, kind, false, quirks, &later_options);
+                section.check_columns(findings)?;
+                continue;
+            }
         }
-        let entry = mapping.entry_of(row);
-        match kind {
-            Kind::Credentials => login::add(&entry, quirks, &mut companies, parsed),
-            Kind::Companies => company::add(&entry, &mut parsed.records),
-            Kind::Configurations => configuration::add(&entry, &mut companies, parsed),
+        let label_bytes = outcome.label_bytes + section.label_bytes;
+        if label_bytes > FREE_LABEL_BYTES + LABEL_BYTES_FOR_EACH_BYTE * row.offset
+            && !section.labels_by_number
+        {
+            findings.warn(row.place, None, LABELS_BY_NUMBER);
+            outcome
+                .hidden_labels
+                .extend(section.mapping.hidden_labels(&section.header));
+            section.label_by_number();
         }
+        section.add(row, &mut companies, parsed)?;
     }
-    mapping.report_rival_columns(&mut parsed.findings);
-    parsed.columns = mapping.describe_columns();
+    unmatched.refuse(header)?;
+    outcome.close(&section, &mut parsed.findings);
+    outcome.hide_labels(&mut parsed.findings);
+    parsed.columns = outcome.columns;
     Ok(())
 }
 
-/// A space after each separator may be padding or the start of a secret, and only the operator knows.
-fn check_padding(row: &Row, header: &Header, findings: &mut Findings) -> Result<(), Finding> {
-    if header.is_padded && row.padded_cells > 0 {
-        return Err(Finding::at(row.place, None, padding_problem(header.separator)));
+/// Among credentials any column may be a secret, so what follows them stays sealed too.
+fn kind_below(later: &Header, kind_above: Kind) -> Kind {
+    if kind_above == Kind::Credentials {
+        return kind_above;
     }
-    // Below a header without padding, one cell that starts with a space is nothing unusual.
-    if row.padded_cells > 1 {
-        let problem = padding_problem(header.separator);
-        findings.warn(row.place, None, format!("{problem}, as was done"));
+    later.kind().unwrap_or(kind_above)
+}
+
+/// What the sections that are done have to report.
+#[derive(Default)]
+struct Outcome {
+    columns: Vec<(String, String)>,
+    described: HashSet<(String, String)>,
+    /// The labels that might be values, each with the number of its column.
+    hidden_labels: HashMap<String, String>,
+    label_bytes: usize,
+}
+
+impl Outcome {
+    fn close(&mut self, section: &Section<'_>, findings: &mut Findings) {
+        let Section { header, mapping, .. } = section;
+        mapping.report_rival_columns(header, section.is_first, findings);
+        mapping.warn_of_cut_labels(header, findings);
+        for column in mapping.describe_columns() {
+            if self.described.insert(column.clone()) {
+                self.columns.push(column);
+            }
+        }
+        self.hidden_labels.extend(mapping.hidden_labels(header));
+        self.label_bytes += section.label_bytes;
     }
-    Ok(())
+
+    fn hide_labels(&self, findings: &mut Findings) {
+        for finding in findings.faults.iter_mut().chain(&mut findings.warnings) {
+            if let Some(label) = &mut finding.column
+                && let Some(number) = self.hidden_labels.get(label)
+            {
+                label.clone_from(number);
+            }
+        }
+    }
 }

@@ -25,6 +25,8 @@ pub struct Row {
     pub padded_cells: usize,
     /// Whether a cell holds a quote without standing in quotes.
     pub has_bare_quote: bool,
+    /// Whether an empty line or row stands just above it.
+    pub follows_gap: bool,
 }
 
 /// Where a row's cells stop being what the text says, and why.
@@ -90,10 +92,13 @@ impl<'a> Rows<'a> {
 
     /// The next row that is not blank, damaged or not.
     pub fn next_row(&mut self) -> Result<Option<&Row>, Finding> {
+        let mut has_passed_blank_row = false;
         while self.read_row()? {
             if self.row.is_blank() {
+                has_passed_blank_row = true;
                 continue;
             }
+            self.row.follows_gap = has_passed_blank_row || ends_in_empty_line(&self.text[..self.row.offset]);
             // Leaving this row out of the count makes room for the header.
             check_record_count(self.rows_read)?;
             self.rows_read += 1;
@@ -179,6 +184,12 @@ impl<'a> Rows<'a> {
             row.padded_cells = 0;
         }
     }
+}
+
+fn ends_in_empty_line(text: &str) -> bool {
+    let text = text.strip_suffix('\n').unwrap_or(text);
+    let text = text.strip_suffix('\r').unwrap_or(text);
+    text.ends_with(['\r', '\n'])
 }
 
 /// What follows `cell` in `text`, which must begin with exactly that cell, bare or in quotes.

@@ -22,7 +22,7 @@ impl Quirks for Ttscm {
     }
 
     fn signatures(&self) -> &'static [&'static [&'static str]] {
-        &[&["ttscmformat"]]
+        &[&["ttscmformat", "name"]]
     }
 }
 

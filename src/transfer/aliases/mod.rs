@@ -1,4 +1,12 @@
-//! The one table of column names, for every product and for hand-made sheets.
+//! The names of columns, for every product and for hand-made sheets.
+//!
+//! The common names are here. A new name goes into `more.rs`, so that a second import can still tell how a
+//! file was read without it.
+
+mod more;
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -23,10 +31,17 @@ pub struct Alias {
     pub field: Field,
     /// Of two columns for one field, the one with the lower rank wins. Ranks count from 1.
     pub rank: usize,
+    /// Whether it is one of the common names, which every release has known.
+    pub is_common: bool,
 }
 
 /// A header without its case, spaces and punctuation.
 pub fn key(header: &str) -> String {
+    if header.is_ascii() {
+        let mut key = header.to_ascii_lowercase();
+        key.retain(|character| character.is_ascii_alphanumeric());
+        return key;
+    }
     let letters_and_digits = header.nfkc().filter(|character| character.is_alphanumeric());
     letters_and_digits.flat_map(char::to_lowercase).collect()
 }
@@ -37,19 +52,39 @@ pub fn of_kind(kind: Kind) -> impl Iterator<Item = &'static Aliases> {
 
 /// What the header with this key means in a table of this kind.
 pub fn lookup(kind: Kind, key: &str) -> Option<Alias> {
-    let mut rank = 0;
-    for row in of_kind(kind) {
-        for known in row.keys.split_ascii_whitespace() {
-            rank += 1;
-            if known == key {
-                return Some(Alias {
-                    field: row.field,
-                    rank,
-                });
-            }
+    BY_KEY.get(&kind)?.get(key).copied()
+}
+
+static BY_KEY: LazyLock<HashMap<Kind, HashMap<&str, Alias>>> = LazyLock::new(|| {
+    let indexes = Kind::ALL.iter().map(|&kind| (kind, index_of(kind)));
+    indexes.collect()
+});
+
+fn index_of(kind: Kind) -> HashMap<&'static str, Alias> {
+    let mut index = HashMap::new();
+    for (field, kinds, keys) in all_headers() {
+        if !kinds.contains(&kind) {
+            continue;
+        }
+        for key in keys.split_ascii_whitespace() {
+            let rank = index.len() + 1;
+            let is_common = of_kind(kind).any(|row| row.keys.split_ascii_whitespace().any(|own| own == key));
+            index.entry(key).or_insert(Alias {
+                field,
+                rank,
+                is_common,
+            });
         }
     }
-    None
+    index
+}
+
+/// Best first.
+fn all_headers() -> Vec<more::Headers> {
+    let mut headers = more::SPECIFIC.to_vec();
+    headers.extend(ALIASES.iter().map(|row| (row.field, row.kinds, row.keys)));
+    headers.extend(more::FURTHER);
+    headers
 }
 
 /// Whether a header that is no alias, such as `WiFi Password`, still seems to head secrets.
@@ -57,7 +92,18 @@ pub fn hints_at_secrets(key: &str) -> bool {
     SECRET_WORDS.iter().any(|word| key.contains(word))
 }
 
-const SECRET_WORDS: &[&str] = &["password", "passwd", "passphrase", "pwd", "passwort", "kennwort"];
+const SECRET_WORDS: &[&str] = &[
+    "password",
+    "passwd",
+    "passphrase",
+    "pwd",
+    "passwort",
+    "kennwort",
+    "motdepasse",
+    "contraseña",
+    "contrasena",
+    "wachtwoord",
+];
 const OWNED_BY_A_COMPANY: &[Kind] = &[Credentials, Configurations];
 const COMPANY_NAMES: &str = "company companyname organization organizationname organisation client clientname \
                              customer customername firma kunde société empresa klant";
@@ -290,11 +336,11 @@ mod tests {
 
     #[test]
     fn every_alias_is_a_key_and_leads_to_its_own_field() {
-        for kind in Kind::ALL {
-            for row in of_kind(*kind) {
-                for alias in row.keys.split_whitespace() {
+        for (field, kinds, keys) in all_headers() {
+            for kind in kinds {
+                for alias in keys.split_whitespace() {
                     let found = lookup(*kind, &key(alias)).unwrap();
-                    assert_eq!(found.field, row.field, "{alias}");
+                    assert_eq!(found.field, field, "{alias}");
                 }
             }
         }
