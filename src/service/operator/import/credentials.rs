@@ -118,9 +118,9 @@ pub(super) async fn not_yet_stored<'a>(
                         .iter()
                         .any(|field| field.key == key && !field.secure)
             };
-            let digest = digest(ring, to.company, to.kind, &record.current, is_compared);
-            if let Some(left) = twins.get_mut(&digest).filter(|left| **left > 0) {
-                *left -= 1;
+            let digest_of = |state| digest(ring, to.company, to.kind, state, is_compared);
+            let mut digests = record.readings().map(digest_of);
+            if digests.any(|digest| take_twin(&mut twins, &digest)) {
                 continue;
             }
             if names.contains(&(to.company, text::fold(&record.current.name))) {
@@ -143,6 +143,15 @@ pub(super) async fn not_yet_stored<'a>(
     report.credentials.new = new.len();
     report.credentials.existing = records.len() - new.len();
     Ok(new)
+}
+
+/// Whether a stored credential with this digest was left. Each stands for only one entry.
+fn take_twin(twins: &mut HashMap<Vec<u8>, usize>, digest: &[u8]) -> bool {
+    let Some(left) = twins.get_mut(digest).filter(|left| **left > 0) else {
+        return false;
+    };
+    *left -= 1;
+    true
 }
 
 /// How many of the stored credentials have, or ever had, each state.

@@ -45,8 +45,8 @@ impl Report {
     }
 
     pub(super) fn fault(&mut self, place: Place, field: &str, problem: impl Into<String>) {
-        self.findings
-            .fault(place, Some(transfer::column_of(&self.columns, field)), problem);
+        let fault = transfer::fault_in_field(&self.columns, place, field, problem.into());
+        self.findings.faults.push(fault);
     }
 
     pub(super) fn note_gain(&mut self, company: CompanyId, what: &'static str) {
