@@ -21,6 +21,7 @@ mod history;
 mod import;
 mod import_alongside;
 mod import_companies;
+mod import_tables;
 mod instances;
 mod layout;
 mod libpq;

@@ -50,6 +50,13 @@ pub fn like_seed(text: &str) -> bool {
     is_seed && text.contains(char::is_alphabetic)
 }
 
+/// One word of letters and digits, as a weak password is.
+pub fn like_code(text: &str) -> bool {
+    text.contains(char::is_numeric)
+        && text.contains(char::is_alphabetic)
+        && !text.contains(char::is_whitespace)
+}
+
 /// Something that nobody would call a column.
 pub fn like_value(text: &str) -> bool {
     let is_number = text.contains(char::is_numeric) && !text.contains(char::is_alphabetic);

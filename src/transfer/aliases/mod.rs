@@ -92,6 +92,15 @@ pub fn hints_at_secrets(key: &str) -> bool {
     SECRET_WORDS.iter().any(|word| key.contains(word))
 }
 
+pub fn is_word_for_password(key: &str) -> bool {
+    SECRET_WORDS.contains(&key)
+}
+
+/// Whether it may head a person's job title as well as an entry's name.
+pub fn is_title(key: &str) -> bool {
+    matches!(key, "title" | "titel" | "titre" | "título" | "titulo")
+}
+
 const SECRET_WORDS: &[&str] = &[
     "password",
     "passwd",

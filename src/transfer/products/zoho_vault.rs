@@ -40,8 +40,12 @@ impl Quirks for ZohoVault {
     }
 
     fn fields_past_header(&self, keys: &[String]) -> Option<&'static [Field]> {
-        let names_its_secrets = keys.iter().any(|key| key == SECRET_DATA || key == "password");
-        if names_its_secrets {
+        let names_a_login = |key: &String| {
+            let field = aliases::lookup(Kind::Credentials, key).map(|alias| alias.field);
+            key == SECRET_DATA || matches!(field, Some(Field::Username | Field::Password))
+        };
+        // A spreadsheet that saved the file again has given those cells columns without names.
+        if keys.iter().any(|key| names_a_login(key) || key.is_empty()) {
             return None;
         }
         Some(&[Field::Username, Field::Password])

@@ -30,6 +30,15 @@ const TOTALS: &[&str] = &[
 /// What a template says below its header about each column.
 const HINTS: &[&str] = &[
     "text",
+    "yes/no",
+    "days",
+    "h",
+    "hours",
+    "gb",
+    "tb",
+    "usd",
+    "eur",
+    "gbp",
     "string",
     "number",
     "date",
@@ -75,12 +84,12 @@ fn filled_cells(row: &Row) -> impl Iterator<Item = &str> {
     row.cells.iter().map(str::trim).filter(|cell| !cell.is_empty())
 }
 
-/// Such as `(text),(text),[days]`, `required,optional` or `---,---`.
+/// Such as `(text),(text),[days]`, `required,optional` or `-,%,€`.
 fn is_units(row: &Row) -> bool {
     let is_unit = |cell: &str| {
         let is_in_brackets = cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
-        let is_rule = cell.chars().all(|character| "-=:".contains(character));
-        is_in_brackets || is_rule || HINTS.contains(&cell.to_lowercase().as_str())
+        let is_sign = cell.chars().all(|character| "-=:%$€£".contains(character));
+        is_in_brackets || is_sign || HINTS.contains(&cell.to_lowercase().as_str())
     };
     filled_cells(row).all(is_unit)
 }

@@ -64,7 +64,34 @@ impl Names<'_> {
                 best_kind = None;
             }
         }
+        if !best_fit.has_secrets && self.lists_companies(best_kind) {
+            return Some(Kind::Companies);
+        }
         best_kind
+    }
+
+    /// A company's name beside a phone or an address settles a tie. It also wins over credentials that would
+    /// be named by a title, which there is a contact's.
+    fn lists_companies(&self, best_kind: Option<Kind>) -> bool {
+        let is_contact_detail = |field: &Field| {
+            matches!(
+                field,
+                Field::Phone | Field::Line1 | Field::City | Field::PostalCode
+            )
+        };
+        let has_contact_details = self
+            .fields(Kind::Companies)
+            .iter()
+            .flatten()
+            .any(is_contact_detail);
+        let as_credentials = self.fields(Kind::Credentials);
+        if !has_contact_details || !as_credentials.contains(&Some(Field::Company)) {
+            return false;
+        }
+        let mut columns = self.keys.iter().zip(as_credentials);
+        let has_other_name =
+            columns.any(|(key, field)| field == Some(Field::Name) && !aliases::is_title(key));
+        !has_other_name && best_kind != Some(Kind::Configurations)
     }
 
     /// The field that each name leads to in a table of this kind, if it has a field of its own.

@@ -14,9 +14,6 @@ const BYTES_SEARCHED: usize = 256 * 1024;
 const NO_HEADER: &str = "no header row was found: add one, as in `name,username,password`, or say what the \
                          names in yours mean with --map NAME=FIELD; Keeper's file has no header and needs \
                          --format keeper";
-const ENTRY_FOR_HEADER: &str = "seems to be an entry, and no header was found above it: add a first row that \
-                                names the columns, as in `name,username,password`, with an empty cell for \
-                                each of the others";
 const UNCLEAR_KIND: &str = "the header does not show what the rows are: say so with \
                             --kind credentials, --kind companies or --kind configurations";
 
@@ -38,6 +35,8 @@ pub struct Header {
     pub(super) fields: Vec<Option<Field>>,
     /// Whether it cannot be an entry. Only then may its names be printed.
     pub(super) is_certain: bool,
+    /// Whether it is the header that a known product writes.
+    is_of_product: bool,
     /// Whether it has known names, and is an entry all the same.
     is_entry: bool,
     kind: Option<Kind>,
@@ -71,7 +70,13 @@ impl Header {
         }
         let header = best.ok_or_else(|| Finding::of_file(NO_HEADER))?;
         if header.is_entry {
-            return Err(Finding::at(header.place, None, ENTRY_FOR_HEADER));
+            let advice = match likeness::header_for_pairs(&header) {
+                Some(names) => format!("add the first line `{names}`"),
+                None => "add a first line with a name for each column, such as name, username and password"
+                    .to_owned(),
+            };
+            let problem = format!("seems to be an entry, and no header stands above it: {advice}");
+            return Err(Finding::at(header.place, None, problem));
         }
         Ok(header)
     }
@@ -136,6 +141,7 @@ impl Header {
             is_padded: row.padded_cells > 0,
             lines_above: Vec::new(),
             is_certain: fields.iter().flatten().any(|field| field.can_name_an_entry()),
+            is_of_product: Product::of_header(&keys, None) != Product::Spreadsheet,
             is_entry: false,
             kind,
             fields,
@@ -154,8 +160,9 @@ impl Header {
     /// What a message calls a column: its name, or its number if the name might be a value.
     pub(super) fn shown(&self, position: usize) -> String {
         let label = &self.labels[position];
-        let is_known = self.fields[position].is_some();
-        if self.is_certain && (is_known || !looks::like_value(label)) {
+        let is_unknown = self.fields[position].is_none();
+        let may_be_value = looks::like_value(label) || (!self.is_of_product && looks::like_code(label));
+        if self.is_certain && !(is_unknown && may_be_value) {
             return printable(label);
         }
         (position + 1).to_string()

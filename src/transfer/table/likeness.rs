@@ -27,18 +27,40 @@ fn has_names_beside_values(row: &Header, below: &[Header]) -> bool {
     if url.is_some_and(|position| looks::like_address(&row.labels[position])) {
         return true;
     }
+    let has_two_pairs = url.is_some() || value_after(row, Field::Username).is_some();
     if below.is_empty() {
-        return looks::like_password(&row.labels[password]);
+        let value = &row.labels[password];
+        return looks::like_password(value) || (has_two_pairs && looks::like_code(value));
     }
+    // Below a header that has a column for names, one entry's `password` is nothing unusual.
+    let has_name = row.fields.contains(&Some(Field::Name));
+    if has_name && !has_two_pairs {
+        return false;
+    }
+    let shared_needed = if has_two_pairs { 2 } else { 1 };
     let has_same_names = |other: &&Header| {
         let known = row
             .names()
             .filter(|(position, _)| row.fields[*position].is_some());
         let shared = known.filter(|(_, label)| other.labels.iter().any(|own| own == label));
-        other.keys != row.keys && shared.count() >= 2
+        other.keys != row.keys && shared.count() >= shared_needed
     };
-    let has_two_pairs = url.is_some() || value_after(row, Field::Username).is_some();
-    has_two_pairs && below.iter().filter(has_same_names).count() * 2 > below.len()
+    below.iter().filter(has_same_names).count() * 2 > below.len()
+}
+
+/// A header that fits an entry which names its own values, such as `name,,username,,password`.
+pub fn header_for_pairs(row: &Header) -> Option<String> {
+    let mut names = vec![""; row.labels.len()];
+    names[value_after(row, Field::Password)?] = Field::Password.name();
+    for field in [Field::Name, Field::Username, Field::Url] {
+        if let Some(position) = value_after(row, field) {
+            names[position] = field.name();
+        }
+    }
+    if !names.contains(&Field::Name.name()) && row.fields[0].is_none() {
+        names[0] = Field::Name.name();
+    }
+    Some(names.join(&char::from(row.separator).to_string()))
 }
 
 /// The position of the cell after this field's name, unless that is a known name too.
@@ -66,51 +88,68 @@ pub enum Likeness {
 }
 
 pub fn of_later_row(row: &Row, above: &Header, kind: Kind, options: &ReadOptions) -> Likeness {
-    if !has_names_and_no_value(row, kind, options) {
+    if !has_known_names(row, above, kind, options) {
         return Likeness::Entry;
     }
     let mut header = Header::from_row(row, above.separator, options);
     let known = known_names(&header);
     let filled = header.names().count();
-    if known < 2 {
-        return Likeness::Entry;
-    }
-    let name_position = header.fields.iter().position(|field| *field == Some(Field::Name));
-    let repeats_name = name_position.is_some_and(|position| above.keys.contains(&header.keys[position]));
-    let has_name = name_position.is_some();
-    let is_mostly_known = known * 2 > filled;
     let moved = moved_names(&header, above);
+    let name_position = header.fields.iter().position(|field| *field == Some(Field::Name));
+    let has_name = name_position.is_some();
+    let repeats_name =
+        name_position.is_some_and(|position| above.keys.get(position) == header.keys.get(position));
+    let has_password = header.fields.contains(&Some(Field::Password));
+    let has_moved_password = has_password && names_password_out_of_place(row, above);
+    let is_mostly_known = known * 2 > filled;
+    let has_value = header.names().any(|(_, label)| looks::like_value(label));
 
-    let is_header =
-        repeats_name || moved >= 2 || (has_name && is_mostly_known && (row.follows_gap || moved == 1));
+    let is_header = if has_value {
+        has_name && known >= 3 && is_mostly_known && (repeats_name || moved >= 2)
+    } else {
+        (repeats_name && known >= 2)
+            || (moved >= 2 && (has_password || known >= 3))
+            || (has_name && is_mostly_known && (row.follows_gap || moved == 1))
+            || (has_moved_password && (has_name || row.follows_gap))
+    };
     if is_header {
         header.is_certain &= known >= 3;
         return Likeness::Header(header);
     }
-    if known == filled || moved == 1 || (row.follows_gap && is_mostly_known) {
+    let is_doubtful = known == filled || moved > 0 || (row.follows_gap && is_mostly_known);
+    if has_moved_password || (known >= 2 && !has_value && is_doubtful) {
         return Likeness::EntryOfNames;
     }
     Likeness::Entry
 }
 
 /// The quick test that every row gets.
-fn has_names_and_no_value(row: &Row, kind: Kind, options: &ReadOptions) -> bool {
-    if row.cells.iter().any(|cell| looks::like_value(cell.trim())) {
-        return false;
-    }
+fn has_known_names(row: &Row, above: &Header, kind: Kind, options: &ReadOptions) -> bool {
     let is_known = |cell: &&str| {
         if cell.is_empty() || cell.len() > MAX_NAME_BYTES {
             return false;
         }
         let key = aliases::key(cell);
-        aliases::lookup(kind, &key).is_some()
-            || aliases::lookup(Kind::Credentials, &key).is_some()
-            || options
-                .choices
-                .iter()
-                .any(|choice| aliases::key(&choice.column) == key)
+        let mut chosen_keys = options.choices.iter().map(|choice| aliases::key(&choice.column));
+        aliases::lookup(Kind::Credentials, &key).is_some()
+            || (kind != Kind::Credentials && aliases::lookup(kind, &key).is_some())
+            || chosen_keys.any(|chosen| chosen == key)
     };
-    row.cells.iter().filter(is_known).count() >= 2
+    match row.cells.iter().filter(is_known).count() {
+        0 => false,
+        1 => names_password_out_of_place(row, above),
+        _ => true,
+    }
+}
+
+/// Whether it says `Password` where a user name or a URL belongs. Below such a header, passwords would
+/// land in a plain field.
+fn names_password_out_of_place(row: &Row, above: &Header) -> bool {
+    let mut cells = row.cells.iter().zip(&above.fields);
+    cells.any(|(cell, field)| {
+        let is_plain_column = matches!(field, Some(Field::Username | Field::Url));
+        is_plain_column && aliases::is_word_for_password(&aliases::key(cell))
+    })
 }
 
 /// How many of its names stand below one of the main columns, and mean another field than that.

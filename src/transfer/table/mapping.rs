@@ -290,7 +290,7 @@ fn ignore_job_titles(columns: &mut [Column], header: &Header) {
         return;
     };
     for column in names {
-        let is_title = matches!(header.keys[column.position].as_str(), "title" | "titel");
+        let is_title = aliases::is_title(&header.keys[column.position]);
         if is_title && column.rank != best.rank {
             column.field = Field::Ignore;
             column.displaced_by = Some(best.shown.clone());

@@ -83,11 +83,16 @@ impl<'a> Section<'a> {
         if let Some(advice) = &self.advice_on_names {
             let problem = format!("no column holds the names: {advice}");
             if !self.mapping.has(self.kind.stand_in_for_name()) {
+                let problem = format!("{problem}. If this line is an entry, add a header above the entries");
                 return Err(Finding::at(self.header.place, None, problem));
             }
             if self.kind == Kind::Credentials {
                 findings.warn(self.header.place, None, problem);
             }
+        }
+        if self.is_first && !self.header.is_certain {
+            let warning = "is taken for the header. In case it is an entry, its columns are shown by number";
+            findings.warn(self.header.place, None, warning);
         }
         if self.kind != Kind::Credentials || self.mapping.has(Field::Password) {
             return Ok(());
@@ -96,7 +101,7 @@ impl<'a> Section<'a> {
             .fields_past_header
             .is_some_and(|fields| fields.contains(&Field::Password))
         {
-            let warning = "names no user name or password, so the two cells past it were read as those";
+            let warning = "names no user name or password, so the first two cells past it are read as those";
             findings.warn(self.header.place, None, warning);
         } else {
             findings.warn_of_file("no column holds passwords: if one does, pass --map COLUMN=password");

@@ -40,6 +40,23 @@ fn bitwarden_s_urls_part_at_the_right_one_of_any_number_of_commas() {
 }
 
 #[test]
+fn the_names_of_columns_cannot_take_far_more_memory_than_the_file() {
+    let parsed = parse(format!("name,password,{}\nA,p,x\n", "n".repeat(200_000)));
+    assert_eq!(values(&parsed, "extra"), [format!("{}: x", "n".repeat(255))]);
+    assert_says(&warnings(&parsed), &["column `3`", "255 characters"]);
+
+    let names = format!(",{}", "n".repeat(250)).repeat(200);
+    let row = format!("A,p{}\n", ",x".repeat(200));
+    let parsed = parse(format!("name,password{names}\n{}", row.repeat(1000)));
+    let extras = values(&parsed, "extra");
+    // With every name, they would take 50 MB.
+    assert!(extras.iter().map(|extra| extra.len()).sum::<usize>() < 20_000_000);
+    assert!(extras[999].starts_with("3: x\n4: x\n"));
+    assert_eq!(extras[999].lines().count(), 200);
+    assert_says(&warnings(&parsed), &["numbers of columns"]);
+}
+
+#[test]
 fn a_bitwarden_item_may_have_any_number_of_values() {
     const COUNT: usize = 100_000;
     let list = vec![1; COUNT];

@@ -2,7 +2,11 @@
 
 mod dialects;
 mod extremes;
+mod faults;
+mod headers;
+mod misplaced;
 mod products;
+mod vocabulary;
 
 use super::*;
 
@@ -42,6 +46,32 @@ fn values<'a>(parsed: &'a Parsed, key: &str) -> Vec<&'a str> {
         values.push(value.map_or("", |value| value.expose()));
     }
     values
+}
+
+/// Each credential's name, user name and password.
+fn logins(parsed: &Parsed) -> Vec<String> {
+    let usernames = values(parsed, "username");
+    let passwords = values(parsed, "password");
+    let mut logins = Vec::new();
+    for (position, state) in states(parsed).into_iter().enumerate() {
+        logins.push(format!(
+            "{} / {} / {}",
+            state.name, usernames[position], passwords[position]
+        ));
+    }
+    logins
+}
+
+/// The names of the companies, with an empty one for the rows that name none.
+fn companies(parsed: &Parsed) -> Vec<&str> {
+    let records = parsed.records.companies.iter();
+    records
+        .map(|company| company.name.as_deref().unwrap_or_default())
+        .collect()
+}
+
+fn warnings(parsed: &Parsed) -> String {
+    lines(&parsed.findings.warnings)
 }
 
 fn as_keeper() -> ReadOptions {
