@@ -163,7 +163,7 @@ async fn refusals_name_no_value_and_no_column_that_is_not_there() {
 }
 
 #[tokio::test]
-async fn a_credential_that_was_stored_with_a_column_in_extra_is_not_added_again() {
+async fn what_was_stored_before_a_column_had_its_field_is_not_added_again() {
     let app = TestApp::start().await;
     let file = "Name;Passwort;Kommentar\nNAS;p;im Keller\n";
     app.import(file, &["--company", "Acme", "--map", "Kommentar=extra"])
@@ -174,4 +174,11 @@ async fn a_credential_that_was_stored_with_a_column_in_extra_is_not_added_again(
         &again,
         &["Kommentar -> notes", "Credentials: 0 new, 1 already there"],
     );
+
+    let devices = "Kunde;Name;Hostname;Hersteller\nAcme;NAS;nas1;HP\n";
+    app.import(devices, &["--map", "Hersteller=ignore"])
+        .await
+        .success();
+    let again = app.import(devices, &[]).await.success();
+    assert_contains(&again, &["Configurations: 0 new, 1 already there"]);
 }

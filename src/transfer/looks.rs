@@ -65,12 +65,14 @@ pub fn like_value(text: &str) -> bool {
 
 /// Whether free text gives a password away, as in `iDRAC password: abc` or `the PIN is 1234`.
 pub fn like_telling_a_password(text: &str) -> bool {
-    for mark in [":", "=", " is ", " ist ", " est ", " es "] {
-        for (offset, _) in text.match_indices(mark) {
-            let has_value = !text[offset + mark.len()..].trim_start().is_empty();
-            if has_value && ends_in_secret_word(&text[..offset]) {
-                return true;
-            }
+    const MARKS: &[&str] = &[":", "=", " is ", " ist ", " est ", " es "];
+    for (offset, _) in text.match_indices([':', '=', ' ']) {
+        let (before, rest) = text.split_at(offset);
+        let Some(after) = MARKS.iter().find_map(|mark| rest.strip_prefix(mark)) else {
+            continue;
+        };
+        if !after.trim_start().is_empty() && ends_in_secret_word(before) {
+            return true;
         }
     }
     false

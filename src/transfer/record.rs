@@ -71,6 +71,9 @@ pub struct ConfigurationRecord {
     pub company: usize,
     pub name: String,
     pub active: bool,
+    /// What an older release made of the same row, when it left some of its columns out.
+    #[serde(skip)]
+    pub older_reading: Option<Box<Self>>,
     /// It takes every other key, and refuses those that it does not know.
     #[serde(flatten)]
     pub details: Details,

@@ -162,5 +162,6 @@ fn configuration_record(company: usize, row: Configuration) -> ConfigurationReco
         active: row.active,
         created_at: Some(row.created_at),
         updated_at: Some(row.updated_at),
+        older_reading: None,
     }
 }

@@ -129,6 +129,11 @@ fn has_known_names(row: &Row, above: &Header, kind: Kind, options: &ReadOptions)
         if cell.is_empty() || cell.len() > MAX_NAME_BYTES {
             return false;
         }
+        // No alias has two digits, and most values do. Passing them over saves most of the time.
+        let has_number = cell.bytes().filter(u8::is_ascii_digit).nth(1).is_some();
+        if has_number && options.choices.is_empty() {
+            return false;
+        }
         let key = aliases::key(cell);
         let mut chosen_keys = options.choices.iter().map(|choice| aliases::key(&choice.column));
         aliases::lookup(Kind::Credentials, &key).is_some()

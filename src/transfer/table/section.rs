@@ -8,7 +8,7 @@ use crate::transfer::entry::{
 };
 use crate::transfer::field::Field;
 use crate::transfer::quirks::Quirks;
-use crate::transfer::{CredentialState, Finding, Findings, Kind, Parsed, ReadOptions};
+use crate::transfer::{CredentialState, Finding, Findings, Kind, Parsed, ReadOptions, Records};
 
 /// The label of a cell that stands past the header's last column.
 const PAST_HEADER: &str = "further cell";
@@ -48,9 +48,9 @@ impl<'a> Section<'a> {
         let mut fields_past_header = None;
         if kind == Kind::Credentials {
             fields_past_header = quirks.fields_past_header(&header.keys);
-            if mapping.has_uncommon_names() {
-                older_mapping = Some(Mapping::new(&header, kind, Vocabulary::Common, options));
-            }
+        }
+        if kind != Kind::Companies && mapping.has_uncommon_names() {
+            older_mapping = Some(Mapping::new(&header, kind, Vocabulary::Common, options));
         }
         let mut advice_on_names = None;
         if !mapping.has(Field::Name) {
@@ -183,7 +183,6 @@ impl<'a> Section<'a> {
             Kind::Credentials => {
                 self.label_bytes += copied_label_bytes(&entry);
                 login::add(&entry, self.quirks, companies, parsed);
-                self.add_older_reading(row, parsed);
             }
             Kind::Companies => {
                 entry.warn_of_line_breaks(findings);
@@ -191,21 +190,32 @@ impl<'a> Section<'a> {
             }
             Kind::Configurations => configuration::add(&entry, companies, parsed),
         }
+        self.add_older_reading(row, &mut parsed.records);
         Ok(())
     }
 
-    /// Lets a second import know the credential that an older release made of this row, if that was right.
-    fn add_older_reading(&mut self, row: &Row, parsed: &mut Parsed) {
+    /// Lets a second import know the record that an older release made of this row, if that was right.
+    fn add_older_reading(&mut self, row: &Row, records: &mut Records) {
         let Some(mapping) = &mut self.older_mapping else {
             return;
         };
-        let Some(record) = parsed.records.credentials.last_mut() else {
-            return;
-        };
         let entry = mapping.entry_of(row);
-        let older = login::state_of(&entry, self.quirks, &mut Findings::default());
-        if older != record.current && is_same_login(&older, &record.current) {
-            record.older_reading = Some(Box::new(older));
+        let unheard = &mut Findings::default();
+        if self.kind == Kind::Credentials
+            && let Some(record) = records.credentials.last_mut()
+        {
+            let older = login::state_of(&entry, self.quirks, unheard);
+            if older != record.current && is_same_login(&older, &record.current) {
+                record.older_reading = Some(Box::new(older));
+            }
+        }
+        if self.kind == Kind::Configurations
+            && let Some(record) = records.configurations.last_mut()
+        {
+            let older = configuration::record_of(&entry, unheard);
+            if older.name == record.name {
+                record.older_reading = Some(Box::new(older));
+            }
         }
     }
 }

@@ -25,12 +25,15 @@ pub(super) async fn plan(
     report: &mut Report,
 ) -> Result<Plan> {
     let mut rows = Vec::new();
+    let mut older_rows = Vec::new();
     for record in records {
         // One whose company is at fault is still checked.
 
         let company = companies[record.company].unwrap_or_else(CompanyId::generate);
         if let Some(row) = report.check(record.place, checked(record, company, now))? {
             rows.push((record.place, row));
+            let older = record.older_reading.as_deref();
+            older_rows.push(older.and_then(|older| checked(older, company, now).ok()));
         }
     }
     let mut stored = Vec::new();
@@ -40,10 +43,11 @@ pub(super) async fn plan(
     }
 
     let mut twins = group(&stored, content);
-    let found: Vec<_> = rows
-        .iter()
-        .map(|(_, row)| twins.get_mut(&content(row))?.pop_front())
-        .collect();
+    let mut take_twin = |row| twins.get_mut(&content(row))?.pop_front();
+    let mut found = Vec::new();
+    for ((_, row), older_row) in rows.iter().zip(&older_rows) {
+        found.push(take_twin(row).or_else(|| take_twin(older_row.as_ref()?)));
+    }
     // Configurations have no history, so one that was edited since its import is known by name and serial number.
     let unmatched = twins.into_values().flatten();
     let mut edited = group(unmatched.filter(|row| row.updated_at != row.created_at), identity);
