@@ -15,7 +15,7 @@ use crate::transfer::{self, ColumnChoice, Finding, Kind, MAX_FILE_BYTES, Product
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A CSV or JSON file of up to 256 MiB
+    /// A CSV or JSON file, a workbook, a ZIP archive or a vault file, of up to 256 MiB
     file: PathBuf,
     /// The company of rows that name none: its name, id or external id. A new name creates it
     #[arg(long, value_name = "NAME")]
@@ -41,6 +41,12 @@ pub struct Arguments {
     /// The key file of a KeePass database. A file's password is asked for, or comes from TTSCM_IMPORT_PASSWORD
     #[arg(long, value_name = "FILE")]
     key_file: Option<PathBuf>,
+    /// Give a row without a company that of the row above, as where a sheet had merged cells
+    #[arg(long)]
+    fill_down: bool,
+    /// Take off the ' that ITFlow and others put before = + - @, in user names and secrets too
+    #[arg(long)]
+    strip_apostrophes: bool,
 }
 
 pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> {
@@ -54,6 +60,8 @@ pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> 
         encoding: arguments.encoding,
         separator: arguments.separator,
         unlock: file_password::unlock(arguments.key_file.as_deref())?,
+        fills_down: arguments.fill_down,
+        strips_apostrophes: arguments.strip_apostrophes,
     };
     let parsed = transfer::read(bytes, &read_options).context("nothing was imported")?;
 

@@ -5,7 +5,9 @@ use std::str::FromStr;
 use clap::ValueEnum;
 use encoding_rs::Encoding;
 
+use super::field::Field;
 use super::{Finding, Product, Unlock};
+use crate::domain::Detail;
 
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
@@ -17,6 +19,10 @@ pub struct ReadOptions {
     pub encoding: Option<&'static Encoding>,
     pub separator: Option<Separator>,
     pub unlock: Unlock,
+    /// A row without a company takes that of the row above.
+    pub fills_down: bool,
+    /// A `'` before `= + - @` is taken off every cell, secrets included.
+    pub strips_apostrophes: bool,
 }
 
 impl ReadOptions {
@@ -27,12 +33,16 @@ impl ReadOptions {
             let problem = format!("{what} has a fixed layout: leave out --map and --kind");
             return Err(Finding::of_file(problem));
         }
+        if self.fills_down || self.strips_apostrophes {
+            let problem = format!("{what} has a fixed layout: leave out --fill-down and --strip-apostrophes");
+            return Err(Finding::of_file(problem));
+        }
         Ok(())
     }
 }
 
 /// What the rows of a table are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum)]
 pub enum Kind {
     Credentials,
     Companies,
@@ -41,6 +51,14 @@ pub enum Kind {
 
 impl Kind {
     pub(super) const ALL: &[Self] = &[Self::Credentials, Self::Companies, Self::Configurations];
+
+    /// The field that names an entry which has no name.
+    pub(super) fn stand_in_for_name(self) -> Field {
+        match self {
+            Self::Credentials => Field::Url,
+            Self::Companies | Self::Configurations => Field::Detail(Detail::Hostname),
+        }
+    }
 }
 
 /// One `--map COLUMN=FIELD`.
@@ -79,7 +97,7 @@ impl FromStr for Separator {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         const ADVICE: &str = "give `tab`, or one mark such as `;` or `, `";
         let byte = match text.as_bytes() {
-            b"tab" | b"\\t" => b'\t',
+            b"tab" | b"tab " | b"\\t" | b"\\t " => b'\t',
             [byte] | [byte, b' '] => *byte,
             _ => return Err(ADVICE),
         };

@@ -2,6 +2,7 @@
 
 use super::choices;
 use crate::transfer::field::Field;
+use crate::transfer::quirks::Quirks;
 use crate::transfer::{Kind, ReadOptions, aliases};
 
 /// The greater fit is the better. Secrets count first: whatever else a table holds, they must end up sealed.
@@ -17,6 +18,7 @@ pub struct Names<'a> {
     pub labels: &'a [String],
     pub keys: &'a [String],
     pub options: &'a ReadOptions,
+    pub quirks: &'a dyn Quirks,
 }
 
 /// Whether a `--map` that picks its column by number counts.
@@ -44,6 +46,9 @@ impl Names<'_> {
         if self.options.kind.is_some() {
             return self.options.kind;
         }
+        if self.quirks.has_only_credentials() {
+            return Some(Kind::Credentials);
+        }
         // One known name is too little to go on: the row may be an entry that happens to hold it.
         let mut best_fit = Fit {
             has_secrets: false,
@@ -59,7 +64,44 @@ impl Names<'_> {
                 best_kind = None;
             }
         }
+        if !best_fit.has_secrets && self.lists_companies(best_kind) {
+            return Some(Kind::Companies);
+        }
         best_kind
+    }
+
+    /// A company's name beside a phone or an address settles a tie. It also wins over credentials that would
+    /// be named by a title, which there is a contact's.
+    fn lists_companies(&self, best_kind: Option<Kind>) -> bool {
+        let is_contact_detail = |field: &Field| {
+            matches!(
+                field,
+                Field::Phone | Field::Line1 | Field::City | Field::PostalCode
+            )
+        };
+        let has_contact_details = self
+            .fields(Kind::Companies)
+            .iter()
+            .flatten()
+            .any(is_contact_detail);
+        let as_credentials = self.fields(Kind::Credentials);
+        if !has_contact_details || !as_credentials.contains(&Some(Field::Company)) {
+            return false;
+        }
+        let mut columns = self.keys.iter().zip(as_credentials);
+        let has_other_name =
+            columns.any(|(key, field)| field == Some(Field::Name) && !aliases::is_title(key));
+        !has_other_name && best_kind != Some(Kind::Configurations)
+    }
+
+    /// The field that each name leads to in a table of this kind, if it has a field of its own.
+    pub fn fields(&self, kind: Kind) -> Vec<Option<Field>> {
+        let mut fields = Vec::new();
+        for position in 0..self.keys.len() {
+            let field = self.field_of(position, kind, NumberedChoices::Ignore);
+            fields.push(field.filter(|field| *field != Field::Extra));
+        }
+        fields
     }
 
     fn allowed_kinds(&self) -> Vec<Kind> {
@@ -93,6 +135,11 @@ impl Names<'_> {
             && let Some(chosen) = Field::named(kind, &choice.field)
         {
             return Some(chosen);
+        }
+        if kind == Kind::Credentials
+            && let Some(field) = self.quirks.field_of(&self.keys[position])
+        {
+            return Some(field);
         }
         let alias = aliases::lookup(kind, &self.keys[position])?;
         Some(alias.field)

@@ -38,11 +38,14 @@ pub(super) async fn plan(
     report: &mut Report,
 ) -> Result<Plan> {
     let mut rows = Vec::new();
+    let mut older_rows = Vec::new();
     for record in records {
         // One whose company is at fault is still checked.
         let company = companies[record.company].unwrap_or_else(CompanyId::generate);
         if let Some(row) = report.check(record.place, checked(record, company, now))? {
             rows.push((record.place, row));
+            let older = record.older_reading.as_deref();
+            older_rows.push(older.and_then(|older| checked(older, company, now).ok()));
         }
     }
     let mut stored = Vec::new();
@@ -53,7 +56,10 @@ pub(super) async fn plan(
 
     // Exact twins come first, so that no other row of the file takes one by its name.
     let mut twins = Candidates::new(&stored, content);
-    let exact: Vec<_> = rows.iter().map(|(_, row)| twins.take(row)).collect();
+    let mut exact = Vec::new();
+    for ((_, row), older_row) in rows.iter().zip(&older_rows) {
+        exact.push(twins.take(row).or_else(|| twins.take(older_row.as_ref()?)));
+    }
     // Configurations have no history, so one that was edited since its import is known by name and serial number.
     let edited = twins.into_rest().filter(|row| row.updated_at != row.created_at);
     let mut edited = Candidates::new(edited, identity);
