@@ -6,13 +6,27 @@ use ttscm::service::context::audit::Activity;
 use crate::support::generated::assert_current;
 use crate::support::*;
 
+/// The guarded actions that are not named after a node.
+const USES: [(&str, &str); 6] = [
+    ("credential.revert", "`revertCredential`"),
+    ("credential.restore", "`restoreCredential`"),
+    ("role.users.list", "a refusal of `Role.users`"),
+    (
+        "user_admin.explain",
+        "a refusal of `checkUserPermissions` or `usersWithPermissions`",
+    ),
+    ("user_admin.api_keys.list", "a refusal of `User.apiKeys`"),
+    ("audit.exposed_credentials", "a refusal of `exposedCredentials`"),
+];
+
 #[test]
 fn the_manual_lists_every_audit_action_that_is_not_a_node() {
     let mut table = "| Action | For |\n| --- | --- |\n".to_owned();
     let is_a_node = |name: &str| Node::ALL.iter().any(|node| node.name() == name);
     for action in action::ALL.iter().filter(|action| !is_a_node(action.name)) {
-        let nodes: Vec<&str> = action.nodes.iter().map(|node| node.name()).collect();
-        table += &format!("| `{}` | what takes `{}` |\n", action.name, nodes.join("` and `"));
+        let usage = USES.iter().find(|(name, _)| *name == action.name);
+        let (_, usage) = usage.unwrap_or_else(|| panic!("say in USES what {} is for", action.name));
+        table += &format!("| `{}` | {usage} |\n", action.name);
     }
     for activity in Activity::ALL {
         table += &format!("| `{}` | {} |\n", activity.name(), activity.description());

@@ -98,7 +98,12 @@ fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> Result<String, Findin
     let Some(line) = first_malformed_line(encoding, bytes) else {
         return Err(Finding::of_file(format!("the file is not valid {name}")));
     };
-    let problem = format!("is not valid {name}: correct it, or name the encoding with --encoding");
+    // A byte-order mark counts for more than --encoding, so that flag would not help.
+    let problem = if Encoding::for_bom(bytes).is_some() {
+        format!("is not valid {name}, which the file's byte-order mark says that it is: correct it")
+    } else {
+        format!("is not valid {name}: correct it, or name the encoding with --encoding")
+    };
     Err(Finding::at(Place::line(line), None, problem))
 }
 
