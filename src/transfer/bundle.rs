@@ -27,6 +27,9 @@ const COMPANY_WORDS: &[&str] = &[
     "empresa",
 ];
 const NO_COMPANY_LIST: &str = "it may list people or sites: if it lists companies, name it Companies";
+/// Without a header, nothing shows which of the tables is Keeper's.
+const KEEPER_AMONG_TABLES: &str = "--format keeper reads one table, and the file has several: save Keeper's as a \
+                                   file of its own";
 
 pub struct Bundle<'a> {
     options: &'a ReadOptions,
@@ -60,7 +63,7 @@ impl<'a> Bundle<'a> {
 
     /// The options that apply to one table. `None` if it is left out, as a sheet of instructions is.
     pub fn options_for(&mut self, name: &str, text: &str, locate: Locate<'_>) -> Option<ReadOptions> {
-        if !self.has_several_tables || self.options.source == Some(Product::Keeper) {
+        if !self.has_several_tables {
             self.used_choices.extend(0..self.options.choices.len());
             return Some(self.options.clone());
         }
@@ -78,7 +81,7 @@ impl<'a> Bundle<'a> {
         let mut options = self.options.clone();
         options.choices.clear();
         for (position, choice) in self.options.choices.iter().enumerate() {
-            if fits(choice, header, kind) {
+            if fits(choice, header, kind, self.has_several_tables) {
                 self.used_choices.insert(position);
                 options.choices.push(choice.clone());
             }
@@ -94,6 +97,9 @@ impl<'a> Bundle<'a> {
     }
 
     fn recognise(&self, name: &str, text: &str) -> Result<(Header, Kind), Finding> {
+        if self.options.source == Some(Product::Keeper) {
+            return Err(Finding::of_file(KEEPER_AMONG_TABLES));
+        }
         let header = Header::find(text, self.options)?;
         let kind = header.kind()?;
         if kind == Kind::Companies && self.options.kind.is_none() && !lists_companies(name, &header) {
@@ -190,7 +196,10 @@ impl<'a> Bundle<'a> {
         for (position, choice) in self.options.choices.iter().enumerate() {
             if !self.used_choices.contains(&position) {
                 let flag = format!("--map {}={}", choice.column, choice.field);
-                let problem = format!("{flag}: no table has both such a column and such a field");
+                let problem = format!(
+                    "{flag}: no table has both such a column and such a field. A number counts only for a \
+                     table whose header leaves that open, so give the column's header"
+                );
                 return Err(Finding::of_file(problem));
             }
         }
@@ -198,15 +207,38 @@ impl<'a> Bundle<'a> {
     }
 }
 
-fn fits(choice: &ColumnChoice, header: &Header, kind: Kind) -> bool {
-    let key = aliases::key(&choice.column);
-    let has_name = header.labels.contains(&choice.column) || (!key.is_empty() && header.keys.contains(&key));
-    let numbers = 1..=header.labels.len();
-    let has_number = choice
-        .column
-        .parse()
-        .is_ok_and(|number| numbers.contains(&number));
-    (has_name || has_number) && Field::named(kind, &choice.field).is_some()
+fn fits(choice: &ColumnChoice, header: &Header, kind: Kind, has_other_tables: bool) -> bool {
+    let Some(field) = Field::named(kind, &choice.field) else {
+        return false;
+    };
+    let Ok(number) = choice.column.parse::<usize>() else {
+        let key = aliases::key(&choice.column);
+        return header.labels.contains(&choice.column) || (!key.is_empty() && header.keys.contains(&key));
+    };
+    if !(1..=header.labels.len()).contains(&number) {
+        return header.labels.contains(&choice.column);
+    }
+    !has_other_tables || needs_choice(header, kind, number - 1, field)
+}
+
+/// Every table has a column 2. A choice by number must not upset those whose header says enough by itself.
+fn needs_choice(header: &Header, kind: Kind, position: usize, field: Field) -> bool {
+    let field_of = |key: &String| aliases::lookup(kind, key).map(|alias| alias.field);
+    let count_columns_for = |field| {
+        header
+            .keys
+            .iter()
+            .filter(|key| field_of(key) == Some(field))
+            .count()
+    };
+    let own_field = field_of(&header.keys[position]);
+    if own_field == Some(field) {
+        return true;
+    }
+    if field.takes_many_columns() {
+        return own_field.is_none_or(|own| own.takes_many_columns() || count_columns_for(own) > 1);
+    }
+    count_columns_for(field) == 0
 }
 
 /// Names, phones and addresses alone may as well be those of people.

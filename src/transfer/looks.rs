@@ -63,6 +63,14 @@ pub fn like_value(text: &str) -> bool {
     is_number || like_address(text) || like_password(text) || like_seed(text)
 }
 
+/// What a column of secrets might be called, such as `WiFi Password`, `PIN` or `Key`.
+pub fn like_name_of_secrets(text: &str) -> bool {
+    let key = aliases::key(text);
+    let has_secret_word =
+        key == "key" || SHORT_SECRET_WORDS.contains(&key.as_str()) || aliases::hints_at_secrets(&key);
+    has_secret_word && !like_value(text)
+}
+
 /// Whether free text gives a password away, as in `iDRAC password: abc` or `the PIN is 1234`.
 pub fn like_telling_a_password(text: &str) -> bool {
     const MARKS: &[&str] = &[":", "=", " is ", " ist ", " est ", " es "];

@@ -57,7 +57,7 @@ impl<'a> LoginReader<'a> {
         let cleaned = url.and_then(without_passwords);
         if let Some(cleaned) = &cleaned {
             self.seal_url(cleaned, password);
-            url = Some(&cleaned.url);
+            url = Some(cleaned.url.as_str()).filter(|url| !url.is_empty());
             password = password.or(Some(&cleaned.password));
         }
         let name = self.name(url);
@@ -124,7 +124,7 @@ impl<'a> LoginReader<'a> {
         };
         let warning = "holds a password, which is sealed and taken out of the plain URL";
         self.warn_of_cell(cell, warning.to_owned());
-        if password != Some(&cleaned.password) || cell.value.contains([' ', '?']) {
+        if password != Some(&cleaned.password) || cell.value.contains([' ', '?', ';', '=']) {
             self.extra.push(cell);
         }
     }

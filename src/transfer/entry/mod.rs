@@ -8,6 +8,7 @@ mod url;
 
 pub use company::CompanyIndex;
 pub use doubts::without_formula_guard;
+pub use url::without_passwords;
 
 use super::field::Field;
 use super::{Findings, Place, aliases};

@@ -20,6 +20,7 @@ pub fn without_passwords(urls: &str) -> Option<Cleaned> {
         return None;
     }
     let mut first_password = None;
+    let urls = without_password_settings(urls, &mut first_password);
     let mut cleaned = Vec::new();
     for url in urls.split(' ') {
         let mut url = url.to_owned();
@@ -62,6 +63,54 @@ fn password_before_host(url: &str) -> Option<Range<usize>> {
     Some(offset..offset + length)
 }
 
+/// Connection strings have settings such as `;password=abc`, and their values may hold spaces.
+fn without_password_settings(text: &str, first_password: &mut Option<String>) -> String {
+    let mut kept = Vec::new();
+    let mut rest = text;
+    loop {
+        let (setting, after) = match rest.split_once(';') {
+            Some((setting, after)) => (setting, Some(after)),
+            None => (rest, None),
+        };
+        let (name, value) = setting.split_once('=').unwrap_or_default();
+        if !is_password_parameter(name.trim()) || value.is_empty() {
+            kept.push(setting);
+        } else if let Some(quoted) = in_quotes(&rest[name.len() + 1..]) {
+            // It may hold a `;` or an escaped quote, so nothing after it is sure to be plain.
+            first_password.get_or_insert_with(|| quoted.to_owned());
+            break;
+        } else {
+            first_password.get_or_insert_with(|| value.to_owned());
+        }
+        let Some(after) = after else {
+            break;
+        };
+        rest = after;
+    }
+    kept.join(";")
+}
+
+/// What stands between the quote or brace that starts `text` and the one that ends the setting.
+fn in_quotes(text: &str) -> Option<&str> {
+    let end_mark = match text.chars().next()? {
+        '{' => '}',
+        quote @ ('"' | '\'') => quote,
+        _ => return None,
+    };
+    let inside = &text[1..];
+    let end = inside.find(&format!("{end_mark};"));
+    Some(match end {
+        Some(end) => &inside[..end],
+        None => inside.strip_suffix(end_mark).unwrap_or(text),
+    })
+}
+
+fn is_password_parameter(name: &str) -> bool {
+    PASSWORD_PARAMETERS
+        .iter()
+        .any(|known| known.eq_ignore_ascii_case(name))
+}
+
 fn without_password_parameters(url: &str, first_password: &mut Option<String>) -> String {
     let Some((address, query)) = url.split_once('?') else {
         return url.to_owned();
@@ -69,8 +118,7 @@ fn without_password_parameters(url: &str, first_password: &mut Option<String>) -
     let mut kept = Vec::new();
     for parameter in query.split('&') {
         let (name, value) = parameter.split_once('=').unwrap_or_default();
-        let is_password = PASSWORD_PARAMETERS.contains(&name.to_ascii_lowercase().as_str());
-        if is_password && !value.is_empty() {
+        if is_password_parameter(name) && !value.is_empty() {
             first_password.get_or_insert_with(|| decoded(value));
         } else {
             kept.push(parameter);

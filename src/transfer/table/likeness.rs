@@ -101,15 +101,17 @@ pub fn of_later_row(row: &Row, above: &Header, kind: Kind, options: &ReadOptions
         name_position.is_some_and(|position| above.keys.get(position) == header.keys.get(position));
     let has_password = header.fields.contains(&Some(Field::Password));
     let has_moved_password = has_password && names_password_out_of_place(row, above);
+    let has_moved_secret = names_secret_out_of_place(row, above);
+    let starts_new_layout = row.follows_gap && (has_moved_secret || has_other_layout(&header, above));
     let is_mostly_known = known * 2 > filled;
     let has_value = header.names().any(|(_, label)| looks::like_value(label));
 
     let is_header = if has_value {
         has_name && known >= 3 && is_mostly_known && (repeats_name || moved >= 2)
     } else {
-        (repeats_name && known >= 2)
+        (repeats_name && (known >= 2 || has_moved_secret))
             || (moved >= 2 && (has_password || known >= 3))
-            || (has_name && is_mostly_known && (row.follows_gap || moved == 1))
+            || (has_name && is_mostly_known && (starts_new_layout || moved == 1))
             || (has_moved_password && (has_name || row.follows_gap))
     };
     if is_header {
@@ -117,7 +119,7 @@ pub fn of_later_row(row: &Row, above: &Header, kind: Kind, options: &ReadOptions
         return Likeness::Header(header);
     }
     let is_doubtful = known == filled || moved > 0 || (row.follows_gap && is_mostly_known);
-    if has_moved_password || (known >= 2 && !has_value && is_doubtful) {
+    if has_moved_secret || (known >= 2 && !has_value && is_doubtful) {
         return Likeness::EntryOfNames;
     }
     Likeness::Entry
@@ -141,8 +143,8 @@ fn has_known_names(row: &Row, above: &Header, kind: Kind, options: &ReadOptions)
             || chosen_keys.any(|chosen| chosen == key)
     };
     match row.cells.iter().filter(is_known).count() {
-        0 => false,
-        1 => names_password_out_of_place(row, above),
+        0 => row.follows_gap && names_secret_out_of_place(row, above),
+        1 => names_secret_out_of_place(row, above),
         _ => true,
     }
 }
@@ -150,10 +152,28 @@ fn has_known_names(row: &Row, above: &Header, kind: Kind, options: &ReadOptions)
 /// Whether it says `Password` where a user name or a URL belongs. Below such a header, passwords would
 /// land in a plain field.
 fn names_password_out_of_place(row: &Row, above: &Header) -> bool {
-    let mut cells = row.cells.iter().zip(&above.fields);
-    cells.any(|(cell, field)| {
-        let is_plain_column = matches!(field, Some(Field::Username | Field::Url));
-        is_plain_column && aliases::is_word_for_password(&aliases::key(cell))
+    short_cells_in_plain_columns(row, above).any(|cell| aliases::is_word_for_password(&aliases::key(cell)))
+}
+
+/// The same for any name that secrets may have, such as `PIN`. A user may be called that, so it proves less.
+fn names_secret_out_of_place(row: &Row, above: &Header) -> bool {
+    short_cells_in_plain_columns(row, above).any(looks::like_name_of_secrets)
+}
+
+fn short_cells_in_plain_columns<'a>(row: &'a Row, above: &'a Header) -> impl Iterator<Item = &'a str> {
+    let cells = row.cells.iter().zip(&above.fields);
+    let plain = cells.filter(|(_, field)| matches!(field, Some(Field::Username | Field::Url)));
+    plain
+        .map(|(cell, _)| cell)
+        .filter(|cell| cell.len() <= MAX_NAME_BYTES)
+}
+
+/// Whether the rows below would be read differently by it. If not, taking it for a header could only lose
+/// an entry.
+fn has_other_layout(row: &Header, above: &Header) -> bool {
+    row.names().any(|(position, _)| match above.fields.get(position) {
+        Some(field_above) => row.fields[position].is_some() && row.fields[position] != *field_above,
+        None => true,
     })
 }
 

@@ -1,6 +1,6 @@
 //! Warns of values that look like a seed or a password, and go to another field.
 
-use crate::transfer::entry::{Cell, Entry};
+use crate::transfer::entry::{Cell, Entry, without_passwords};
 use crate::transfer::field::Field;
 use crate::transfer::{Findings, Kind, aliases, looks};
 
@@ -56,16 +56,23 @@ fn is_secret_in_plain_field(cell: Cell<'_>, password: Option<&str>) -> bool {
     let strong_password = password.filter(|password| looks::like_password(password));
     // Devices have names such as `Srv-dc01`, so only a user name or a URL is judged by its looks.
     let may_be_swapped = matches!(cell.field, Field::Username | Field::Url) && strong_password.is_none();
-    if may_be_swapped && looks::like_password(value) {
-        return true;
-    }
-    // A password within a URL is taken out of it.
     if cell.field == Field::Url {
-        return false;
+        // A password within a URL is taken out of it. One in a remark beside it is not.
+        let cleaned = without_passwords(value);
+        let url = cleaned.as_ref().map_or(value, |cleaned| &cleaned.url);
+        let (_, remark) = url.split_once(char::is_whitespace).unwrap_or_default();
+        return (may_be_swapped && has_word_like_password(url)) || looks::like_telling_a_password(remark);
+    }
+    if may_be_swapped && has_word_like_password(value) {
+        return true;
     }
     strong_password.is_some_and(|password| value.contains(password))
         || looks::like_telling_a_password(value)
         || has_password_before_host(value)
+}
+
+fn has_word_like_password(text: &str) -> bool {
+    text.split_whitespace().any(looks::like_password)
 }
 
 fn in_plain_record(cell: Cell<'_>) -> Option<&'static str> {

@@ -70,7 +70,9 @@ pub fn read(
                 unmatched.look_in(&later);
                 outcome.close(&section, findings);
                 let kind = kind_below(&later, section.kind);
+                let company_above = std::mem::take(&mut section.company_above);
                 section = Section::new(later, kind, false, quirks, &later_options);
+                section.company_above = company_above;
                 section.check_columns(findings)?;
                 continue;
             }

@@ -28,7 +28,8 @@ pub struct Section<'a> {
     /// What to do about entries without a name, if no column holds names.
     advice_on_names: Option<String>,
     fields_past_header: Option<&'static [Field]>,
-    company_above: String,
+    /// The last company that a row named. A heading counts for the rows below another header too.
+    pub company_above: String,
     entries: usize,
     /// The bytes of the labels that were copied into `extra` so far.
     pub label_bytes: usize,

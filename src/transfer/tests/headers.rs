@@ -55,6 +55,42 @@ fn an_entry_with_the_default_login_is_no_header() {
 }
 
 #[test]
+fn an_entry_after_a_gap_is_not_lost_for_a_header_that_would_change_nothing() {
+    let parsed = parse("Name,Username,Password\nA,u,p\n\nSystem,user,hunter2\nB,v,q\n");
+    assert_eq!(
+        logins(&parsed),
+        ["A / u / p", "System / user / hunter2", "B / v / q"]
+    );
+    assert_says(&warnings(&parsed), &["line 4: reads like a header"]);
+}
+
+#[test]
+fn a_name_for_secrets_below_a_plain_column_never_passes_in_silence() {
+    let above = "Name,Username,Password\nA,u,p\n";
+    let parsed = parse(format!("{above}Name,WiFi Password,Floor\nB,hunter2,hall\n"));
+    assert_eq!(values(&parsed, "username"), ["u", ""]);
+    assert_says(&warnings(&parsed), &["line 3: is another header"]);
+
+    for header in ["Gadget,Key,Floor", "Lock,PIN"] {
+        let parsed = parse(format!("{above}\n{header}\nB,hunter2\n"));
+        assert_says(&warnings(&parsed), &["line 4: reads like a header"]);
+    }
+}
+
+#[test]
+fn a_company_s_heading_counts_below_another_header() {
+    let options = ReadOptions {
+        fills_down: true,
+        ..Default::default()
+    };
+    let file =
+        "Company,Name,Username,Password\nAcme,A,u,p\nBirch,,,\nCompany,Name,Password,Username\n,B,q,v\n";
+    let parsed = parse_with(file, &options);
+    assert_eq!(companies(&parsed), ["Acme", "Birch"]);
+    assert_eq!(parsed.records.credentials[1].company, 1);
+}
+
+#[test]
 fn an_entry_that_names_its_values_is_refused_with_a_header_that_works() {
     let files = [
         "Mail,Username,ops,Password,hunter2,Website,https://a.example\n",

@@ -22,6 +22,12 @@ fn a_password_leaves_the_plain_url_and_is_sealed() {
             "https://a.example/?u=ops",
             "hunter2",
         ),
+        (
+            "jdbc:sqlserver://db;password=a b;user=sa",
+            "jdbc:sqlserver://db;user=sa",
+            "a b",
+        ),
+        ("Server=db; Pwd={a;b};Port=1", "Server=db", "a;b"),
     ];
     for (written, url, password) in cases {
         let parsed = parse(format!("name,url,password\nA,{written},\nB,{written},other\n"));
@@ -61,6 +67,14 @@ fn what_looks_like_a_seed_or_a_password_elsewhere_is_warned_of() {
         (
             "name,username,password\nA,Xy-hunter2,admin",
             "column `username`: seems to hold",
+        ),
+        (
+            "name,username,password\nA,ops / Xy-hunter2,",
+            "column `username`: seems to hold",
+        ),
+        (
+            "name,url,password\nA,https://a.example pw: hunter2,p",
+            "column `url`: seems to hold",
         ),
         (
             "name,password\nNAS (pw: hunter2),p",

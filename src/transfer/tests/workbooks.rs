@@ -342,3 +342,36 @@ fn a_map_applies_to_the_sheets_that_have_its_column() {
         &["--map Typo=password: no table"],
     );
 }
+
+#[test]
+fn a_choice_by_number_leaves_the_sheets_alone_that_need_none() {
+    let file = ods(&[
+        ("Acme", ods_rows("Name|Password|Username\nNAS|one|ops")),
+        ("Birch", ods_rows("Name|Username|Sesame\nNAS|root|two")),
+    ]);
+    let parsed = parse_with(&file, &mapping(&["3=password"]));
+    assert_eq!(logins(&parsed), ["NAS / ops / one", "NAS / root / two"]);
+    assert_says(
+        &refusal(&file, &mapping(&["1=username"])),
+        &["give the column's header"],
+    );
+}
+
+#[test]
+fn keeper_s_format_is_not_forced_on_several_sheets() {
+    let rows = || ods_rows("Name|Username|Password\nNAS|root|hunter2");
+    let file = ods(&[("Acme", rows()), ("Birch", rows())]);
+    assert_says(&refusal(file, &as_keeper()), &["--format keeper reads one table"]);
+}
+
+#[test]
+fn a_sheet_that_is_named_after_what_it_holds_is_no_company() {
+    let rows = || ods_rows("Name|Password\nNAS|hunter2");
+    let parsed = parse(ods(&[
+        ("Passwörter", rows()),
+        ("Wi-Fi", rows()),
+        ("Servers 2", rows()),
+    ]));
+    assert_eq!(companies(&parsed), [""]);
+    assert_says(&warnings(&parsed), &["not taken for a company's"]);
+}

@@ -26,7 +26,12 @@ const LEGACY: &str = "the file is an Excel 97-2003 workbook (.xls): open it, and
 
 /// The names that a new sheet gets in several languages, and those that only say what a sheet holds.
 const NAMES_OF_NO_COMPANY: &str = "sheet table tabelle feuil feuille hoja blad foglio planilha folha arkusz ark \
-                                   list лист passwords credentials logins devices configurations assets";
+                                   list лист passwords credentials logins accounts devices configurations assets \
+                                   servers workstations computers printers network wifi wlan email websites \
+                                   licenses licences software hardware inventory data misc other general \
+                                   passwörter kennwörter zugangsdaten zugänge geräte server drucker netzwerk \
+                                   motsdepasse identifiants appareils serveurs réseau contraseñas credenciales \
+                                   dispositivos equipos servidores wachtwoorden apparaten netwerk";
 
 pub fn is_workbook(archive: &Archive<'_>) -> bool {
     xlsx::is_office_document(archive) || ods::is_open_document(archive)
