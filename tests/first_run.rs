@@ -108,24 +108,31 @@ async fn a_first_start_makes_only_the_administrator_and_the_starter_types() {
 async fn the_demo_prints_sign_ins_that_work_and_fills_only_an_empty_database() {
     let database = Database::new().await;
     let server = database.serve(&["--demo"]).await;
-    for (email, companies) in [
-        ("technician@example.com", 2),
-        ("helpdesk@example.com", 6),
-        ("auditor@example.com", 6),
+    let all = vec![11, 11, 8, 11, 11, 10, 4];
+    for (email, counts) in [
+        ("technician@example.com", vec![11, 11]),
+        ("helpdesk@example.com", all.clone()),
+        ("auditor@example.com", all),
     ] {
         let line = server.banner.lines().find(|line| line.contains(email)).unwrap();
         let user = server
             .anonymous()
             .sign_in(email, line.split_whitespace().nth(1).unwrap())
             .await;
-        let query = "{ companies { nodes { credentials(first: 2) { totalCount nodes { name } } } } credentials(first: 100) { nodes { id } } }";
+        let query = r#"{ companies { nodes { externalId folders { path } credentials { totalCount } } }
+            credentials(orderBy: EXPIRY, first: 1) { nodes { name version } } }"#;
         let data = user.data(query).await;
-        let credentials = json!({ "totalCount": 3, "nodes": [{ "name": "File server admin" }, { "name": "Firewall admin" }] });
+        let companies = &data["companies"]["nodes"];
         assert_eq!(
-            pluck(&data["companies"]["nodes"], "credentials"),
-            vec![credentials; companies]
+            pluck(&json!(pluck(companies, "credentials")), "totalCount"),
+            counts
         );
-        assert_eq!(pluck(&data["credentials"]["nodes"], "id").len(), companies * 3);
+        assert_eq!(companies[0]["externalId"], "PSA-1001");
+        assert_eq!(companies[0]["folders"][2]["path"], "Network/Wireless");
+        assert_eq!(
+            data["credentials"]["nodes"],
+            json!([{ "name": "Guest Wi-Fi", "version": 2 }])
+        );
     }
     drop(server);
     assert!(
@@ -135,5 +142,5 @@ async fn the_demo_prints_sign_ins_that_work_and_fills_only_an_empty_database() {
             .banner
             .contains("leaves it alone")
     );
-    assert_eq!(database.count("companies").await, 6);
+    assert_eq!(database.count("companies").await, 7);
 }

@@ -79,6 +79,25 @@ impl Case {
                 ("$device", device),
             ]);
         }
+        if needs("$loneDevice") {
+            let device = admin.configuration(company, &word).await;
+            bound.push(device.clone());
+            values.push(("$loneDevice", device));
+        }
+        if needs("$scopedRole") {
+            values.push(("$scopedRole", admin.role(&[], Some(&[company])).await));
+        }
+        if needs("$destination") {
+            // The demo's technician has only the first two companies.
+            let companies = admin
+                .data("{ companies(search: \"bluefin\") { nodes { id } } }")
+                .await;
+            let destination = match companies["companies"]["nodes"][0]["id"].as_str() {
+                Some(id) => id.to_owned(),
+                None => admin.company("Bluefin").await,
+            };
+            values.push(("$destination", destination));
+        }
         let email = format!("{word}@example.com");
         for placeholder in ["$type", "$role", "$user", "$admin", "$key"]
             .into_iter()
@@ -194,7 +213,8 @@ async fn every_guarded_field_needs_exactly_its_own_nodes_for_the_right_company()
                 "{coordinate}"
             );
             // These fields' parents need that node too.
-            let falls_earlier = coordinate.starts_with("CredentialVersion.") || coordinate == "Role.users";
+            let falls_earlier = coordinate.starts_with("CredentialVersion.")
+                || ["Role.users", "Configuration.company"].contains(&coordinate.as_str());
             assert!(
                 falls_earlier || path.last().unwrap() == case.field(),
                 "{coordinate}: {path:?}"
@@ -223,7 +243,9 @@ async fn every_guarded_field_needs_exactly_its_own_nodes_for_the_right_company()
             allowed.contains(&format!("\"{}\":", case.field())) && !allowed.contains("null"),
             "{coordinate}: {allowed}"
         );
-        let shows_a_record = case.is_company_bound() && !coordinate.starts_with("Mutation.create");
+        let shows_a_record = case.is_company_bound()
+            && !coordinate.starts_with("Mutation.create")
+            && !allowed.contains("\"count\"");
         assert!(
             !shows_a_record || bound.iter().any(|id| allowed.contains(id)),
             "{coordinate}: {allowed}"
@@ -299,6 +321,15 @@ async fn a_field_of_a_company_s_record_is_refused_where_only_its_parent_is_held(
                 assert_eq!(reply.data(), json!({ "credential": null }));
                 continue;
             }
+            if case.coordinate == "Configuration.company" {
+                assert_eq!(reply.data(), json!({ "configuration": null }));
+                continue;
+            }
+            // A scope belongs to no company, and lists those that the caller may get.
+            if case.coordinate == "CompanyScope.companies" {
+                assert_eq!(reply.data()["role"]["companyScope"]["companies"], json!([]));
+                continue;
+            }
             assert_eq!(reply.error()["extensions"]["missing"], json!([lacking]), "{name}");
             assert_eq!(
                 reply.error()["path"].as_array().unwrap().last().unwrap(),
@@ -312,7 +343,7 @@ async fn a_field_of_a_company_s_record_is_refused_where_only_its_parent_is_held(
         tried.push(case.coordinate);
     }
     assert!(
-        tried.len() >= 14 && tried.contains(&"Company.address".to_owned()),
+        tried.len() >= 19 && tried.contains(&"Company.address".to_owned()),
         "{tried:?}"
     );
 }

@@ -274,8 +274,12 @@ async fn schema_rs_declares_exactly_what_the_migrations_make() {
         .filter(|fact| !fact.starts_with("__diesel"))
         .collect();
     // SQLite's search index needs a declared row id, which no query names. It makes `id` a unique column.
-    if made.remove("credentials.search_row integer") && made.remove("credentials (search_row)") {
-        made.insert("credentials (id)".to_owned());
+    for table in ["credentials", "configurations"] {
+        if made.remove(&format!("{table}.search_row integer"))
+            && made.remove(&format!("{table} (search_row)"))
+        {
+            made.insert(format!("{table} (id)"));
+        }
     }
     let declared = declared_in_schema_rs(database);
     assert_eq!(Vec::from_iter(made.symmetric_difference(&declared)), [""; 0]);

@@ -7,7 +7,15 @@ use crate::support::generated::assert_current;
 use crate::support::*;
 
 /// The guarded actions that are not named after a node.
-const USES: [(&str, &str); 6] = [
+const USES: [(&str, &str); 8] = [
+    (
+        "company.configurations.move",
+        "`moveConfiguration`, once for each of the two companies",
+    ),
+    (
+        "credential.move",
+        "`moveCredentials`, and a credential that moves with its device. Both companies get one",
+    ),
     ("credential.revert", "`revertCredential`"),
     ("credential.restore", "`restoreCredential`"),
     ("role.users.list", "a refusal of `Role.users`"),

@@ -7,7 +7,8 @@ use crate::support::generated::assert_current;
 use crate::support::*;
 
 /// Every root field, and every field that leads to an entity, that needs no node.
-const UNGUARDED: [&str; 10] = [
+const UNGUARDED: [&str; 11] = [
+    "Query.node",
     "Query.myPermissions",
     "Query.checkPermissions",
     "Mutation.signIn",

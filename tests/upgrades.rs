@@ -121,7 +121,6 @@ async fn assert_as_released(database: &Database) {
         ["0001"]
     );
     assert_eq!(database.count("memberships").await, 5);
-    database.verified_head().await;
 }
 
 #[tokio::test]
@@ -231,6 +230,7 @@ async fn an_upgrade_that_fails_or_has_the_wrong_key_changes_nothing() {
     );
     database.use_key(release.file("master.key"));
     assert_as_released(&database).await;
+    database.verified_head().await;
 }
 
 /// The test starts itself again as the process that is to be killed, and tells it so with this variable.
@@ -287,12 +287,17 @@ async fn a_step_that_another_tool_left_out_is_made_up_for_or_refused() {
         let noted = format!("{sql}; INSERT INTO __diesel_schema_migrations (version) VALUES ('{version}')");
         database.execute(&noted).await;
     };
-    let database = release.database().await;
+    let of_today = async || {
+        let database = release.database().await;
+        open(&database, &Upgrade::new(&|_, _| {})).await.unwrap();
+        database
+    };
+    let database = of_today().await;
     let sql = database.dialect(NEW_COLUMNS.postgres, NEW_COLUMNS.sqlite);
     run_by_hand(&database, "9001", sql).await;
     assert_upgraded_and_whole(&release, &database).await;
 
-    let database = release.database().await;
+    let database = of_today().await;
     run_by_hand(&database, "9001", sql).await;
     run_by_hand(&database, "9002", "SELECT 1").await;
     let refusal = open(&database, &future_release(&|_, _| {})).await.err().unwrap();

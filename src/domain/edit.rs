@@ -22,6 +22,18 @@ pub fn required<T>(field: &str, change: Change<T>) -> Result<Option<T>> {
     }
 }
 
+/// Refuses an edit that was made from an earlier version of the record, which is a `what`.
+pub fn check_version(what: &str, version: i64, expected: Option<i32>) -> Result<()> {
+    if let Some(expected) = expected
+        && i64::from(expected) != version
+    {
+        return Err(Error::conflict(format!(
+            "the {what} is at version {version}, not {expected}: read it again, then repeat the change"
+        )));
+    }
+    Ok(())
+}
+
 /// Checks and applies changes, and remembers which fields they altered, for the audit log.
 #[derive(Debug, Default)]
 pub struct Edit {
@@ -85,6 +97,14 @@ impl Edit {
         let value = check(field, unchecked.as_deref())?;
         self.set(field, slot, Some(value));
         Ok(())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.altered_fields.is_empty()
+    }
+
+    pub fn has_altered(&self, field: &str) -> bool {
+        self.altered_fields.iter().any(|altered| altered == field)
     }
 
     /// The fields that were altered, in that order.

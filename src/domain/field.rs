@@ -24,6 +24,21 @@ pub enum ValueType {
     Date,
 }
 
+impl ValueType {
+    /// Whether a field of this type may become one of `other`, with no harm to any value that it holds.
+    pub fn widens_to(self, other: Self) -> bool {
+        let takes_any_text = matches!(other, Self::Text | Self::Multiline | Self::Password);
+        // A seed would stop giving its codes.
+        self == other || (takes_any_text && self != Self::Totp)
+    }
+
+    /// Whether `value` is what a form sends for an input that was left empty. Where any text is a value, none is.
+    pub fn is_blank(self, value: &str) -> bool {
+        let has_a_form = matches!(self, Self::Date | Self::IpAddress | Self::Email | Self::Totp);
+        has_a_form && value.trim().is_empty()
+    }
+}
+
 /// The JSON form of this is stored, so its names are fixed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -33,6 +48,9 @@ pub struct FieldDefinition {
     pub value_type: ValueType,
     pub required: bool,
     pub secure: bool,
+    /// It takes no new value, and keeps its old ones.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub retired: bool,
 }
 
 /// The keys that are set: a plain one with its value, a secure one with `None`.
@@ -66,6 +84,11 @@ impl FieldDefinition {
         Ok(checked)
     }
 
+    /// Whether a credential must have a value in it. A retired field could not be given one.
+    pub fn needs_value(&self) -> bool {
+        self.required && !self.retired
+    }
+
     /// How errors name this field.
     pub fn input_name(&self) -> String {
         format!("fields.{}", self.key)
@@ -82,7 +105,7 @@ impl FieldDefinition {
         if value.len() > max_bytes {
             return refuse(&format!("is longer than {} KiB", max_bytes / 1024));
         }
-        if self.required && value.is_empty() {
+        if self.needs_value() && value.is_empty() {
             return refuse("is required, so it cannot be empty");
         }
         if !self.secure {

@@ -3,33 +3,69 @@
 use data_encoding::BASE64URL_NOPAD;
 use serde::{Deserialize, Serialize};
 
+use super::search::sort_key;
 use crate::{Error, Result};
 
 pub const MAX_PAGE_SIZE: i32 = 100;
+
+/// The order of a list. Rows that it leaves equal go by their ids. Its names are part of a cursor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Order {
+    Name,
+    RecentlyUpdated,
+    /// Soonest first, and those that never expire last.
+    Expiry,
+    /// By falling sequence number or version.
+    NewestFirst,
+}
+
+impl Order {
+    pub fn is_descending(self) -> bool {
+        matches!(self, Self::RecentlyUpdated | Self::NewestFirst)
+    }
+}
 
 /// A position in a list. It holds the sort key itself, so it needs no lookup, reveals
 /// nothing about other rows, and still works after its row is gone.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Cursor {
-    /// Folded name and id, ascending.
+    /// A name's sort key, and an id.
     Name(String, String),
-    /// Sequence number or version, descending.
+    /// An instant, and an id.
+    Instant(i64, String),
+    /// A sequence number or version.
     Number(i64),
+}
+
+impl Cursor {
+    fn fits(&self, order: Order) -> bool {
+        // PostgreSQL refuses text that holds a NUL.
+        match (self, order) {
+            (Self::Name(name, id), Order::Name) => !name.contains('\0') && !id.contains('\0'),
+            (Self::Instant(_, id), Order::RecentlyUpdated | Order::Expiry) => !id.contains('\0'),
+            (Self::Number(_), Order::NewestFirst) => true,
+            _ => false,
+        }
+    }
 }
 
 /// A row that can be listed.
 pub trait Paged {
     /// Names the kind of list, so that a cursor of another is refused.
     const KIND: &'static str;
-    /// Whether the list goes by falling number. Otherwise it goes by name.
-    const NEWEST_FIRST: bool = false;
+    /// The order of a list that offers no choice.
+    const ORDER: Order = Order::Name;
 
-    fn cursor(&self) -> Cursor;
+    fn cursor(&self, order: Order) -> Cursor;
 
-    fn encoded_cursor(&self) -> String {
-        let json = serde_json::json!([Self::KIND, self.cursor()]).to_string();
-        BASE64URL_NOPAD.encode(json.as_bytes())
+    fn encoded_cursor(&self, order: Order) -> String {
+        let json = match self.cursor(order) {
+            Cursor::Number(number) => serde_json::json!([Self::KIND, number]),
+            cursor => serde_json::json!([Self::KIND, cursor, order]),
+        };
+        BASE64URL_NOPAD.encode(json.to_string().as_bytes())
     }
 }
 
@@ -37,47 +73,53 @@ pub trait Paged {
 pub struct PageRequest {
     pub first: usize,
     pub after: Option<Cursor>,
+    pub order: Order,
     /// Whether to count the whole list too.
     pub with_total: bool,
 }
 
 impl PageRequest {
-    pub fn parse<T: Paged>(first: i32, after: Option<&str>, with_total: bool) -> Result<Self> {
+    pub fn parse<T: Paged>(first: i32, after: Option<&str>, order: Order, with_total: bool) -> Result<Self> {
         if !(1..=MAX_PAGE_SIZE).contains(&first) {
             return Err(Error::bad_input("first", format!("must be 1 to {MAX_PAGE_SIZE}")));
         }
-        let mut request = Self {
+        Ok(Self {
             first: first as usize,
-            after: None,
+            after: after.map(|text| parse_cursor::<T>(text, order)).transpose()?,
+            order,
             with_total,
-        };
-        if let Some(text) = after {
-            let Some(cursor) = decode_cursor::<T>(text) else {
-                return Err(Error::bad_input("after", "is not a cursor of this list"));
-            };
-            request.after = Some(cursor);
-        }
-        Ok(request)
+        })
     }
 }
 
-fn decode_cursor<T: Paged>(text: &str) -> Option<Cursor> {
-    let json = BASE64URL_NOPAD.decode(text.as_bytes()).ok()?;
-    let (kind, cursor): (String, Cursor) = serde_json::from_slice(&json).ok()?;
-    let fits_the_list = match &cursor {
-        // PostgreSQL refuses text that holds a NUL.
-        Cursor::Name(name, id) => !T::NEWEST_FIRST && !name.contains('\0') && !id.contains('\0'),
-        Cursor::Number(_) => T::NEWEST_FIRST,
-    };
-    if kind != T::KIND || !fits_the_list {
-        return None;
+fn parse_cursor<T: Paged>(text: &str, order: Order) -> Result<Cursor> {
+    let decoded = decode_cursor(text).filter(|(kind, cursor, own)| kind == T::KIND && cursor.fits(*own));
+    match decoded {
+        Some((_, cursor, own_order)) if own_order == order => Ok(cursor),
+        Some(_) => Err(Error::bad_input(
+            "after",
+            "is a cursor of this list in another order",
+        )),
+        None => Err(Error::bad_input("after", "is not a cursor of this list")),
     }
-    Some(cursor)
+}
+
+fn decode_cursor(text: &str) -> Option<(String, Cursor, Order)> {
+    let json = BASE64URL_NOPAD.decode(text.as_bytes()).ok()?;
+    if let Ok(decoded) = serde_json::from_slice(&json) {
+        return Some(decoded);
+    }
+    match serde_json::from_slice(&json).ok()? {
+        // The first release's cursors name no order, and hold the name itself in place of its sort key.
+        (kind, Cursor::Name(name, id)) => Some((kind, Cursor::Name(sort_key(&name), id), Order::Name)),
+        (kind, cursor) => Some((kind, cursor, Order::NewestFirst)),
+    }
 }
 
 #[derive(Clone, Debug)]
 pub struct Page<T> {
     pub rows: Vec<T>,
+    pub order: Order,
     pub has_next: bool,
     pub has_previous: bool,
     pub total: Option<i64>,
@@ -90,6 +132,7 @@ impl<T> Page<T> {
         rows.truncate(request.first);
         Self {
             rows,
+            order: request.order,
             has_next,
             has_previous: request.after.is_some(),
             total,
@@ -100,6 +143,7 @@ impl<T> Page<T> {
     pub fn with_rows<U>(self, convert: impl FnOnce(Vec<T>) -> Vec<U>) -> Page<U> {
         Page {
             rows: convert(self.rows),
+            order: self.order,
             has_next: self.has_next,
             has_previous: self.has_previous,
             total: self.total,
@@ -114,9 +158,9 @@ impl<T> Page<T> {
     pub fn of_all<Row: Paged>(mut items: Vec<T>, request: &PageRequest, row: fn(&T) -> &Row) -> Self {
         let total = items.len() as i64;
         if let Some(after) = &request.after {
-            items.retain(|item| row(item).cursor() > *after);
+            items.retain(|item| row(item).cursor(Order::Name) > *after);
         }
-        items.sort_by_cached_key(|item| row(item).cursor());
+        items.sort_by_cached_key(|item| row(item).cursor(Order::Name));
         Self::cut(items, request, Some(total))
     }
 }

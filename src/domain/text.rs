@@ -12,7 +12,7 @@ const PASSWORD_CHARS: std::ops::RangeInclusive<usize> = 12..=1024;
 /// Takes a field's name and its value, and returns the value as it is to be stored.
 pub type Check = fn(&str, Option<&str>) -> Result<Option<String>>;
 
-/// The form in which text is sorted, searched and compared: the same for any letter case in any script.
+/// The form in which text is compared: the same for any letter case in any script.
 pub fn fold(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
@@ -21,26 +21,6 @@ pub fn fold(text: &str) -> String {
     let decomposed: String = text.nfd().collect();
     let folded = caseless::default_case_fold_str(&decomposed);
     folded.nfc().collect()
-}
-
-/// What a search looks at. A search holds no line break, so no match spans two parts.
-pub fn searchable<'a>(name: &str, others: impl IntoIterator<Item = &'a Option<String>>) -> String {
-    let mut text = fold(name);
-    for part in others.into_iter().flatten() {
-        text.push('\n');
-        text.push_str(&fold(part));
-    }
-    text
-}
-
-/// A folded search term; an empty one means no search.
-pub fn search(term: Option<&str>) -> Result<Option<String>> {
-    let term = term.unwrap_or_default();
-    if term.is_empty() {
-        return Ok(None);
-    }
-    check_line("search", term, MAX_NAME_CHARS)?;
-    Ok(Some(fold(term)))
 }
 
 /// One required line, without the spaces around it.
@@ -137,7 +117,7 @@ fn check_line(field: &str, value: &str, max_chars: usize) -> Result<()> {
     Ok(())
 }
 
-fn check_length(field: &str, value: &str, max_chars: usize) -> Result<()> {
+pub(super) fn check_length(field: &str, value: &str, max_chars: usize) -> Result<()> {
     // Unlike counting, this stops early in a huge text.
     let is_too_long = value.chars().nth(max_chars).is_some();
     if is_too_long {

@@ -18,12 +18,20 @@ const DIRECTIVE: &str = "requiresPermission";
 const NODES_DESCRIPTION: &str = "The nodes.";
 
 /// For arguments that mean the same wherever they stand.
-const ARGUMENTS: [(&str, &str); 6] = [
+const ARGUMENTS: [(&str, &str); 8] = [
     ("first", "How many to return: 1 to 100."),
     ("after", "The `endCursor` of the page before."),
     (
         "search",
-        "Text to look for, in any letter case, in the fields that need no further permission.",
+        "Words that must all be found, in any order, letter case and accents, in what the caller may read.",
+    ),
+    (
+        "orderBy",
+        "The order of the list. A cursor works only in the order that it came from.",
+    ),
+    (
+        "expectedVersion",
+        "The version that was read. If it is stale, the answer is `CONFLICT`.",
     ),
     ("id", "The record's id."),
     ("input", "The values to store."),

@@ -7,7 +7,7 @@ use async_graphql::{Context, Object, SimpleObject, TypeName};
 
 use super::json_writer::{Json, JsonList, JsonObject};
 use crate::Result;
-use crate::domain::{Page, PageRequest, Paged};
+use crate::domain::{Order, Page, PageRequest, Paged};
 
 /// A type that is listed in pages.
 pub trait PageNode: JsonObject {
@@ -20,7 +20,16 @@ pub struct Connection<Node>(pub Page<Node>);
 
 impl<Node: PageNode> Connection<Node> {
     pub fn request(ctx: &Context<'_>, first: i32, after: Option<String>) -> Result<PageRequest> {
-        PageRequest::parse::<Node::Row>(first, after.as_deref(), wants_total(&ctx.item.node))
+        Self::request_in(Node::Row::ORDER, ctx, first, after)
+    }
+
+    pub fn request_in(
+        order: Order,
+        ctx: &Context<'_>,
+        first: i32,
+        after: Option<String>,
+    ) -> Result<PageRequest> {
+        PageRequest::parse::<Node::Row>(first, after.as_deref(), order, wants_total(&ctx.item.node))
     }
 }
 
@@ -46,12 +55,13 @@ impl<Node: PageNode> Connection<Node> {
 
     /// The records of this page, each with its cursor.
     fn edges(&self) -> JsonList<Edge<'_, Node>> {
-        JsonList(self.0.rows.iter().map(Edge).collect())
+        let order = self.0.order;
+        JsonList(self.0.rows.iter().map(|node| Edge { node, order }).collect())
     }
 
     /// Where this page lies in the list.
     fn page_info(&self) -> PageInfo {
-        let cursor = |node: &Node| node.row().encoded_cursor();
+        let cursor = |node: &Node| node.row().encoded_cursor(self.0.order);
         PageInfo {
             has_next_page: self.0.has_next,
             has_previous_page: self.0.has_previous,
@@ -66,7 +76,10 @@ impl<Node: PageNode> Connection<Node> {
     }
 }
 
-pub struct Edge<'a, Node>(&'a Node);
+pub struct Edge<'a, Node> {
+    node: &'a Node,
+    order: Order,
+}
 
 impl<Node: PageNode> TypeName for Edge<'_, Node> {
     fn type_name() -> Cow<'static, str> {
@@ -81,12 +94,12 @@ impl<Node: PageNode> JsonObject for Edge<'_, Node> {}
 impl<Node: PageNode> Edge<'_, Node> {
     /// The record.
     fn node(&self) -> Json<&Node> {
-        Json(self.0)
+        Json(self.node)
     }
 
     /// Pass it as `after` to get what follows this record.
     fn cursor(&self) -> String {
-        self.0.row().encoded_cursor()
+        self.node.row().encoded_cursor(self.order)
     }
 }
 

@@ -8,6 +8,7 @@
 //! | have nothing to do with companies | anything | [`guard`] |
 //! | are held for some companies | a company's record | [`guard_in`] |
 //! | are held for some companies | `Query` or `Mutation` | [`guard_across`] |
+//! | are held for some companies | a set of companies | [`guard_among`] |
 //!
 //! The library's own guards are no use here: when one fails, it nulls the field's parent instead of the field.
 
@@ -21,7 +22,7 @@ use async_graphql::{Context, ContextSelectionSet, OutputType, Positioned, Server
 
 use super::{Request, annotate, server_error};
 use crate::domain::{CompanyId, is_id};
-use crate::permission::{Action, CompanyAction, GlobalAction, Permit};
+use crate::permission::{Action, CompanyAction, GlobalAction, Permit, Scope};
 use crate::service::context::Call;
 use crate::service::context::audit::Activity;
 use crate::service::vault::company::Company;
@@ -159,6 +160,22 @@ where
     Guarded(settle(ctx, A::NAME, None, outcome), PhantomData)
 }
 
+/// For a field that picks from a set of companies, and so belongs to none: as [`guard_across`].
+pub async fn guard_among<'a, A, T, Resolved, Resolving>(
+    ctx: &Context<'a>,
+    _companies: &Scope,
+    resolve: impl FnOnce(&'a Call, Permit<'a, A>) -> Resolving,
+) -> Guarded<A, T>
+where
+    A: CompanyAction,
+    Resolving: Future<Output = Result<Resolved>>,
+    Resolved: Into<Option<T>>,
+{
+    let call = call(ctx);
+    let outcome = async { resolve(call, call.permit()?).await }.await;
+    Guarded(settle(ctx, A::NAME, None, outcome), PhantomData)
+}
+
 /// For the few fields that need no node. `activity` is what the audit log calls a refusal of it.
 pub async fn unguarded<'a, T, Resolving: Future<Output = Result<T>>>(
     ctx: &Context<'a>,
@@ -187,17 +204,13 @@ fn settle<T>(
 
 fn report(ctx: &Context<'_>, action: &str, record: Option<&dyn OfCompany>, error: &Error) {
     let request = request(ctx);
-    let argument = ["id", "userId"]
-        .iter()
-        .find_map(|name| ctx.item.node.get_argument(name));
-    let target = argument.and_then(|argument| match &argument.node {
-        async_graphql_value::Value::String(id) if is_id(id) => Some(id.clone()),
-        _ => None,
-    });
+    let is_mutation = ctx.query_env.operation.node.ty == OperationType::Mutation;
+    let mut target = id_argument(ctx, &["id", "userId"]);
+    if is_mutation {
+        target = target.or_else(|| id_argument(ctx, &["ids", "companyId"]));
+    }
     // A record outside the caller's scope looks absent to them, but the attempt to change it is a refusal.
-    let missed_its_target = matches!(error, Error::NotFound(_))
-        && target.is_some()
-        && ctx.query_env.operation.node.ty == OperationType::Mutation;
+    let missed_its_target = is_mutation && matches!(error, Error::NotFound(_)) && target.is_some();
     if error.is_refusal() || missed_its_target {
         let target = record.map(OfCompany::id).or(target);
         request
@@ -206,4 +219,20 @@ fn report(ctx: &Context<'_>, action: &str, record: Option<&dyn OfCompany>, error
     }
     let error = server_error(error, &request.id, Some(ctx.item.pos));
     ctx.add_error(ctx.set_error_path(error));
+}
+
+/// The first of these arguments that names exactly one record.
+fn id_argument(ctx: &Context<'_>, names: &[&str]) -> Option<String> {
+    use async_graphql_value::Value::{List, String as Text};
+    let mut arguments = names.iter().filter_map(|name| ctx.item.node.get_argument(name));
+    arguments.find_map(|argument| {
+        let value = match &argument.node {
+            List(items) if items.len() == 1 => &items[0],
+            value => value,
+        };
+        match value {
+            Text(id) if is_id(id) => Some(id.clone()),
+            _ => None,
+        }
+    })
 }

@@ -3,7 +3,7 @@
 use async_graphql::{ID, MaybeUndefined};
 
 use crate::Result;
-use crate::domain::Change;
+use crate::domain::{Change, text};
 
 pub trait IntoChange<T> {
     fn change(self) -> Change<T>;
@@ -68,4 +68,14 @@ pub fn optional_id<Id>(
     parse: fn(&str, &str) -> Result<Id>,
 ) -> Result<Option<Id>> {
     id.map(|id| parse(field, &id)).transpose()
+}
+
+pub fn ids<Id>(field: &str, ids: &[ID], parse: fn(&str, &str) -> Result<Id>) -> Result<Vec<Id>> {
+    ids.iter().map(|id| parse(field, id)).collect()
+}
+
+/// For a filter that must match exactly. A blank one matches nothing, where leaving it out would match all.
+pub fn exact(field: &str, value: Option<String>) -> Result<Option<String>> {
+    let Some(value) = value else { return Ok(None) };
+    Ok(Some(text::line(field, Some(&value))?.unwrap_or_default()))
 }

@@ -32,6 +32,18 @@ struct Load {
 struct Group<T> {
     rows: Vec<T>,
     loads: Mutex<Vec<Load>>,
+    /// The groups that [`Sibling::part`] has made, one for each type of part.
+    parts: Mutex<Vec<Arc<dyn Any + Send + Sync>>>,
+}
+
+impl<T> Group<T> {
+    fn of(rows: Vec<T>) -> Arc<Self> {
+        Arc::new(Self {
+            rows,
+            loads: Mutex::default(),
+            parts: Mutex::default(),
+        })
+    }
 }
 
 pub struct Sibling<T> {
@@ -59,19 +71,13 @@ impl<T> Deref for Sibling<T> {
 impl<T> Sibling<T> {
     pub fn alone(row: T) -> Self {
         Self {
-            group: Arc::new(Group {
-                rows: vec![row],
-                loads: Mutex::default(),
-            }),
+            group: Group::of(vec![row]),
             index: 0,
         }
     }
 
     pub fn all(rows: Vec<T>) -> Vec<Self> {
-        let group = Arc::new(Group {
-            rows,
-            loads: Mutex::default(),
-        });
+        let group = Group::of(rows);
         (0..group.rows.len())
             .map(|index| Self {
                 group: group.clone(),
@@ -104,6 +110,21 @@ impl<T> Sibling<T> {
             filled.insert(key, page);
         }
         filled
+    }
+
+    /// A part of this row, as a sibling of the same part of the others. A row has one part of each type.
+    pub fn part<Part: Send + Sync + 'static>(&self, part_of: fn(&T) -> Part) -> Sibling<Part> {
+        let mut parts = self.group.parts.lock().unwrap_or_else(PoisonError::into_inner);
+        let made = parts.iter().find_map(|group| group.clone().downcast().ok());
+        let group = made.unwrap_or_else(|| {
+            let group = Group::of(self.group.rows.iter().map(part_of).collect());
+            parts.push(group.clone());
+            group
+        });
+        Sibling {
+            group,
+            index: self.index,
+        }
     }
 
     /// Runs `load` once for all the siblings, for the field that `ctx` is resolving.

@@ -167,6 +167,12 @@ impl Access {
         }
     }
 
+    /// The names of the catalog nodes that it holds, judged as by [`Self::holds`].
+    pub fn node_names(&self, company: Option<CompanyId>) -> Vec<&'static str> {
+        let held = company.map_or(self.held, |company| self.held_for(company));
+        held.iter().map(Node::name).collect()
+    }
+
     /// Whether it holds `*` for all companies.
     pub fn is_administrator(&self) -> bool {
         self.scope_of(Node::Everything).is_all()

@@ -78,6 +78,7 @@ actions! {
     CreateConfiguration "company.configurations.create" [ConfigurationCreate];
     UpdateConfiguration "company.configurations.update" [ConfigurationUpdate];
     DeleteConfiguration "company.configurations.delete" [ConfigurationDelete];
+    MoveConfiguration "company.configurations.move" [CompanyFetch, CompanyFetchConfigurations, ConfigurationDelete, ConfigurationCreate];
 
     FetchCredential "credential.fetch" [CredentialFetch];
     ListCredentials "credential.fetch.many" [CredentialFetchMany];
@@ -92,6 +93,10 @@ actions! {
     TrashCredential "credential.delete" [CredentialDelete];
     RestoreCredential "credential.restore" [CredentialDelete];
     PurgeCredential "credential.purge" [CredentialDelete, CredentialPurge];
+    MoveCredentials "credential.move" [
+        CredentialFetch, CredentialFieldsFetch, CredentialSecureValuesRead, CredentialHistoryFetch, CredentialDelete,
+        CredentialCreate
+    ];
 
     FetchType "credential_type.fetch" [TypeFetch];
     ListTypes "credential_type.fetch.many" [TypeFetchMany];

@@ -85,7 +85,7 @@ impl GrantSet {
         self.nodes.contains(Node::Everything)
     }
 
-    pub(super) fn nodes(&self) -> NodeSet {
+    pub fn nodes(&self) -> NodeSet {
         self.nodes
     }
 

@@ -1,4 +1,5 @@
 //! Entries on their way in or out. Their JSON form is the export format, so its names are fixed.
+//! A member that the first release lacks is written only when it is set, so that its readers take the rest.
 
 use serde::{Deserialize, Serialize};
 
@@ -36,6 +37,8 @@ pub struct CompanyRecord {
     pub created_at: Option<Timestamp>,
     #[serde(with = "instant")]
     pub updated_at: Option<Timestamp>,
+    #[serde(with = "instant", skip_serializing_if = "Option::is_none")]
+    pub archived_at: Option<Timestamp>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -71,6 +74,8 @@ pub struct ConfigurationRecord {
     pub company: usize,
     pub name: String,
     pub active: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub external_id: Option<String>,
     /// What an older release made of the same row, when it left some of its columns out.
     #[serde(skip)]
     pub older_reading: Option<Box<Self>>,
@@ -107,6 +112,9 @@ pub struct CredentialRecord {
     pub trashed_at: Option<Timestamp>,
     #[serde(default, with = "instant")]
     pub created_at: Option<Timestamp>,
+    /// When it came from another company, if that was after its current version was made.
+    #[serde(default, with = "instant", skip_serializing_if = "Option::is_none")]
+    pub moved_at: Option<Timestamp>,
 }
 
 /// One version of a credential.

@@ -2,16 +2,17 @@
 //!
 //! The library would run a repeated field twice, and ignores variables' defaults in `@skip` and
 //! `@include`. A plan leaves it nothing to get wrong: no fragment, directive, variable or repeat.
+//! Only a field whose type is an interface has fragments: one for each type that it may turn out to be.
 
 use std::collections::HashMap;
 
 use async_graphql::indexmap::IndexMap;
 use async_graphql::parser::types::{
-    Directive, DocumentOperations, ExecutableDocument, Field, OperationDefinition, OperationType, Selection,
-    SelectionSet,
+    Directive, DocumentOperations, ExecutableDocument, Field, InlineFragment, OperationDefinition,
+    OperationType, Selection, SelectionSet, TypeCondition,
 };
-use async_graphql::registry::{MetaField, MetaTypeName, Registry};
-use async_graphql::{Name, Positioned};
+use async_graphql::registry::{MetaField, MetaType, MetaTypeName, Registry};
+use async_graphql::{Name, Pos, Positioned};
 use async_graphql_value::Value;
 
 use super::Planner;
@@ -23,6 +24,8 @@ use crate::{Error, Result};
 
 /// What a list without pages counts for.
 const ASSUMED_LIST_LENGTH: u64 = 10;
+/// What the companies of a scope count for. They have no pages either, but there are often more.
+const ASSUMED_SCOPE_LENGTH: u64 = 100;
 /// This many bytes of alias and arguments cost as much as one value.
 const BYTES_PER_COST: u64 = 128;
 /// The fields that work whatever the `Authorization` header holds.
@@ -193,7 +196,7 @@ impl<'a> Builder<'a> {
     ) -> Result<SelectionSet> {
         let mut collected = Collected::default();
         for set in sets {
-            self.collect(set, &mut collected)?;
+            self.collect(parent.type_name, set, &mut collected)?;
         }
         let mut items = Vec::with_capacity(collected.len());
         for repeats in collected.values() {
@@ -204,8 +207,42 @@ impl<'a> Builder<'a> {
         Ok(SelectionSet { items })
     }
 
-    /// The schema has only object types, so a fragment that validates always applies.
-    fn collect(&self, set: &'a SelectionSet, collected: &mut Collected<'a>) -> Result<()> {
+    /// A fragment for each of `types`, with all that `sets` ask of that type. Only the dearest is charged.
+    fn selections_by_type(
+        &mut self,
+        interface: Parent<'a>,
+        types: impl Iterator<Item = &'a String>,
+        sets: &[&'a SelectionSet],
+    ) -> Result<SelectionSet> {
+        let cost_before = self.cost;
+        let mut highest_cost = cost_before;
+        let mut items = Vec::new();
+        for type_name in types {
+            self.cost = cost_before;
+            let selections = self.selections(
+                Parent {
+                    type_name,
+                    ..interface
+                },
+                sets.iter().copied(),
+            )?;
+            highest_cost = highest_cost.max(self.cost);
+            let condition = TypeCondition {
+                on: unplaced(Name::new(type_name)),
+            };
+            let fragment = InlineFragment {
+                type_condition: Some(unplaced(condition)),
+                directives: Vec::new(),
+                selection_set: unplaced(selections),
+            };
+            items.push(unplaced(Selection::InlineFragment(unplaced(fragment))));
+        }
+        self.cost = highest_cost;
+        Ok(SelectionSet { items })
+    }
+
+    /// Gathers what `set` asks of an object of the type `object`.
+    fn collect(&self, object: &str, set: &'a SelectionSet, collected: &mut Collected<'a>) -> Result<()> {
         for selection in &set.items {
             // What is skipped is not checked either. Programs with a fault there have always worked.
             if !self.is_included(selection.node.directives())? {
@@ -217,16 +254,31 @@ impl<'a> Builder<'a> {
                     collected.entry(key).or_default().push(field);
                 }
                 Selection::InlineFragment(inline) => {
-                    self.collect(&inline.node.selection_set.node, collected)?;
+                    let condition = inline.node.type_condition.as_ref();
+                    if condition.is_none_or(|condition| self.applies(&condition.node, object)) {
+                        self.collect(object, &inline.node.selection_set.node, collected)?;
+                    }
                 }
                 Selection::FragmentSpread(spread) => {
-                    if let Some(fragment) = self.document.fragments.get(&spread.node.fragment_name.node) {
-                        self.collect(&fragment.node.selection_set.node, collected)?;
+                    if let Some(fragment) = self.document.fragments.get(&spread.node.fragment_name.node)
+                        && self.applies(&fragment.node.type_condition.node, object)
+                    {
+                        self.collect(object, &fragment.node.selection_set.node, collected)?;
                     }
                 }
             }
         }
         Ok(())
+    }
+
+    fn applies(&self, condition: &TypeCondition, object: &str) -> bool {
+        let wanted = condition.on.node.as_str();
+        wanted == object
+            || self
+                .registry
+                .types
+                .get(wanted)
+                .is_some_and(|wanted| wanted.is_possible_type(object))
     }
 
     fn is_included(&self, directives: &[Positioned<Directive>]) -> Result<bool> {
@@ -275,7 +327,15 @@ impl<'a> Builder<'a> {
                 page_size: page_size_of(declared, &arguments),
             };
             let sets = repeats.iter().map(|repeat| &repeat.node.selection_set.node);
-            selections = self.selections(child, sets)?;
+            selections = match self
+                .registry
+                .types
+                .get(child.type_name)
+                .and_then(MetaType::possible_types)
+            {
+                Some(types) => self.selections_by_type(child, types.iter(), &Vec::from_iter(sets))?,
+                None => self.selections(child, sets)?,
+            };
         }
         Ok(first.position_node(Field {
             alias: first.node.alias.clone(),
@@ -298,10 +358,13 @@ impl<'a> Builder<'a> {
     /// How many objects a field of `parent` may return.
     fn objects_in(&self, field: &MetaField, parent: Parent<'_>) -> u64 {
         let is_list = field.ty.starts_with('[');
-        if is_list && self.purpose == Purpose::Run {
-            parent.page_size.unwrap_or(ASSUMED_LIST_LENGTH)
-        } else {
-            1
+        if !is_list || self.purpose != Purpose::Run {
+            return 1;
+        }
+        match parent.page_size {
+            Some(size) => size,
+            None if parent.type_name == "CompanyScope" => ASSUMED_SCOPE_LENGTH,
+            None => ASSUMED_LIST_LENGTH,
         }
     }
 
@@ -333,6 +396,11 @@ impl<'a> Builder<'a> {
         let what = "the cost of the operation, with page sizes multiplied,";
         check(self.cost, self.planner.limits.max_cost, what, "max-cost")
     }
+}
+
+/// For a part of a plan that stands nowhere in the document.
+fn unplaced<T>(node: T) -> Positioned<T> {
+    Positioned::new(node, Pos::default())
 }
 
 /// Arguments must be written alike, in any order. Two variables differ even while their values are equal.

@@ -3,16 +3,17 @@
 use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object, SimpleObject};
 
 use super::DeletePayload;
-use super::scope::{CompanyScope, scope_change};
+use super::scope::{CompanyScope, CompanyScopeInput, scope_change};
 use crate::domain::{ApiKeyId, required};
 use crate::graphql::guard::{Guarded, guard};
 use crate::graphql::scalar::DateTime;
+use crate::graphql::siblings::Sibling;
 use crate::permission::Scope;
 use crate::permission::action::{CreateKey, ListOwnKeys, RevokeKey};
 use crate::service::access::api_key::{self, NewApiKey};
 use crate::service::access::identity;
 
-pub struct ApiKey(pub identity::ApiKey);
+pub struct ApiKey(pub Sibling<identity::ApiKey>);
 
 /// A key for a script or an integration. It holds what both its own patterns and its owner hold now.
 #[Object]
@@ -34,7 +35,7 @@ impl ApiKey {
 
     /// Cuts its owner's companies down further. A new key has `ALL` unless this is given.
     fn company_scope(&self) -> CompanyScope {
-        self.0.granted.companies().into()
+        CompanyScope(self.0.part(|key| key.granted.companies()))
     }
 
     /// When it stops working, if ever.
@@ -58,7 +59,7 @@ impl ApiKey {
 struct CreateApiKeyInput {
     name: String,
     permissions: Vec<String>,
-    company_scope: MaybeUndefined<CompanyScope>,
+    company_scope: MaybeUndefined<CompanyScopeInput>,
     expires_at: Option<DateTime>,
 }
 
@@ -79,9 +80,8 @@ impl ApiKeyQuery {
     /// The caller's own API keys, by name.
     async fn api_keys(&self, ctx: &Context<'_>) -> Guarded<ListOwnKeys, Vec<ApiKey>> {
         guard(ctx, |call, permit| async move {
-            Ok(Vec::from_iter(
-                api_key::list_own(call, permit).await?.into_iter().map(ApiKey),
-            ))
+            let keys = api_key::list_own(call, permit).await?;
+            Ok(Vec::from_iter(Sibling::all(keys).into_iter().map(ApiKey)))
         })
         .await
     }
@@ -109,7 +109,7 @@ impl ApiKeyMutation {
             };
             let (key, token) = api_key::create(call, permit, new).await?;
             Ok(CreateApiKeyPayload {
-                api_key: ApiKey(key),
+                api_key: ApiKey(Sibling::alone(key)),
                 token: token.expose().to_owned(),
             })
         })

@@ -2,7 +2,6 @@
 
 use async_graphql::{Context, ID, InputObject, Object};
 
-use crate::Error;
 use crate::domain::{CompanyId, UserId, is_id, text};
 use crate::graphql::connection::{Connection, PageNode};
 use crate::graphql::guard::{Guarded, Root, guard_across};
@@ -11,6 +10,9 @@ use crate::graphql::json_writer::direct_fields;
 use crate::graphql::scalar::DateTime;
 use crate::permission::action::ReadAudit;
 use crate::service::context::audit::{self, Event};
+use crate::{Error, Result};
+
+const MAX_ACTIONS: usize = 100;
 
 pub struct AuditEvent(Event);
 
@@ -67,9 +69,24 @@ impl AuditEvent {
         self.0.company_id.map(ID::from)
     }
 
+    /// That company's name at the time. `null` in events from before this field.
+    fn company_name(&self) -> Option<&str> {
+        self.0.company_name.as_deref()
+    }
+
     /// The record concerned, if there is exactly one.
     fn target_id(&self) -> Option<ID> {
         self.0.target_id.as_ref().map(ID::from)
+    }
+
+    /// That record's type, such as `Credential`. `null` in events from before this field.
+    fn target_type(&self) -> Option<&str> {
+        self.0.target_type.as_deref()
+    }
+
+    /// That record's name at the time. `null` in events from before this field.
+    fn target_name(&self) -> Option<&str> {
+        self.0.target_name.as_deref()
     }
 
     /// For a credential: the version that was revealed or made.
@@ -108,6 +125,21 @@ struct AuditFilter {
     since: Option<DateTime>,
     /// Only events before this instant.
     until: Option<DateTime>,
+    /// Only what was allowed, or only refusals.
+    allowed: Option<bool>,
+    /// Only these actions: up to 100.
+    actions: Option<Vec<String>>,
+}
+
+fn checked_actions(actions: Vec<String>) -> Result<Vec<String>> {
+    let field = "filter.actions";
+    if actions.len() > MAX_ACTIONS {
+        return Err(Error::bad_input(
+            field,
+            format!("has more than {MAX_ACTIONS} actions"),
+        ));
+    }
+    actions.iter().map(|action| text::name(field, action)).collect()
 }
 
 #[derive(Default)]
@@ -136,6 +168,8 @@ impl AuditQuery {
                 company: optional_id("filter.companyId", filter.company_id, CompanyId::parse)?,
                 target: filter.target_id.map(String::from),
                 action: text::short_line("filter.action", filter.action.as_deref())?,
+                actions: filter.actions.map(checked_actions).transpose()?,
+                allowed: filter.allowed,
                 since: filter.since.map(|instant| instant.0),
                 until: filter.until.map(|instant| instant.0),
             };

@@ -1,28 +1,26 @@
 //! Companies and their addresses.
 
-use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
+use async_graphql::{Context, ID, InputObject, Object, SimpleObject};
 
 use super::configuration::Configuration;
 use super::credential::Credential;
-use super::{DeletePayload, page_node, payload};
-use crate::domain::{CompanyId, text};
+use super::decision::nodes_held_for;
+use super::order::ListOrder;
+use super::page_node;
+use crate::domain::CompanyId;
+use crate::domain::search::Search;
 use crate::graphql::connection::Connection;
-use crate::graphql::guard::{Guarded, Root, guard_across, guard_in};
-use crate::graphql::input::{changes, convert};
+use crate::graphql::guard::{Guarded, OfCompany, Root, guard_across, guard_in};
+use crate::graphql::input::exact;
 use crate::graphql::json_writer::{Json, direct_fields};
 use crate::graphql::scalar::DateTime;
 use crate::graphql::siblings::{Sibling, keys_of};
 use crate::permission::action::{
-    CreateCompany, DeleteCompany, FetchAddress, FetchCompany, FetchConfigurations, ListCompanies,
-    ListCredentials, UpdateCompany,
+    FetchAddress, FetchCompany, FetchConfigurations, ListCompanies, ListCredentials,
 };
-use crate::service::vault::company::{self, AddressChanges, CompanyChanges};
-use crate::service::vault::{configuration, credential};
+use crate::service::vault::{company, configuration, credential};
 
 page_node!(Company(company::Company) by company::Company);
-payload!(CompanyPayload(company::Company) {
-    company: Guarded<FetchCompany, Company> through guard_in
-});
 
 direct_fields!(Company { "id" => id, "name" => name, "website" => website, "phone" => phone });
 
@@ -54,14 +52,29 @@ impl Company {
         self.0.phone.as_deref()
     }
 
+    /// Counts its changes, from 1. Pass it as `expectedVersion` when editing.
+    fn version(&self) -> i64 {
+        self.0.version
+    }
+
+    /// When it was archived, if it is.
+    fn archived_at(&self) -> Option<DateTime> {
+        self.0.archived_at.map(DateTime)
+    }
+
     /// When it was added.
     fn created_at(&self) -> DateTime {
         DateTime(self.0.created_at)
     }
 
-    /// When it was last edited.
+    /// When it was last edited. An edit that changes nothing leaves this, and `version`.
     fn updated_at(&self) -> DateTime {
         DateTime(self.0.updated_at)
+    }
+
+    /// The nodes that the caller holds for it, so that a screen can choose its buttons.
+    fn my_permissions(&self, ctx: &Context<'_>) -> Vec<&'static str> {
+        nodes_held_for(ctx, self.0.id)
     }
 
     /// Its postal address, if any part of one is set.
@@ -84,7 +97,11 @@ impl Company {
             let pages = self.0.load_for_all(ctx, |companies| async move {
                 let ids = keys_of(companies, |company| [company.id]);
                 let request = Connection::<Configuration>::request(ctx, first, after)?;
-                let pages = configuration::list_each(call, permit, &ids, search.as_deref(), &request).await?;
+                let filter = configuration::Filter {
+                    search: Search::parse(search.as_deref())?,
+                    ..Default::default()
+                };
+                let pages = configuration::list_each(call, permit, &ids, filter, &request).await?;
                 Ok(Sibling::pages(pages))
             });
             let pages = pages.await?;
@@ -106,11 +123,8 @@ impl Company {
             let pages = self.0.load_for_all(ctx, |companies| async move {
                 let ids = keys_of(companies, |company| [company.id]);
                 let request = Connection::<Credential>::request(ctx, first, after)?;
-                let filter = credential::Filter {
-                    search: text::search(search.as_deref())?,
-                    ..Default::default()
-                };
-                let pages = credential::list_each(call, permit, &ids, &filter, &request).await?;
+                let pages =
+                    credential::list_of_companies(call, permit, &ids, search.as_deref(), &request).await?;
                 Ok(Sibling::pages(pages))
             });
             let pages = pages.await?;
@@ -119,6 +133,49 @@ impl Company {
         })
         .await
     }
+
+    /// The folders that hold its credentials, each followed by those below it. One that holds only other
+    /// folders is not listed.
+    async fn folders(&self, ctx: &Context<'_>) -> Guarded<ListCredentials, Vec<Folder>> {
+        guard_in(ctx, &*self.0, |call, permit| async move {
+            let all = self.0.load_for_all(ctx, |companies| async move {
+                credential::list_folders(call, permit, &keys_of(companies, |company| [company.id])).await
+            });
+            let all = all.await?;
+            let own = all.get(&self.0.id).into_iter().flatten();
+            Ok(Vec::from_iter(own.map(|folder| Folder {
+                path: folder.path.clone(),
+                count: folder.count,
+            })))
+        })
+        .await
+    }
+}
+
+/// The field `company` of a record.
+pub async fn company_of(
+    ctx: &Context<'_>,
+    record: &Sibling<impl OfCompany + Send>,
+) -> Guarded<FetchCompany, Company> {
+    guard_in(ctx, &**record, |call, permit| async move {
+        let companies = record.load_for_all(ctx, |records| async move {
+            let ids = keys_of(records, |record| [record.company()]);
+            let rows = company::find_all(call, permit, &ids).await?;
+            Ok(Sibling::by_key(rows, |company| company.id))
+        });
+        let companies = companies.await?;
+        Ok(companies.get(&record.company()).cloned().map(Company))
+    })
+    .await
+}
+
+/// A folder of a company's credentials.
+#[derive(SimpleObject)]
+struct Folder {
+    /// Its name, after those of the folders above it, with `/` between them.
+    path: String,
+    /// Its own credentials, without those of folders below it or the trash.
+    count: i64,
 }
 
 struct Address<'a>(company::Address<'a>);
@@ -162,51 +219,15 @@ impl Address<'_> {
     }
 }
 
-/// A postal address. In an update, an omitted part stays and `null` clears it.
-#[derive(InputObject)]
-struct AddressInput {
-    line1: MaybeUndefined<String>,
-    line2: MaybeUndefined<String>,
-    city: MaybeUndefined<String>,
-    region: MaybeUndefined<String>,
-    postal_code: MaybeUndefined<String>,
-    country: MaybeUndefined<String>,
-}
-
-impl From<AddressInput> for AddressChanges {
-    fn from(input: AddressInput) -> Self {
-        changes!(input => Self { line1, line2, city, region, postal_code, country })
-    }
-}
-
-/// A new company.
-#[derive(InputObject)]
-struct CreateCompanyInput {
-    name: String,
+/// Narrows a list of companies.
+#[derive(Default, InputObject)]
+struct CompanyFilter {
+    /// Only the one with exactly this external id.
     external_id: Option<String>,
-    website: Option<String>,
-    phone: Option<String>,
-    address: Option<AddressInput>,
-}
-
-/// Changes to a company. An omitted field stays, and `null` clears it.
-#[derive(InputObject)]
-struct UpdateCompanyInput {
-    name: MaybeUndefined<String>,
-    external_id: MaybeUndefined<String>,
-    website: MaybeUndefined<String>,
-    phone: MaybeUndefined<String>,
-    address: MaybeUndefined<AddressInput>,
-}
-
-/// Both inputs have the same fields, in different types.
-macro_rules! company_changes {
-    ($input:ident) => {
-        changes!($input => CompanyChanges {
-            name, external_id, website, phone;
-            address: convert($input.address, AddressChanges::from)
-        })
-    };
+    /// Only those that are archived, or only the others. Without it, both kinds are listed.
+    archived: Option<bool>,
+    /// Only those whose `updatedAt` is this instant or later.
+    updated_since: Option<DateTime>,
 }
 
 #[derive(Default)]
@@ -225,65 +246,27 @@ impl CompanyQuery {
         .await
     }
 
-    /// The caller's companies, by name.
+    /// The caller's companies.
     async fn companies(
         &self,
         ctx: &Context<'_>,
         #[graphql(default = 25)] first: i32,
         after: Option<String>,
         search: Option<String>,
+        filter: Option<CompanyFilter>,
+        #[graphql(default)] order_by: ListOrder,
     ) -> Guarded<ListCompanies, Connection<Company>> {
         guard_across(ctx, self, |call, permit| async move {
-            let request = Connection::<Company>::request(ctx, first, after)?;
-            let page = company::list(call, permit, search.as_deref(), &request).await?;
+            let request = Connection::<Company>::request_in(order_by.into(), ctx, first, after)?;
+            let filter = filter.unwrap_or_default();
+            let filter = company::Filter {
+                search: Search::parse(search.as_deref())?,
+                external_id: exact("filter.externalId", filter.external_id)?,
+                archived: filter.archived,
+                updated_since: filter.updated_since.map(|instant| instant.0),
+            };
+            let page = company::list(call, permit, filter, &request).await?;
             Ok(Connection::from(page))
-        })
-        .await
-    }
-}
-
-#[derive(Default)]
-pub struct CompanyMutation;
-
-impl Root for CompanyMutation {}
-
-#[Object]
-impl CompanyMutation {
-    /// Adds a company. The caller's scope must be one that would hold it: `ALL` or `EXCEPT`.
-    async fn create_company(
-        &self,
-        ctx: &Context<'_>,
-        input: CreateCompanyInput,
-    ) -> Guarded<CreateCompany, CompanyPayload> {
-        let changes = company_changes!(input);
-        guard_across(ctx, self, |call, permit| async move {
-            let company = company::create(call, permit, changes).await?;
-            Ok(CompanyPayload(company))
-        })
-        .await
-    }
-
-    /// Edits a company.
-    async fn update_company(
-        &self,
-        ctx: &Context<'_>,
-        id: ID,
-        input: UpdateCompanyInput,
-    ) -> Guarded<UpdateCompany, CompanyPayload> {
-        let changes = company_changes!(input);
-        guard_across(ctx, self, |call, permit| async move {
-            let id = CompanyId::parse("id", &id)?;
-            let company = company::update(call, permit, id, changes).await?;
-            Ok(CompanyPayload(company))
-        })
-        .await
-    }
-
-    /// Removes a company. `CONFLICT` while it has configurations or credentials, trashed ones included.
-    async fn delete_company(&self, ctx: &Context<'_>, id: ID) -> Guarded<DeleteCompany, DeletePayload> {
-        guard_across(ctx, self, |call, permit| async move {
-            company::delete(call, permit, CompanyId::parse("id", &id)?).await?;
-            Ok(DeletePayload { id })
         })
         .await
     }

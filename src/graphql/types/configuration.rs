@@ -1,25 +1,23 @@
 //! Configurations: the devices and services of a company.
 
-use std::collections::BTreeMap;
+use async_graphql::{Context, ID, InputObject, Object};
 
-use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
-
-use super::{DeletePayload, page_node, payload};
-use crate::domain::{CompanyId, ConfigurationId, Detail};
+use super::company::{Company, company_of};
+use super::credential::Credential;
+use super::order::ListOrder;
+use super::page_node;
+use crate::domain::search::Search;
+use crate::domain::{CompanyId, ConfigurationId};
 use crate::graphql::connection::Connection;
-use crate::graphql::guard::{Guarded, Root, guard_across};
-use crate::graphql::input::IntoChange;
+use crate::graphql::guard::{Guarded, Root, guard_across, guard_in};
+use crate::graphql::input::{exact, optional_id};
 use crate::graphql::json_writer::direct_fields;
 use crate::graphql::scalar::DateTime;
-use crate::permission::action::{
-    CreateConfiguration, DeleteConfiguration, FetchConfigurations, UpdateConfiguration,
-};
-use crate::service::vault::configuration::{self, ConfigurationChanges};
+use crate::graphql::siblings::{Sibling, keys_of};
+use crate::permission::action::{FetchCompany, FetchConfigurations, ListCredentials};
+use crate::service::vault::{configuration, credential};
 
 page_node!(Configuration(configuration::Configuration) by configuration::Configuration);
-payload!(ConfigurationPayload(configuration::Configuration) {
-    configuration: Guarded<FetchConfigurations, Configuration> through guard_in
-});
 
 direct_fields!(Configuration);
 
@@ -86,119 +84,113 @@ impl Configuration {
         self.0.notes.as_deref()
     }
 
+    /// Its id in a monitoring or ticketing system. Unique within its company.
+    fn external_id(&self) -> Option<&str> {
+        self.0.external_id.as_deref()
+    }
+
+    /// Counts its changes, from 1. Pass it as `expectedVersion` when editing.
+    fn version(&self) -> i64 {
+        self.0.version
+    }
+
     /// When it was added.
     fn created_at(&self) -> DateTime {
         DateTime(self.0.created_at)
     }
 
-    /// When it was last edited.
+    /// When it was last edited or moved. An edit that changes nothing leaves this, and `version`.
     fn updated_at(&self) -> DateTime {
         DateTime(self.0.updated_at)
     }
+
+    /// The company that runs it.
+    async fn company(&self, ctx: &Context<'_>) -> Guarded<FetchCompany, Company> {
+        company_of(ctx, &self.0).await
+    }
+
+    /// The credentials that open it, by name, without the trash.
+    async fn credentials(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(default = 25)] first: i32,
+        after: Option<String>,
+    ) -> Guarded<ListCredentials, Connection<Credential>> {
+        guard_in(ctx, &*self.0, |call, permit| async move {
+            let pages = self.0.load_for_all(ctx, |configurations| async move {
+                let ids = keys_of(configurations, |configuration| [configuration.id]);
+                let request = Connection::<Credential>::request(ctx, first, after)?;
+                let pages = credential::list_of_configurations(call, permit, &ids, &request).await?;
+                Ok(Sibling::pages(pages))
+            });
+            let pages = pages.await?;
+            let page = pages.get(&self.0.id).cloned();
+            Ok(page.map(|page| Connection(page.map(Credential))))
+        })
+        .await
+    }
 }
 
-/// A new configuration.
-#[derive(InputObject)]
-struct CreateConfigurationInput {
-    name: String,
-    kind: Option<String>,
-    #[graphql(default = true)]
-    active: bool,
-    hostname: Option<String>,
+/// Narrows a list of configurations.
+#[derive(Default, InputObject)]
+struct ConfigurationFilter {
+    /// Only those of this company.
+    company_id: Option<ID>,
+    /// Only those with all of these words in their texts. A MAC address is found in any notation.
+    search: Option<String>,
+    /// Only those with exactly this external id.
+    external_id: Option<String>,
+    /// Only those with exactly this IP address.
     ip_address: Option<String>,
-    mac_address: Option<String>,
-    manufacturer: Option<String>,
-    model: Option<String>,
+    /// Only those with exactly this serial number.
     serial_number: Option<String>,
-    operating_system: Option<String>,
-    notes: Option<String>,
-}
-
-/// Changes to a configuration. An omitted field stays, and `null` clears it.
-#[derive(InputObject)]
-struct UpdateConfigurationInput {
-    name: MaybeUndefined<String>,
-    kind: MaybeUndefined<String>,
-    active: MaybeUndefined<bool>,
-    hostname: MaybeUndefined<String>,
-    ip_address: MaybeUndefined<String>,
-    mac_address: MaybeUndefined<String>,
-    manufacturer: MaybeUndefined<String>,
-    model: MaybeUndefined<String>,
-    serial_number: MaybeUndefined<String>,
-    operating_system: MaybeUndefined<String>,
-    notes: MaybeUndefined<String>,
-}
-
-/// Both inputs have the same fields, in different types.
-macro_rules! configuration_changes {
-    ($input:ident) => {
-        ConfigurationChanges {
-            name: $input.name.change(),
-            active: $input.active.change(),
-            details: BTreeMap::from([
-                (Detail::Notes, $input.notes.change()),
-                (Detail::Kind, $input.kind.change()),
-                (Detail::Hostname, $input.hostname.change()),
-                (Detail::IpAddress, $input.ip_address.change()),
-                (Detail::MacAddress, $input.mac_address.change()),
-                (Detail::Manufacturer, $input.manufacturer.change()),
-                (Detail::Model, $input.model.change()),
-                (Detail::SerialNumber, $input.serial_number.change()),
-                (Detail::OperatingSystem, $input.operating_system.change()),
-            ]),
-        }
-    };
+    /// Only those that are in use, or only the others.
+    active: Option<bool>,
+    /// Only those whose `updatedAt` is this instant or later.
+    updated_since: Option<DateTime>,
 }
 
 #[derive(Default)]
-pub struct ConfigurationMutation;
+pub struct ConfigurationQuery;
 
-impl Root for ConfigurationMutation {}
+impl Root for ConfigurationQuery {}
 
 #[Object]
-impl ConfigurationMutation {
-    /// Adds a configuration to a company.
-    async fn create_configuration(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The company that runs it.")] company_id: ID,
-        input: CreateConfigurationInput,
-    ) -> Guarded<CreateConfiguration, ConfigurationPayload> {
-        guard_across(ctx, self, |call, permit| async move {
-            let company = CompanyId::parse("companyId", &company_id)?;
-            let configuration =
-                configuration::create(call, permit, company, configuration_changes!(input)).await?;
-            Ok(ConfigurationPayload(configuration))
-        })
-        .await
-    }
-
-    /// Edits a configuration.
-    async fn update_configuration(
-        &self,
-        ctx: &Context<'_>,
-        id: ID,
-        input: UpdateConfigurationInput,
-    ) -> Guarded<UpdateConfiguration, ConfigurationPayload> {
+impl ConfigurationQuery {
+    /// One configuration, or `null` if the caller has none of this id.
+    async fn configuration(&self, ctx: &Context<'_>, id: ID) -> Guarded<FetchConfigurations, Configuration> {
         guard_across(ctx, self, |call, permit| async move {
             let id = ConfigurationId::parse("id", &id)?;
-            let configuration =
-                configuration::update(call, permit, id, configuration_changes!(input)).await?;
-            Ok(ConfigurationPayload(configuration))
+            Ok(configuration::find(call, permit, id)
+                .await?
+                .map(Configuration::from))
         })
         .await
     }
 
-    /// Removes a configuration. Credentials that belonged to it stay with the company.
-    async fn delete_configuration(
+    /// The configurations of the caller's companies.
+    async fn configurations(
         &self,
         ctx: &Context<'_>,
-        id: ID,
-    ) -> Guarded<DeleteConfiguration, DeletePayload> {
+        #[graphql(default = 25)] first: i32,
+        after: Option<String>,
+        filter: Option<ConfigurationFilter>,
+        #[graphql(default)] order_by: ListOrder,
+    ) -> Guarded<FetchConfigurations, Connection<Configuration>> {
         guard_across(ctx, self, |call, permit| async move {
-            configuration::delete(call, permit, ConfigurationId::parse("id", &id)?).await?;
-            Ok(DeletePayload { id })
+            let request = Connection::<Configuration>::request_in(order_by.into(), ctx, first, after)?;
+            let filter = filter.unwrap_or_default();
+            let filter = configuration::Filter {
+                company: optional_id("filter.companyId", filter.company_id, CompanyId::parse)?,
+                search: Search::parse(filter.search.as_deref())?,
+                external_id: exact("filter.externalId", filter.external_id)?,
+                ip_address: exact("filter.ipAddress", filter.ip_address)?,
+                serial_number: exact("filter.serialNumber", filter.serial_number)?,
+                active: filter.active,
+                updated_since: filter.updated_since.map(|instant| instant.0),
+            };
+            let page = configuration::list(call, permit, filter, &request).await?;
+            Ok(Connection::from(page))
         })
         .await
     }

@@ -1,30 +1,29 @@
-//! Credentials, and the ways to find them.
+//! Credentials.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use async_graphql::{Context, ID, InputObject, Object};
+use async_graphql::{Context, ID, Object};
 
-use super::company::Company;
+use super::company::{Company, company_of};
 use super::configuration::Configuration;
 use super::credential_type::CredentialType;
 use super::credential_value::{
     CredentialField, CredentialVersion, PastState, SecureValue, TotpCode, fields_of,
 };
+use super::decision::nodes_held_for;
 use super::page_node;
-use crate::domain::{CompanyId, CredentialId, CredentialTypeId, Page, UserId, text};
+use crate::domain::{CredentialId, Page};
 use crate::graphql::connection::Connection;
-use crate::graphql::guard::{Guarded, Root, guard, guard_across, guard_in};
-use crate::graphql::input::optional_id;
+use crate::graphql::guard::{Guarded, guard, guard_in};
 use crate::graphql::json_writer::{JsonList, direct_fields};
 use crate::graphql::scalar::DateTime;
 use crate::graphql::siblings::{Sibling, keys_of};
 use crate::permission::action::{
-    FetchCompany, FetchConfigurations, FetchCredential, FetchFields, FetchHistory, FetchType,
-    ListCredentials, ListExposed, ReadTotp, Reveal,
+    FetchCompany, FetchConfigurations, FetchFields, FetchHistory, FetchType, ReadTotp, Reveal,
 };
 use crate::service::vault::credential::{self, Target, Version};
-use crate::service::vault::{company, configuration, credential_type};
+use crate::service::vault::{configuration, credential_type};
 
 page_node!(Credential(credential::Credential) by credential::Credential);
 
@@ -48,7 +47,7 @@ impl Credential {
         self.0.description.as_deref()
     }
 
-    /// A label to group credentials by.
+    /// The folder that it is in, with `/` between the levels.
     fn folder(&self) -> Option<&str> {
         self.0.folder.as_deref()
     }
@@ -73,23 +72,29 @@ impl Credential {
         DateTime(self.0.created_at)
     }
 
-    /// When its current version was made.
+    /// When its current version was made, or when it was moved if that was later.
     fn updated_at(&self) -> DateTime {
         DateTime(self.0.updated_at)
     }
 
+    /// The id of its company.
+    fn company_id(&self) -> ID {
+        self.0.company_id.into()
+    }
+
+    /// The id of its type.
+    fn type_id(&self) -> ID {
+        self.0.type_id.into()
+    }
+
+    /// The nodes that the caller holds for it, so that a screen can choose its buttons.
+    fn my_permissions(&self, ctx: &Context<'_>) -> Vec<&'static str> {
+        nodes_held_for(ctx, self.0.company_id)
+    }
+
     /// The company that it belongs to.
     async fn company(&self, ctx: &Context<'_>) -> Guarded<FetchCompany, Company> {
-        guard_in(ctx, &*self.0, |call, permit| async move {
-            let companies = self.0.load_for_all(ctx, |credentials| async move {
-                let ids = keys_of(credentials, |credential| [credential.company_id]);
-                let rows = company::find_all(call, permit, &ids).await?;
-                Ok(Sibling::by_key(rows, |company| company.id))
-            });
-            let companies = companies.await?;
-            Ok(companies.get(&self.0.company_id).cloned().map(Company))
-        })
-        .await
+        company_of(ctx, &self.0).await
     }
 
     /// The device or service that it opens, if one is named.
@@ -195,6 +200,41 @@ impl Credential {
         })
         .await
     }
+
+    /// One of its versions, or `null`. Its secrets can be revealed without those of the others.
+    async fn at_version(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The version's number.")] version: i32,
+    ) -> Guarded<FetchHistory, CredentialVersion> {
+        guard_in(ctx, &*self.0, |call, permit| async move {
+            let states = self.0.load_for_all(ctx, |credentials| async move {
+                let versions = credential::find_versions(call, permit, credentials, version).await?;
+                Ok(one_past_state(credentials, versions))
+            });
+            let states = states.await?;
+            Ok(states.get(&self.0.id).cloned().map(CredentialVersion))
+        })
+        .await
+    }
+}
+
+/// Like [`past_states`], for at most one version of each credential.
+fn one_past_state(
+    credentials: &[credential::Credential],
+    versions: Vec<Version>,
+) -> HashMap<CredentialId, Sibling<PastState>> {
+    let mut versions: HashMap<CredentialId, Version> = versions
+        .into_iter()
+        .map(|version| (version.credential_id, version))
+        .collect();
+    let states = credentials.iter().filter_map(|credential| {
+        Some(PastState {
+            version: versions.remove(&credential.id)?,
+            credential: Arc::new(credential.clone()),
+        })
+    });
+    Sibling::by_key(states.collect(), |state| state.credential.id)
 }
 
 /// Joins each version to its credential. All of them become siblings.
@@ -215,79 +255,4 @@ fn past_states(
         joined.push((credential.id, page.map(join)));
     }
     Sibling::pages(joined)
-}
-
-/// Narrows a list of credentials.
-#[derive(Default, InputObject)]
-struct CredentialFilter {
-    /// Only those of this company.
-    company_id: Option<ID>,
-    /// Only those of this type.
-    type_id: Option<ID>,
-    /// Only those with this text, in any letter case, in their name, description or folder.
-    search: Option<String>,
-    /// Only those that expire before this instant, or have expired.
-    expires_before: Option<DateTime>,
-    /// Lists the trash instead.
-    #[graphql(default)]
-    trashed: bool,
-}
-
-#[derive(Default)]
-pub struct CredentialQuery;
-
-impl Root for CredentialQuery {}
-
-#[Object]
-impl CredentialQuery {
-    /// One credential, or `null` if the caller has none of this id outside the trash.
-    async fn credential(&self, ctx: &Context<'_>, id: ID) -> Guarded<FetchCredential, Credential> {
-        guard_across(ctx, self, |call, permit| async move {
-            let id = CredentialId::parse("id", &id)?;
-            Ok(credential::find(call, permit, id).await?.map(Credential::from))
-        })
-        .await
-    }
-
-    /// The credentials of the caller's companies, by name.
-    async fn credentials(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(default = 25)] first: i32,
-        after: Option<String>,
-        filter: Option<CredentialFilter>,
-    ) -> Guarded<ListCredentials, Connection<Credential>> {
-        guard_across(ctx, self, |call, permit| async move {
-            let request = Connection::<Credential>::request(ctx, first, after)?;
-            let filter = filter.unwrap_or_default();
-            let filter = credential::Filter {
-                company: optional_id("filter.companyId", filter.company_id, CompanyId::parse)?,
-                kind: optional_id("filter.typeId", filter.type_id, CredentialTypeId::parse)?,
-                search: text::search(filter.search.as_deref())?,
-                expires_before: filter.expires_before.map(|instant| instant.0),
-                trashed: filter.trashed,
-            };
-            let page = credential::list(call, permit, &filter, &request).await?;
-            Ok(Connection::from(page))
-        })
-        .await
-    }
-
-    /// What to change when someone leaves: the credentials that still hold a secure value which this
-    /// user, or a key of theirs, revealed or wrote. It includes the trash.
-    async fn exposed_credentials(
-        &self,
-        ctx: &Context<'_>,
-        #[graphql(desc = "The user, who may have been deleted.")] user_id: ID,
-        #[graphql(default = 25)] first: i32,
-        after: Option<String>,
-    ) -> Guarded<ListExposed, Connection<Credential>> {
-        guard_across(ctx, self, |call, permit| async move {
-            let user = UserId::parse("userId", &user_id)?;
-            let request = Connection::<Credential>::request(ctx, first, after)?;
-            let page = credential::list_exposed(call, permit, user, &request).await?;
-            Ok(Connection::from(page))
-        })
-        .await
-    }
 }

@@ -3,14 +3,15 @@
 use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
 
 use super::credential::Credential;
-use super::{DeletePayload, payload};
+use super::{CountPayload, DeletePayload, payload};
+use crate::domain::folder::FolderPath;
 use crate::domain::{CompanyId, ConfigurationId, CredentialId, CredentialTypeId};
 use crate::graphql::guard::{Guarded, Root, guard_across};
-use crate::graphql::input::{changes, convert, try_convert};
+use crate::graphql::input::{changes, convert, ids, try_convert};
 use crate::graphql::scalar::DateTime;
 use crate::permission::action::{
-    CreateCredential, FetchCredential, PurgeCredential, RestoreCredential, RevertCredential, TrashCredential,
-    UpdateCredential, UpdateFields,
+    CreateCredential, FetchCredential, MoveCredentials, PurgeCredential, RestoreCredential, RevertCredential,
+    TrashCredential, UpdateCredential, UpdateFields,
 };
 use crate::service::vault::credential::{self, CredentialChanges, FieldValue, NewCredential};
 
@@ -23,7 +24,8 @@ payload!(CredentialPayload(credential::Credential) {
 struct FieldValueInput {
     /// The key that the credential's type gives the field.
     key: String,
-    /// Stored exactly as given. Without one, the field is cleared.
+    /// Stored exactly as given. Without one, the field is cleared, and so it is by a blank date, IP address,
+    /// email or seed.
     value: Option<String>,
 }
 
@@ -40,7 +42,7 @@ fn field_values(inputs: Vec<FieldValueInput>) -> Vec<FieldValue> {
 /// A new credential.
 #[derive(InputObject)]
 struct CreateCredentialInput {
-    /// The company that it belongs to, for good.
+    /// The company that it belongs to.
     company_id: ID,
     /// Its type, for good.
     type_id: ID,
@@ -108,7 +110,6 @@ impl CredentialMutation {
         ctx: &Context<'_>,
         id: ID,
         input: UpdateCredentialInput,
-        #[graphql(desc = "The version that was read. If it is stale, the answer is `CONFLICT`.")]
         expected_version: Option<i32>,
     ) -> Guarded<UpdateCredential, CredentialPayload> {
         guard_across(ctx, self, |call, permit| async move {
@@ -126,13 +127,21 @@ impl CredentialMutation {
         ctx: &Context<'_>,
         id: ID,
         #[graphql(desc = "The fields to set or clear. Those not named stay.")] fields: Vec<FieldValueInput>,
-        #[graphql(desc = "The version that was read. If it is stale, the answer is `CONFLICT`.")]
         expected_version: Option<i32>,
+        #[graphql(
+            desc = "Its name and other details. With them, a whole edit form is one transaction and one version."
+        )]
+        details: Option<UpdateCredentialInput>,
     ) -> Guarded<UpdateFields, CredentialPayload> {
         guard_across(ctx, self, |call, permit| async move {
             let id = CredentialId::parse("id", &id)?;
+            let details = match details {
+                Some(details) => credential_changes!(details),
+                None => CredentialChanges::default(),
+            };
             let credential =
-                credential::update_fields(call, permit, id, field_values(fields), expected_version).await?;
+                credential::update_fields(call, permit, id, details, field_values(fields), expected_version)
+                    .await?;
             Ok(CredentialPayload(credential))
         })
         .await
@@ -149,6 +158,42 @@ impl CredentialMutation {
             let id = CredentialId::parse("id", &id)?;
             let credential = credential::revert(call, permit, id, version).await?;
             Ok(CredentialPayload(credential))
+        })
+        .await
+    }
+
+    /// Renames a folder of a company. Folders below it follow, and each of their credentials gets a version.
+    /// So do those in the trash, which `count` leaves out.
+    async fn rename_folder(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(desc = "The company whose folder it is.")] company_id: ID,
+        #[graphql(desc = "Its path now.")] from: String,
+        #[graphql(desc = "Its new path. If that folder exists, the two become one.")] to: String,
+    ) -> Guarded<UpdateCredential, CountPayload> {
+        guard_across(ctx, self, |call, permit| async move {
+            let company = CompanyId::parse("companyId", &company_id)?;
+            let from = FolderPath::required("from", &from)?;
+            let to = FolderPath::required("to", &to)?;
+            let count = credential::rename_folder(call, permit, company, &from, &to).await?;
+            Ok(CountPayload { count })
+        })
+        .await
+    }
+
+    /// Moves credentials to another company, all or none, with their history. `credential.create` counts for the
+    /// one that they enter, and the other nodes for the one that they leave. A link to a device is dropped.
+    async fn move_credentials(
+        &self,
+        ctx: &Context<'_>,
+        #[graphql(name = "ids", desc = "Up to 1,000 credentials, from any companies.")] credentials: Vec<ID>,
+        #[graphql(desc = "The company that they enter.")] company_id: ID,
+    ) -> Guarded<MoveCredentials, CountPayload> {
+        guard_across(ctx, self, |call, permit| async move {
+            let credentials = ids("ids", &credentials, CredentialId::parse)?;
+            let company = CompanyId::parse("companyId", &company_id)?;
+            let count = credential::move_all(call, permit, &credentials, company).await?;
+            Ok(CountPayload { count })
         })
         .await
     }

@@ -12,7 +12,7 @@ use crate::graphql::input::{changes, convert};
 use crate::graphql::json_writer::direct_fields;
 use crate::graphql::scalar::DateTime;
 use crate::permission::action::{CreateType, DeleteType, FetchType, ListTypes, UpdateType};
-use crate::service::vault::credential_type::{self, TypeChanges, TypeRow};
+use crate::service::vault::credential_type::{self, FieldChange, TypeChanges, TypeRow};
 use crate::service::vault::type_change;
 
 type Verified = Arc<credential_type::CredentialType>;
@@ -59,22 +59,15 @@ impl CredentialType {
 
     /// All of its fields, in order.
     fn fields(&self) -> Vec<FieldDefinition> {
-        let convert = |domain::FieldDefinition {
-                           key,
-                           label,
-                           value_type,
-                           required,
-                           secure,
-                       }| {
-            FieldDefinition {
-                key,
-                label,
-                value_type: value_type.into(),
-                required,
-                secure,
-            }
+        let convert = |field: &domain::FieldDefinition| FieldDefinition {
+            key: field.key.clone(),
+            label: field.label.clone(),
+            value_type: field.value_type.into(),
+            required: field.required,
+            secure: field.secure,
+            retired: field.retired,
         };
-        self.0.definitions.iter().cloned().map(convert).collect()
+        self.0.definitions.iter().map(convert).collect()
     }
 
     /// When it was added.
@@ -89,37 +82,48 @@ impl CredentialType {
 }
 
 /// One field of a credential type.
-#[derive(SimpleObject, InputObject)]
-#[graphql(input_name = "FieldDefinitionInput")]
+#[derive(SimpleObject)]
 struct FieldDefinition {
     /// Names it in the API: 1 to 64 letters, digits, `_` and `-`.
     key: String,
     /// What to call it on screen.
     label: String,
     /// What kind of value it takes.
-    #[graphql(default)]
     value_type: ValueType,
     /// Whether a new credential must set it, and no edit may clear it.
-    #[graphql(default)]
     required: bool,
     /// Whether its values are sealed. `PASSWORD` and `TOTP` fields always are.
-    #[graphql(default)]
     secure: bool,
+    /// Whether it takes no new value. It keeps its old ones, and is required no longer.
+    retired: bool,
 }
 
-fn definitions(fields: Vec<FieldDefinition>) -> Vec<domain::FieldDefinition> {
-    let convert = |FieldDefinition {
-                       key,
-                       label,
-                       value_type,
-                       required,
-                       secure,
-                   }| domain::FieldDefinition {
-        key,
-        label,
-        value_type: value_type.into(),
-        required,
-        secure,
+/// One field of a credential type.
+#[derive(InputObject)]
+struct FieldDefinitionInput {
+    key: String,
+    label: String,
+    #[graphql(default)]
+    value_type: ValueType,
+    #[graphql(default)]
+    required: bool,
+    #[graphql(default)]
+    secure: bool,
+    /// A retired field takes no new value and keeps its old ones. Left out, it stays as it is.
+    retired: Option<bool>,
+}
+
+fn definitions(fields: Vec<FieldDefinitionInput>) -> Vec<FieldChange> {
+    let convert = |field: FieldDefinitionInput| FieldChange {
+        keeps_retirement: field.retired.is_none(),
+        definition: domain::FieldDefinition {
+            key: field.key,
+            label: field.label,
+            value_type: field.value_type.into(),
+            required: field.required,
+            secure: field.secure,
+            retired: field.retired.unwrap_or_default(),
+        },
     };
     fields.into_iter().map(convert).collect()
 }
@@ -153,7 +157,7 @@ pub enum ValueType {
 struct CreateCredentialTypeInput {
     name: String,
     description: Option<String>,
-    fields: Vec<FieldDefinition>,
+    fields: Vec<FieldDefinitionInput>,
 }
 
 /// Changes to a credential type. An omitted field stays, and `null` clears it.
@@ -161,7 +165,7 @@ struct CreateCredentialTypeInput {
 struct UpdateCredentialTypeInput {
     name: MaybeUndefined<String>,
     description: MaybeUndefined<String>,
-    fields: MaybeUndefined<Vec<FieldDefinition>>,
+    fields: MaybeUndefined<Vec<FieldDefinitionInput>>,
 }
 
 #[derive(Default)]
@@ -173,8 +177,7 @@ impl TypeQuery {
     async fn credential_type(&self, ctx: &Context<'_>, id: ID) -> Guarded<FetchType, CredentialType> {
         guard(ctx, |call, permit| async move {
             let id = CredentialTypeId::parse("id", &id)?;
-            let mut found = credential_type::find_all(call, permit, vec![id]).await?;
-            Ok(found.remove(&id).transpose()?.map(CredentialType))
+            Ok(credential_type::find(call, permit, id).await?.map(CredentialType))
         })
         .await
     }
@@ -221,7 +224,8 @@ impl TypeMutation {
 
     /// Edits a credential type. Turning a plain field secure seals its stored values, past versions
     /// included. `CONFLICT` for turning a secure field plain, and for dropping or retyping a field
-    /// that has stored values or is one of the built-in Login type's six.
+    /// that has stored values or is one of the built-in Login type's six. Stored values do not keep a field
+    /// from becoming `TEXT`, `MULTILINE` or `PASSWORD`, unless it is `TOTP`.
     async fn update_credential_type(
         &self,
         ctx: &Context<'_>,

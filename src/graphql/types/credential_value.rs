@@ -80,6 +80,11 @@ impl CredentialField {
         self.definition().secure
     }
 
+    /// Whether it takes no new value.
+    fn retired(&self) -> bool {
+        self.definition().retired
+    }
+
     /// Whether it has a value.
     fn is_set(&self) -> bool {
         self.stored.is_some()
@@ -166,6 +171,31 @@ impl CredentialVersion {
     /// The user who made it. `null` for a command, such as an import.
     fn actor_id(&self) -> Option<ID> {
         self.0.version.actor_id.map(ID::from)
+    }
+
+    /// That user's name at the time.
+    fn actor_name(&self) -> Option<&str> {
+        self.0.version.actor_name.as_deref()
+    }
+
+    /// The credential's name then.
+    fn name(&self) -> &str {
+        &self.0.version.name
+    }
+
+    /// Its description then.
+    fn description(&self) -> Option<&str> {
+        self.0.version.description.as_deref()
+    }
+
+    /// Its folder then.
+    fn folder(&self) -> Option<&str> {
+        self.0.version.folder.as_deref()
+    }
+
+    /// The expiry that it had then.
+    fn expires_at(&self) -> Option<DateTime> {
+        self.0.version.expires_at.map(DateTime)
     }
 
     /// The keys of the fields that it wrote, and any of `name`, `description`, `folder`,

@@ -5,10 +5,10 @@ use async_graphql::{Context, Enum, ID, Object, SimpleObject};
 use super::user::User;
 use crate::domain::{CompanyId, UserId};
 use crate::graphql::connection::Connection;
-use crate::graphql::guard::{Guarded, guard, unguarded};
+use crate::graphql::guard::{Guarded, call, guard, unguarded};
 use crate::graphql::input::optional_id;
 use crate::permission::action::ExplainUsers;
-use crate::permission::{Access, GrantSource, Issuer, Node, Pattern, Question};
+use crate::permission::{Access, GrantSource, Issuer, Pattern, Question};
 use crate::service::access::explain;
 use crate::service::context::audit::Activity;
 
@@ -66,6 +66,12 @@ fn decide(access: &Access, questions: &[Question], company: Option<CompanyId>) -
     questions.iter().map(decision).collect()
 }
 
+/// `myPermissions` on a record of `company`.
+pub fn nodes_held_for(ctx: &Context<'_>, company: CompanyId) -> Vec<&'static str> {
+    let caller = call(ctx).caller();
+    caller.map_or_else(|_| Vec::new(), |caller| caller.access.node_names(Some(company)))
+}
+
 #[derive(Default)]
 pub struct DecisionQuery;
 
@@ -81,8 +87,7 @@ impl DecisionQuery {
         unguarded(ctx, Activity::CheckPermissions, |call| async move {
             let access = &call.caller()?.access;
             let company = optional_id("companyId", company_id, CompanyId::parse)?;
-            let held = Node::ALL.iter().filter(|node| access.holds(**node, company));
-            Ok(held.map(|node| node.name()).collect())
+            Ok(access.node_names(company))
         })
         .await
     }

@@ -5,12 +5,17 @@ mod api_key;
 mod audit;
 mod catalog;
 mod company;
+mod company_mutation;
 mod configuration;
+mod configuration_mutation;
 mod credential;
 mod credential_mutation;
+mod credential_query;
 mod credential_type;
 mod credential_value;
 mod decision;
+mod node;
+mod order;
 mod role;
 mod scope;
 mod user;
@@ -22,7 +27,8 @@ use async_graphql::{ID, MergedObject, SimpleObject};
 #[derive(Default, MergedObject)]
 pub struct Query(
     company::CompanyQuery,
-    credential::CredentialQuery,
+    configuration::ConfigurationQuery,
+    credential_query::CredentialQuery,
     credential_type::TypeQuery,
     role::RoleQuery,
     user::UserQuery,
@@ -30,14 +36,15 @@ pub struct Query(
     catalog::CatalogQuery,
     decision::DecisionQuery,
     audit::AuditQuery,
+    node::NodeQuery,
 );
 
 /// Everything that can be changed. Each field is one transaction, and is recorded in the audit log.
 #[derive(Default, MergedObject)]
 pub struct Mutation(
     account::AccountMutation,
-    company::CompanyMutation,
-    configuration::ConfigurationMutation,
+    company_mutation::CompanyMutation,
+    configuration_mutation::ConfigurationMutation,
     credential_mutation::CredentialMutation,
     credential_type::TypeMutation,
     role::RoleMutation,
@@ -50,6 +57,13 @@ pub struct Mutation(
 struct DeletePayload {
     /// The id of what was removed.
     id: ID,
+}
+
+/// The result of changing several records at once.
+#[derive(SimpleObject)]
+struct CountPayload {
+    /// How many were changed.
+    count: usize,
 }
 
 /// Declares the result of a mutation. The right to change a thing is not the right to read it back.

@@ -2,7 +2,7 @@
 
 use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
 
-use super::scope::{CompanyScope, scope_change};
+use super::scope::{CompanyScope, CompanyScopeInput, scope_change};
 use super::user::User;
 use super::{DeletePayload, page_node, payload};
 use crate::Error;
@@ -14,6 +14,7 @@ use crate::graphql::json_writer::direct_fields;
 use crate::graphql::scalar::DateTime;
 use crate::graphql::siblings::{Sibling, keys_of};
 use crate::permission::action::{CreateRole, DeleteRole, ListRoleUsers, ListRoles, ModifyRole, ReadRole};
+use crate::permission::{GrantSet, Node};
 use crate::service::access::identity;
 use crate::service::access::role::{self, RoleChanges, RoleKey, RoleRow};
 
@@ -52,9 +53,15 @@ impl Role {
         self.0.granted.patterns()
     }
 
+    /// The catalog nodes that its patterns grant.
+    fn nodes(&self) -> Vec<&'static str> {
+        let granted = self.0.granted.set.as_deref().map(GrantSet::nodes);
+        granted.unwrap_or_default().iter().map(Node::name).collect()
+    }
+
     /// The companies for which it grants them. A new role has `ALL` unless this is given.
     fn company_scope(&self) -> CompanyScope {
-        self.0.granted.companies().into()
+        CompanyScope(self.0.part(|role| role.granted.companies()))
     }
 
     /// When it was added.
@@ -97,7 +104,7 @@ struct CreateRoleInput {
     description: Option<String>,
     #[graphql(default)]
     permissions: Vec<String>,
-    company_scope: MaybeUndefined<CompanyScope>,
+    company_scope: MaybeUndefined<CompanyScopeInput>,
 }
 
 /// Changes to a role. An omitted field stays, and `null` clears it.
@@ -107,7 +114,7 @@ struct UpdateRoleInput {
     title: MaybeUndefined<String>,
     description: MaybeUndefined<String>,
     permissions: MaybeUndefined<Vec<String>>,
-    company_scope: MaybeUndefined<CompanyScope>,
+    company_scope: MaybeUndefined<CompanyScopeInput>,
 }
 
 macro_rules! role_changes {

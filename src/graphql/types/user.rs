@@ -91,7 +91,7 @@ impl User {
     /// A ceiling over all that they hold, roles included. A new user has `ALL` unless this is given.
     async fn company_scope(&self, ctx: &Context<'_>) -> Guarded<ReadRole, CompanyScope> {
         guard(ctx, |_, _| async {
-            Ok(CompanyScope::from(self.0.granted.companies()))
+            Ok(CompanyScope(self.0.part(|user| user.granted.companies())))
         })
         .await
     }
@@ -100,7 +100,8 @@ impl User {
     async fn api_keys(&self, ctx: &Context<'_>) -> Guarded<ListUserKeys, Vec<ApiKey>> {
         guard(ctx, |call, permit| async move {
             let load = |users| async move {
-                api_key::list_of_users(call, permit, &keys_of(users, |user: &Account| [user.id])).await
+                let ids = keys_of(users, |user: &Account| [user.id]);
+                Ok(Sibling::all(api_key::list_of_users(call, permit, &ids).await?))
             };
             let keys = self.0.load_for_all(ctx, load).await?;
             Ok(Vec::from_iter(

@@ -2,12 +2,12 @@
 
 use async_graphql::{Context, ID, InputObject, MaybeUndefined, Object};
 
-use super::scope::{CompanyScope, scope_change};
+use super::scope::{CompanyScopeInput, scope_change};
 use super::user::User;
 use super::{DeletePayload, payload};
 use crate::domain::{RoleId, Secret, UserId};
 use crate::graphql::guard::{Guarded, guard};
-use crate::graphql::input::{changes, convert};
+use crate::graphql::input::{changes, convert, ids, try_convert};
 use crate::permission::action::{CreateUser, DeleteUser, ListUsers, ModifyUser, ReadSelf, WriteSelf};
 use crate::service::access::identity::Account;
 use crate::service::access::user::{self, UserChanges};
@@ -42,7 +42,7 @@ struct CreateUserInput {
     role_ids: Vec<ID>,
     #[graphql(default)]
     permissions: Vec<String>,
-    company_scope: MaybeUndefined<CompanyScope>,
+    company_scope: MaybeUndefined<CompanyScopeInput>,
 }
 
 /// Changes to a user. An omitted field stays.
@@ -55,8 +55,10 @@ struct UpdateUserInput {
     active: MaybeUndefined<bool>,
     /// Removes their second factor.
     reset_mfa: Option<bool>,
+    /// All of their roles.
+    role_ids: MaybeUndefined<Vec<ID>>,
     permissions: MaybeUndefined<Vec<String>>,
-    company_scope: MaybeUndefined<CompanyScope>,
+    company_scope: MaybeUndefined<CompanyScopeInput>,
 }
 
 #[derive(Default)]
@@ -82,10 +84,7 @@ impl UserMutation {
         input: CreateUserInput,
     ) -> Guarded<CreateUser, UserPayload> {
         guard(ctx, |call, permit| async move {
-            let mut roles = Vec::new();
-            for id in &input.role_ids {
-                roles.push(RoleId::parse("roleIds", id)?);
-            }
+            let roles = ids("roleIds", &input.role_ids, RoleId::parse)?;
             let changes = changes!(input => UserChanges {
                 email, name, permissions;
                 password: convert(input.password, Secret::from),
@@ -114,7 +113,8 @@ impl UserMutation {
                 company_scope: scope_change(input.company_scope)?,
                 reset_mfa: input.reset_mfa == Some(true)
             });
-            let account = user::update(call, permit, UserId::parse("id", &id)?, changes).await?;
+            let roles = try_convert(input.role_ids, |roles| ids("roleIds", &roles, RoleId::parse))?;
+            let account = user::update(call, permit, UserId::parse("id", &id)?, changes, roles).await?;
             Ok(UserPayload(account))
         })
         .await

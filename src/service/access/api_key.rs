@@ -3,6 +3,7 @@
 use super::delegation::Authority;
 use super::identity::{Account, ApiKey, macs};
 use crate::crypto::token;
+use crate::domain::search::sort_key;
 use crate::domain::{ApiKeyId, Secret, Timestamp, UserId, text};
 use crate::permission::action::{CreateKey, ListOwnKeys, ListUserKeys, ModifyUser, RevokeKey};
 use crate::permission::{GrantSet, Issuer, Permit, Scope};
@@ -35,7 +36,7 @@ pub async fn list_of_users(
 async fn load(call: &Call, users: &[UserId]) -> Result<Vec<ApiKey>> {
     let mut conn = call.conn().await?;
     let mut rows = store::api_key::of_users(&mut conn, users).await?;
-    rows.sort_by_cached_key(|row| (text::fold(&row.name), row.id));
+    rows.sort_by_cached_key(|row| (sort_key(&row.name), row.id));
     let ring = call.app.core.keys.latest(&mut conn).await?;
     Ok(rows
         .into_iter()
@@ -88,6 +89,7 @@ pub async fn revoke(call: &Call, permit: Permit<'_, RevokeKey>, id: ApiKeyId) ->
     let authority = Authority::load(&mut tx, permit).await?;
     let found = store::api_key::find_with_owners(&mut tx, &[id]).await?.pop();
     let (row, owner) = found.ok_or(Error::NotFound("API key"))?;
+    let event = call.event(permit).target(id).named("ApiKey", &row.name);
     let caller = call.caller()?;
     let is_own = caller.user() == Some(row.user_id);
     if !is_own {
@@ -100,6 +102,5 @@ pub async fn revoke(call: &Call, permit: Permit<'_, RevokeKey>, id: ApiKeyId) ->
         authority.check_key(&ApiKey::verify(&tx.ring, tx.now, row), &owner)?;
     }
     store::api_key::delete(&mut tx, id).await?;
-    let event = call.event(permit).target(id);
     tx.commit(event).await
 }

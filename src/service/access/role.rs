@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::delegation::{Authority, keep_an_administrator};
 use super::identity::{Account, Role, load, macs};
+use crate::domain::search::sort_key;
 use crate::domain::{Change, Edit, Page, PageRequest, RoleId, required, text};
 use crate::permission::action::{CreateRole, DeleteRole, ListRoleUsers, ListRoles, ModifyRole, ReadRole};
 use crate::permission::{Action, GrantSet, Issuer, Permit, Scope};
@@ -126,7 +127,7 @@ async fn apply(tx: &mut Tx<'_>, row: &mut RoleRow, changes: RoleChanges) -> Resu
             problem: "another role has it already",
         });
     }
-    row.sort_name = text::fold(&row.title);
+    row.sort_name = sort_key(&row.title);
     row.updated_at = tx.now;
     row.mac = macs::of_role(&tx.ring, row).finish();
     Ok(edit)
@@ -204,7 +205,11 @@ pub async fn delete(call: &Call, permit: Permit<'_, DeleteRole>, id: RoleId) -> 
     if grants_everything(&role) {
         keep_an_administrator(&mut tx).await?;
     }
-    let event = call.event(permit).target(id).detail(&role.moniker);
+    let event = call
+        .event(permit)
+        .target(id)
+        .named("Role", &role.title)
+        .detail(&role.moniker);
     tx.commit(event).await
 }
 

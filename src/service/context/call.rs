@@ -172,6 +172,9 @@ impl Call {
             detail: None,
             occurrences: 1,
             mac: Vec::new(),
+            target_type: None,
+            target_name: None,
+            company_name: None,
         }
     }
 }

@@ -24,6 +24,7 @@ pub(in crate::service) struct Author {
     pub now: Timestamp,
     /// `None` for a command.
     pub user: Option<UserId>,
+    pub user_name: Option<String>,
 }
 
 impl Call {
@@ -50,10 +51,12 @@ impl<'a> Tx<'a> {
     }
 
     pub fn author(&self) -> Author {
+        let person = self.call.caller().ok().filter(|caller| caller.user().is_some());
         Author {
             ring: self.ring.clone(),
             now: self.now,
             user: self.call.user().ok(),
+            user_name: person.map(|caller| caller.name.clone()),
         }
     }
 

@@ -122,6 +122,7 @@ impl Company {
             },
             created_at: Some(self.created_at),
             updated_at: Some(self.updated_at),
+            archived_at: self.archived_at,
             ..Default::default()
         }
     }
@@ -136,6 +137,7 @@ impl Company {
             address,
             created_at,
             updated_at,
+            archived_at,
             ..
         } = record;
         let changes = CompanyChanges {
@@ -151,9 +153,11 @@ impl Company {
                 postal_code: Some(address.postal_code),
                 country: Some(address.country),
             })),
+            archived: None,
         };
         Ok(Self {
             created_at: created_at.unwrap_or(now),
+            archived_at,
             ..Self::new(changes, updated_at.unwrap_or(now))?
         })
     }

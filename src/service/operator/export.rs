@@ -32,7 +32,7 @@ pub async fn gather(
     let configurations =
         store::configuration::of_companies(&mut snapshot, permit.reach(), &company_ids).await?;
     let company_positions = positions(company_ids.iter().copied());
-    let configuration_positions = positions(configurations.iter().map(|row| row.id));
+    let configuration_positions = positions(configurations.iter().map(|row| (row.company_id, row.id)));
 
     let names = store::credential::names(&mut snapshot, permit.reach(), &company_ids).await?;
     let ids: Vec<_> = names.into_iter().map(|name| name.id).collect();
@@ -131,6 +131,7 @@ fn credential_record(company: usize, row: &Credential, mut states: Vec<Credentia
     states.shrink_to_fit();
     CredentialRecord {
         company,
+        moved_at: Some(row.updated_at).filter(|updated_at| Some(*updated_at) != current.at),
         current,
         history: states,
         trashed_at: row.trashed_at,
@@ -160,6 +161,7 @@ fn configuration_record(company: usize, row: Configuration) -> ConfigurationReco
         details: row.details(),
         name: row.name,
         active: row.active,
+        external_id: row.external_id,
         created_at: Some(row.created_at),
         updated_at: Some(row.updated_at),
         older_reading: None,

@@ -11,7 +11,7 @@ use crate::service::context::audit::Activity;
 use crate::service::context::{Call, Keys, Ring, Tx};
 use crate::service::store::key_ring::WrappedRing;
 use crate::service::store::{self, Lock, Transaction, Writer};
-use crate::service::vault::credential_type::{CredentialType, TypeChanges, TypeRow};
+use crate::service::vault::credential_type::{CredentialType, FieldChange, TypeChanges, TypeRow};
 
 const ADMINISTRATOR: &str = "administrator";
 
@@ -101,11 +101,12 @@ pub(in crate::service) async fn populate(
                 value_type,
                 required: false,
                 secure,
+                retired: false,
             });
         let changes = TypeChanges {
             name: set(name),
             description: set(description),
-            fields: set(Vec::from_iter(definitions)),
+            fields: set(FieldChange::exactly(definitions)),
         };
         let kind = CredentialType::new(&tx.author(), changes, fields == LOGIN)?;
         tx.insert::<TypeRow>(&kind).await?;

@@ -2,13 +2,14 @@
 
 use diesel::prelude::*;
 
+use super::engine::condition::any_of;
 use super::engine::paging::PagedTable;
 use super::engine::record::{ROWS_PER_INSERT, Record, record};
 use super::engine::select::Select;
 use super::engine::transaction::LoneWriter;
 use super::schema::audit_events;
 use super::{Conn, Db, Transaction};
-use crate::domain::{ApiKeyId, CompanyId, Cursor, Page, PageRequest, Paged, Timestamp, UserId};
+use crate::domain::{ApiKeyId, CompanyId, Cursor, Order, Page, PageRequest, Paged, Timestamp, UserId};
 use crate::permission::Reach;
 use crate::{Error, Result};
 
@@ -31,14 +32,17 @@ record! {
         pub detail: Option<String>,
         pub occurrences: i64,
         pub(in crate::service) mac: Vec<u8>,
+        pub target_type: Option<String>,
+        pub target_name: Option<String>,
+        pub company_name: Option<String>,
     }
 }
 
 impl Paged for Event {
     const KIND: &'static str = "event";
-    const NEWEST_FIRST: bool = true;
+    const ORDER: Order = Order::NewestFirst;
 
-    fn cursor(&self) -> Cursor {
+    fn cursor(&self, _: Order) -> Cursor {
         Cursor::Number(self.seq)
     }
 }
@@ -53,6 +57,9 @@ pub struct Filter {
     pub company: Option<CompanyId>,
     pub target: Option<String>,
     pub action: Option<String>,
+    /// Any of these.
+    pub actions: Option<Vec<String>>,
+    pub allowed: Option<bool>,
     pub since: Option<Timestamp>,
     pub until: Option<Timestamp>,
 }
@@ -70,6 +77,12 @@ pub async fn page(
         .filter_if(filter.company.map(|company| audit_events::company_id.eq(company)))
         .filter_if(filter.target.map(|target| audit_events::target_id.eq(target)))
         .filter_if(filter.action.map(|action| audit_events::action.eq(action)))
+        .filter_if(
+            filter
+                .actions
+                .map(|actions| any_of(audit_events::action, &actions)),
+        )
+        .filter_if(filter.allowed.map(|allowed| audit_events::allowed.eq(allowed)))
         .filter_if(filter.since.map(|since| audit_events::at.ge(since)))
         .filter_if(filter.until.map(|until| audit_events::at.lt(until)));
     select.page(conn, request).await

@@ -9,7 +9,8 @@ use super::engine::select::Select;
 use super::schema::{companies, configurations, credentials};
 use super::{Conn, Writer};
 use crate::Result;
-use crate::domain::{CompanyId, Page, PageRequest, Timestamp};
+use crate::domain::search::Search;
+use crate::domain::{CompanyId, Order, Page, PageRequest, Timestamp};
 use crate::permission::Reach;
 
 record! {
@@ -31,18 +32,19 @@ record! {
         pub updated_at: Timestamp,
         pub sort_name: String,
         pub(in crate::service) search_text: String,
+        pub version: i64,
+        pub archived_at: Option<Timestamp>,
     }
 }
 
-listed_by_name!(Company as "company");
+listed_by_name!(Company as "company", RecentlyUpdated by updated_at);
 
 /// So that the companies of a scope are found by their ids, rather than sifted from all.
-impl Child for Company {
-    type Parent = CompanyId;
+impl Child<CompanyId> for Company {
     const PARENT_COLUMN: &'static str = "id";
 
-    fn parent(&self) -> CompanyId {
-        self.id
+    fn parent(&self) -> Option<CompanyId> {
+        Some(self.id)
     }
 }
 
@@ -67,13 +69,29 @@ pub async fn all(conn: &mut Conn, reach: Reach<'_>) -> Result<Vec<Company>> {
     .await
 }
 
+#[derive(Default)]
+pub struct Filter {
+    pub search: Option<Search>,
+    pub external_id: Option<String>,
+    pub archived: Option<bool>,
+    pub updated_since: Option<Timestamp>,
+}
+
 pub async fn page(
     conn: &mut Conn,
     reach: Reach<'_>,
-    search: Option<&str>,
+    filter: Filter,
     request: &PageRequest,
 ) -> Result<Page<Company>> {
-    let select = Select::new().search(companies::search_text, search);
+    let is_archived = companies::archived_at.is_not_null();
+    let is_recent = filter.updated_since.map(|since| companies::updated_at.ge(since));
+    let mut select = Select::new()
+        .search(companies::search_text, filter.search.as_ref())
+        .filter_if(filter.archived.map(|archived| is_archived.eq(archived)))
+        .range_if(Order::RecentlyUpdated, is_recent);
+    if let Some(external_id) = filter.external_id {
+        select = select.filter(companies::external_id.eq(external_id)).narrowed();
+    }
     select.page_within(conn, companies::id, reach, request).await
 }
 

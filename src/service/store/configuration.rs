@@ -11,7 +11,8 @@ use super::engine::select::Select;
 use super::schema::configurations;
 use super::{Conn, Writer};
 use crate::Result;
-use crate::domain::{CompanyId, ConfigurationId, Detail, Page, PageRequest, Timestamp};
+use crate::domain::search::Search;
+use crate::domain::{CompanyId, ConfigurationId, Detail, Order, Page, PageRequest, Timestamp};
 use crate::permission::Reach;
 
 record! {
@@ -35,11 +36,13 @@ record! {
         pub updated_at: Timestamp,
         pub sort_name: String,
         pub(in crate::service) search_text: String,
+        pub version: i64,
+        pub external_id: Option<String>,
     }
 }
 
 impl Configuration {
-    /// A new row with no name and no details yet.
+    /// A new row with no name, no details and no version yet.
     pub(in crate::service) fn blank(company_id: CompanyId, now: Timestamp) -> Self {
         Self {
             id: ConfigurationId::generate(),
@@ -59,6 +62,8 @@ impl Configuration {
             updated_at: now,
             sort_name: String::new(),
             search_text: String::new(),
+            version: 0,
+            external_id: None,
         }
     }
 
@@ -91,14 +96,13 @@ impl Configuration {
     }
 }
 
-listed_by_name!(Configuration as "configuration");
+listed_by_name!(Configuration as "configuration", RecentlyUpdated by updated_at);
 
-impl Child for Configuration {
-    type Parent = CompanyId;
+impl Child<CompanyId> for Configuration {
     const PARENT_COLUMN: &'static str = "company_id";
 
-    fn parent(&self) -> CompanyId {
-        self.company_id
+    fn parent(&self) -> Option<CompanyId> {
+        Some(self.company_id)
     }
 }
 
@@ -117,13 +121,16 @@ pub async fn find_all(
     conn.load(query).await
 }
 
-/// How many of these exist.
-pub async fn count(conn: &mut Conn, reach: Reach<'_>, ids: &[ConfigurationId]) -> Result<i64> {
-    let query = configurations::table
-        .filter(within(configurations::company_id, reach))
-        .filter(any_of(configurations::id, ids))
-        .count();
-    Ok(conn.load_one(query).await?.unwrap_or_default())
+/// Whether another configuration of its company has its external id.
+pub async fn is_external_id_taken(conn: &mut Conn, configuration: &Configuration) -> Result<bool> {
+    let Some(external_id) = configuration.external_id.clone() else {
+        return Ok(false);
+    };
+    let others = configurations::table
+        .filter(configurations::company_id.eq(configuration.company_id))
+        .filter(configurations::id.ne(configuration.id));
+    conn.exists(others.filter(configurations::external_id.eq(external_id)))
+        .await
 }
 
 /// Oldest first.
@@ -138,15 +145,73 @@ pub async fn of_companies(
     conn.load(query).await
 }
 
+#[derive(Default)]
+pub struct Filter {
+    pub company: Option<CompanyId>,
+    pub search: Option<Search>,
+    pub external_id: Option<String>,
+    pub ip_address: Option<String>,
+    pub serial_number: Option<String>,
+    pub active: Option<bool>,
+    pub updated_since: Option<Timestamp>,
+}
+
+impl Filter {
+    fn select(self) -> Select<Configuration> {
+        let is_recent = self
+            .updated_since
+            .map(|since| configurations::updated_at.ge(since));
+        let mut select = Select::new()
+            .search(configurations::search_text, self.search.as_ref())
+            .search_index("configuration_trigrams", self.search.as_ref())
+            .filter_if(self.active.map(|active| configurations::active.eq(active)))
+            .range_if(Order::RecentlyUpdated, is_recent);
+        if let Some(company) = self.company {
+            select = select.based_on(configurations::company_id.eq(company)).narrowed();
+        }
+        if let Some(id) = self.external_id {
+            select = select.filter(configurations::external_id.eq(id)).narrowed();
+        }
+        // A generic plan would walk the names, in case the value is one that many devices share.
+        if let Some(address) = self.ip_address {
+            select = select
+                .filter(configurations::ip_address.eq(address))
+                .narrowed()
+                .plan_anew();
+        }
+        if let Some(number) = self.serial_number {
+            select = select
+                .filter(configurations::serial_number.eq(number))
+                .narrowed()
+                .plan_anew();
+        }
+        select
+    }
+}
+
+pub async fn page(
+    conn: &mut Conn,
+    reach: Reach<'_>,
+    filter: Filter,
+    request: &PageRequest,
+) -> Result<Page<Configuration>> {
+    let select = filter.select();
+    select
+        .page_within(conn, configurations::company_id, reach, request)
+        .await
+}
+
 pub async fn page_each(
     conn: &mut Conn,
     reach: Reach<'_>,
     companies: &[CompanyId],
-    search: Option<&str>,
+    filter: Filter,
     request: &PageRequest,
 ) -> Result<HashMap<CompanyId, Page<Configuration>>> {
-    let select = Select::new().search(configurations::search_text, search);
-    select.page_each(conn, &reach.narrow(companies), request).await
+    filter
+        .select()
+        .page_each(conn, &reach.narrow(companies), request)
+        .await
 }
 
 pub async fn update(writer: &mut Writer, configuration: &Configuration) -> Result<()> {

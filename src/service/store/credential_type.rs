@@ -3,12 +3,12 @@
 use diesel::prelude::*;
 
 use super::engine::condition::any_of;
-use super::engine::paging::listed_by_name;
 use super::engine::record::record;
 use super::schema::credential_types;
 use super::{Conn, Writer};
 use crate::Result;
-use crate::domain::{CredentialTypeId, Timestamp};
+use crate::domain::search::sort_key;
+use crate::domain::{CredentialTypeId, Cursor, Order, Paged, Timestamp};
 
 record! {
     #[derive(AsChangeset)]
@@ -22,11 +22,18 @@ record! {
         pub created_at: Timestamp,
         pub updated_at: Timestamp,
         pub(in crate::service) mac: Vec<u8>,
-        pub sort_name: String,
+        pub name_key: String,
     }
 }
 
-listed_by_name!(TypeRow as "type");
+/// Types are few, and are paged in memory. So their sort keys need no column.
+impl Paged for TypeRow {
+    const KIND: &'static str = "type";
+
+    fn cursor(&self, _: Order) -> Cursor {
+        Cursor::Name(sort_key(&self.name), self.id.to_string())
+    }
+}
 
 pub async fn find_all(conn: &mut Conn, ids: &[CredentialTypeId]) -> Result<Vec<TypeRow>> {
     conn.load(credential_types::table.filter(any_of(credential_types::id, ids)))
@@ -35,7 +42,7 @@ pub async fn find_all(conn: &mut Conn, ids: &[CredentialTypeId]) -> Result<Vec<T
 
 pub async fn is_name_taken(conn: &mut Conn, row: &TypeRow) -> Result<bool> {
     let others = credential_types::table.filter(credential_types::id.ne(row.id));
-    conn.exists(others.filter(credential_types::sort_name.eq(row.sort_name.clone())))
+    conn.exists(others.filter(credential_types::name_key.eq(row.name_key.clone())))
         .await
 }
 

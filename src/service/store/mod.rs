@@ -7,6 +7,8 @@ pub mod audit;
 pub mod company;
 pub mod configuration;
 pub mod credential;
+pub mod credential_list;
+pub mod credential_search;
 pub mod credential_type;
 mod engine;
 pub mod key_ring;

@@ -26,6 +26,8 @@ diesel::table! {
         updated_at -> BigInt,
         sort_name -> Text,
         search_text -> Text,
+        version -> BigInt,
+        archived_at -> Nullable<BigInt>,
     }
 }
 
@@ -48,6 +50,8 @@ diesel::table! {
         updated_at -> BigInt,
         sort_name -> Text,
         search_text -> Text,
+        version -> BigInt,
+        external_id -> Nullable<Text>,
     }
 }
 
@@ -61,7 +65,7 @@ diesel::table! {
         created_at -> BigInt,
         updated_at -> BigInt,
         mac -> Binary,
-        sort_name -> Text,
+        name_key -> Text,
     }
 }
 
@@ -83,6 +87,7 @@ diesel::table! {
         mac -> Binary,
         sort_name -> Text,
         search_text -> Text,
+        sort_expiry -> BigInt,
     }
 }
 
@@ -99,6 +104,7 @@ diesel::table! {
         configuration_id -> Nullable<Text>,
         expires_at -> Nullable<BigInt>,
         field_values -> Text,
+        actor_name -> Nullable<Text>,
     }
 }
 
@@ -210,6 +216,9 @@ diesel::table! {
         detail -> Nullable<Text>,
         occurrences -> BigInt,
         mac -> Binary,
+        target_type -> Nullable<Text>,
+        target_name -> Nullable<Text>,
+        company_name -> Nullable<Text>,
     }
 }
 

@@ -1,14 +1,17 @@
-//! The queries on company-bound rows that no permit narrows. None hands a row to a client.
+//! The queries on company-bound rows that no permit narrows. None hands a row to a client, though
+//! names go into audit events, whose own guard says who reads them.
 
 use std::collections::HashMap;
 
 use diesel::dsl::{count_star, exists};
 use diesel::prelude::*;
+use diesel::sql_types::Text;
 
 use super::Conn;
 use super::company::Company;
 use super::credential::Credential;
-use super::engine::condition::{any_of, contains};
+use super::engine::condition::{any_of, contains, is_any_of};
+use super::engine::sql_builder::Sql;
 use super::schema::{companies, configurations, credential_versions, credentials};
 use crate::Result;
 use crate::domain::{CompanyId, CredentialId, CredentialTypeId};
@@ -33,6 +36,50 @@ pub async fn company_of(conn: &mut Conn, record: &str) -> Result<Option<CompanyI
         .select(credentials::company_id);
     conn.load_one(itself.union_all(of_configuration).union_all(of_credential))
         .await
+}
+
+/// Each table that an audit event's target can be in: its type in the API, and its column of names.
+const NAMED_TABLES: [(&str, &str, &str); 7] = [
+    ("companies", "Company", "name"),
+    ("configurations", "Configuration", "name"),
+    ("credentials", "Credential", "name"),
+    ("credential_types", "CredentialType", "name"),
+    ("roles", "Role", "title"),
+    ("users", "User", "name"),
+    ("api_keys", "ApiKey", "name"),
+];
+
+#[derive(Queryable)]
+pub struct Named {
+    pub id: String,
+    pub type_name: String,
+    pub name: String,
+}
+
+/// The records of these ids, of any type. With `only_companies`, no other table is looked at.
+pub async fn names_of(conn: &mut Conn, ids: &[String], only_companies: bool) -> Result<Vec<Named>> {
+    let tables = if only_companies {
+        &NAMED_TABLES[..1]
+    } else {
+        &NAMED_TABLES
+    };
+    let mut query = Sql::default();
+    for (index, (table, type_name, name_column)) in tables.iter().enumerate() {
+        query = query
+            .push(if index == 0 {
+                "SELECT id, '"
+            } else {
+                " UNION ALL SELECT id, '"
+            })
+            .push(type_name)
+            .push("', ")
+            .push(name_column)
+            .push(" FROM ")
+            .push(table)
+            .push(" WHERE ")
+            .append(is_any_of(Sql::new("id"), ids));
+    }
+    conn.load(query.returning::<(Text, Text, Text)>()).await
 }
 
 /// A credential whose company is no id is left out.

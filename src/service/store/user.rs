@@ -13,6 +13,7 @@ use super::role::{Membership, RoleRow};
 use super::schema::{key_ring, memberships, roles, users};
 use super::{Conn, Writer};
 use crate::Result;
+use crate::domain::search::Search;
 use crate::domain::{Page, PageRequest, RoleId, Timestamp, UserId};
 
 record! {
@@ -126,7 +127,7 @@ pub async fn members(conn: &mut Conn, roles: &[RoleId]) -> Result<Vec<UserWithRo
     Ok(grouped_by_user(conn.load(query).await?))
 }
 
-pub async fn page(conn: &mut Conn, search: Option<&str>, request: &PageRequest) -> Result<Page<UserRow>> {
+pub async fn page(conn: &mut Conn, search: Option<&Search>, request: &PageRequest) -> Result<Page<UserRow>> {
     Select::new()
         .search(users::search_text, search)
         .page(conn, request)

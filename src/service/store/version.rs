@@ -12,7 +12,9 @@ use super::engine::select::Select;
 use super::schema::credential_versions;
 use super::{Conn, Writer};
 use crate::Result;
-use crate::domain::{ConfigurationId, CredentialId, Cursor, Page, PageRequest, Paged, Timestamp, UserId};
+use crate::domain::{
+    ConfigurationId, CredentialId, Cursor, Order, Page, PageRequest, Paged, Timestamp, UserId,
+};
 use crate::permission::Reach;
 
 record! {
@@ -28,14 +30,15 @@ record! {
         pub configuration_id: Option<ConfigurationId>,
         pub expires_at: Option<Timestamp>,
         pub(in crate::service) field_values: String,
+        pub actor_name: Option<String>,
     }
 }
 
 impl Paged for Version {
     const KIND: &'static str = "version";
-    const NEWEST_FIRST: bool = true;
+    const ORDER: Order = Order::NewestFirst;
 
-    fn cursor(&self) -> Cursor {
+    fn cursor(&self, _: Order) -> Cursor {
         Cursor::Number(self.version)
     }
 }
@@ -44,18 +47,33 @@ impl PagedTable for Version {
     const SEQUENCE: &'static str = "version";
 }
 
-impl Child for Version {
-    type Parent = CredentialId;
+impl Child<CredentialId> for Version {
     const PARENT_COLUMN: &'static str = "credential_id";
 
-    fn parent(&self) -> CredentialId {
-        self.credential_id
+    fn parent(&self) -> Option<CredentialId> {
+        Some(self.credential_id)
     }
 }
 
 pub async fn find(conn: &mut Conn, credential: &Credential, version: i64) -> Result<Option<Version>> {
     conn.load_one(credential_versions::table.find((credential.id, version)))
         .await
+}
+
+/// The version of that number, of each credential that has it.
+pub async fn find_each(
+    conn: &mut Conn,
+    reach: Reach<'_>,
+    credentials: &[Credential],
+    version: i64,
+) -> Result<Vec<Version>> {
+    let query = credential_versions::table
+        .filter(any_of(
+            credential_versions::credential_id,
+            &covered(reach, credentials),
+        ))
+        .filter(credential_versions::version.eq(version));
+    conn.load(query).await
 }
 
 /// Oldest first.

@@ -1,13 +1,15 @@
 //! Companies.
 
-use crate::domain::{Change, CompanyId, Edit, Page, PageRequest, Timestamp, text};
+use crate::domain::search::{searchable, sort_key};
+use crate::domain::{Change, CompanyId, Edit, Page, PageRequest, Timestamp, check_version, required, text};
 use crate::permission::action::{
     CreateCompany, DeleteCompany, FetchAddress, FetchCompany, ListCompanies, UpdateCompany,
 };
 use crate::permission::{Action, CompanyAction, Permit};
+use crate::service::context::audit::Event;
 use crate::service::context::{Call, Tx};
 use crate::service::store;
-pub use crate::service::store::company::Company;
+pub use crate::service::store::company::{Company, Filter};
 use crate::{Error, Result};
 
 #[derive(Default)]
@@ -17,6 +19,7 @@ pub struct CompanyChanges {
     pub website: Change<String>,
     pub phone: Change<String>,
     pub address: Change<AddressChanges>,
+    pub archived: Change<bool>,
 }
 
 #[derive(Default)]
@@ -71,6 +74,8 @@ impl Company {
             updated_at: now,
             sort_name: String::new(),
             search_text: String::new(),
+            version: 0,
+            archived_at: None,
         };
         company.apply(changes, now)?;
         Ok(company)
@@ -90,10 +95,23 @@ impl Company {
         if let Some(address) = changes.address {
             self.apply_address(&mut edit, address.unwrap_or_else(AddressChanges::clearing_all))?;
         }
+        if let Some(archived) = required("archived", changes.archived)?
+            && archived != self.archived_at.is_some()
+        {
+            self.archived_at = archived.then_some(now);
+            edit.note(format!("archived: {archived}"));
+        }
+        if edit.is_empty() {
+            return Ok(edit);
+        }
+        self.version += 1;
         self.updated_at = now;
-        self.sort_name = text::fold(&self.name);
+        self.sort_name = sort_key(&self.name);
         // The address is guarded, so a search must not match it.
-        self.search_text = text::searchable(&self.name, [&self.external_id, &self.website, &self.phone]);
+        let others = [&self.external_id, &self.website, &self.phone]
+            .into_iter()
+            .flatten();
+        self.search_text = searchable([&self.name].into_iter().chain(others).map(String::as_str));
         Ok(edit)
     }
 
@@ -141,17 +159,10 @@ pub async fn find_all(
 pub async fn list(
     call: &Call,
     permit: Permit<'_, ListCompanies>,
-    search: Option<&str>,
+    filter: Filter,
     request: &PageRequest,
 ) -> Result<Page<Company>> {
-    let search = text::search(search)?;
-    store::company::page(
-        &mut call.conn().await?,
-        permit.reach(),
-        search.as_deref(),
-        request,
-    )
-    .await
+    store::company::page(&mut call.conn().await?, permit.reach(), filter, request).await
 }
 
 pub async fn create(
@@ -166,7 +177,7 @@ pub async fn create(
     let mut tx = call.begin().await?;
     check_external_id(&mut tx, &company).await?;
     tx.insert(&company).await?;
-    let event = call.event(permit).company(company.id).target(company.id);
+    let event = call.event(permit).about_company(&company);
     tx.commit(event).await?;
     Ok(company)
 }
@@ -176,13 +187,20 @@ pub async fn update(
     permit: Permit<'_, UpdateCompany>,
     id: CompanyId,
     changes: CompanyChanges,
+    expected_version: Option<i32>,
 ) -> Result<Company> {
     let mut tx = call.begin().await?;
     let mut company = require(&mut tx, permit, id).await?;
+    check_version("company", company.version, expected_version)?;
     let edit = company.apply(changes, tx.now)?;
-    check_external_id(&mut tx, &company).await?;
-    store::company::update(&mut tx, &company).await?;
-    let event = call.event(permit).company(id).target(id).detail(edit);
+    if !edit.is_empty() {
+        check_external_id(&mut tx, &company).await?;
+        store::company::update(&mut tx, &company).await?;
+    }
+    if edit.has_altered("name") {
+        store::credential_search::follow_company_name(&mut tx, &company).await?;
+    }
+    let event = call.event(permit).about_company(&company).detail(edit);
     tx.commit(event).await?;
     Ok(company)
 }
@@ -196,7 +214,7 @@ pub async fn delete(call: &Call, permit: Permit<'_, DeleteCompany>, id: CompanyI
         ));
     }
     store::company::delete(&mut tx, &company).await?;
-    let event = call.event(permit).company(id).target(id);
+    let event = call.event(permit).about_company(&company);
     tx.commit(event).await
 }
 
@@ -218,4 +236,20 @@ async fn check_external_id(tx: &mut Tx<'_>, company: &Company) -> Result<()> {
         });
     }
     Ok(())
+}
+
+impl Event {
+    fn about_company(self, company: &Company) -> Self {
+        self.in_company(company)
+            .target(company.id)
+            .named("Company", &company.name)
+    }
+
+    /// Saves the lookup of the company's name.
+    pub(super) fn in_company(self, company: &Company) -> Self {
+        Self {
+            company_name: Some(company.name.clone()),
+            ..self.company(company.id)
+        }
+    }
 }

@@ -31,7 +31,24 @@ pub type Types = HashMap<CredentialTypeId, Result<Arc<CredentialType>>>;
 pub struct TypeChanges {
     pub name: Change<String>,
     pub description: Change<String>,
-    pub fields: Change<Vec<FieldDefinition>>,
+    pub fields: Change<Vec<FieldChange>>,
+}
+
+/// One field of a type, as it is to be.
+pub struct FieldChange {
+    pub definition: FieldDefinition,
+    /// Whether it stays retired or in use as it is now, whatever `definition` says.
+    pub keeps_retirement: bool,
+}
+
+impl FieldChange {
+    pub fn exactly(definitions: impl IntoIterator<Item = FieldDefinition>) -> Vec<Self> {
+        let exact = |definition| Self {
+            definition,
+            keeps_retirement: false,
+        };
+        definitions.into_iter().map(exact).collect()
+    }
 }
 
 impl Deref for CredentialType {
@@ -68,7 +85,7 @@ impl CredentialType {
             created_at: author.now,
             updated_at: author.now,
             mac: Vec::new(),
-            sort_name: String::new(),
+            name_key: String::new(),
         };
         let mut kind = Self {
             row,
@@ -88,7 +105,7 @@ impl CredentialType {
         self.apply(
             author,
             TypeChanges {
-                fields: set(fields),
+                fields: set(FieldChange::exactly(fields)),
                 ..TypeChanges::default()
             },
         )?;
@@ -106,10 +123,24 @@ impl CredentialType {
             text::prose,
         )?;
         if let Some(fields) = required("fields", changes.fields)? {
-            self.definitions = FieldDefinition::check_all(fields)?;
+            let mut definitions = Vec::with_capacity(fields.len());
+            for FieldChange {
+                mut definition,
+                keeps_retirement,
+            } in fields
+            {
+                if keeps_retirement {
+                    definition.retired = self
+                        .definitions
+                        .iter()
+                        .any(|old| old.key == definition.key && old.retired);
+                }
+                definitions.push(definition);
+            }
+            self.definitions = FieldDefinition::check_all(definitions)?;
             edit.note("fields");
         }
-        row.sort_name = text::fold(&row.name);
+        row.name_key = text::fold(&row.name);
         row.fields = serde_json::to_string(&self.definitions).map_err(Error::internal)?;
         row.updated_at = author.now;
         row.mac = mac(&author.ring, row).finish();
@@ -154,6 +185,14 @@ pub(super) async fn load(call: &Call, ids: impl IntoIterator<Item = CredentialTy
     let found = try_join_all(ids.iter().map(|id| reader.0.find(*id))).await?;
     let pairs = ids.into_iter().zip(found);
     Ok(pairs.filter_map(|(id, kind)| Some((id, kind?))).collect())
+}
+
+pub async fn find(
+    call: &Call,
+    _permit: Permit<'_, FetchType>,
+    id: CredentialTypeId,
+) -> Result<Option<Arc<CredentialType>>> {
+    load(call, [id]).await?.remove(&id).transpose()
 }
 
 pub async fn find_all(

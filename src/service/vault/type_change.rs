@@ -34,20 +34,31 @@ pub async fn update(
 /// Makes sure that the values stored under `old` are neither lost nor exposed by the changed type.
 async fn carry_over(tx: &mut Tx<'_>, kind: &CredentialType, old: &FieldDefinition) -> Result<()> {
     let key = &old.key;
-    match kind.field(key) {
-        Some(new) if old.secure && !new.secure => Err(Error::conflict(format!(
+    let Some(new) = kind.field(key) else {
+        return check_unused(tx, kind, key).await;
+    };
+    if old.secure && !new.secure {
+        return Err(Error::conflict(format!(
             "the secure field `{key}` cannot become plain: add a new field instead"
-        ))),
-        Some(new) if new.value_type != old.value_type => check_unused(tx, kind, key).await,
-        None => check_unused(tx, kind, key).await,
-        Some(new) if new.secure && !old.secure => credential::seal_stored_values(tx, kind.id, key).await,
-        Some(_) => Ok(()),
+        )));
     }
+    let is_retyped = new.value_type != old.value_type;
+    if is_retyped && (is_built_in(kind, key) || !old.value_type.widens_to(new.value_type)) {
+        return check_unused(tx, kind, key).await;
+    }
+    if new.secure && !old.secure {
+        credential::seal_stored_values(tx, kind.id, key).await?;
+    }
+    Ok(())
 }
 
-/// Only a field that nothing relies on may be dropped or retyped.
+fn is_built_in(kind: &CredentialType, key: &str) -> bool {
+    kind.is_login && LOGIN_KEYS.contains(&key)
+}
+
+/// Only a field that nothing relies on may be dropped, or get a type that its values might not fit.
 async fn check_unused(tx: &mut Tx<'_>, kind: &CredentialType, key: &str) -> Result<()> {
-    if kind.is_login && LOGIN_KEYS.contains(&key) {
+    if is_built_in(kind, key) {
         return Err(Error::conflict(format!(
             "`{key}` is built into Login, so it cannot be dropped or retyped"
         )));
@@ -55,7 +66,7 @@ async fn check_unused(tx: &mut Tx<'_>, kind: &CredentialType, key: &str) -> Resu
     let holders = store::unscoped::credentials_with_key(tx, kind.id, key, None).await?;
     if !holders.is_empty() {
         return Err(Error::conflict(format!(
-            "`{key}` has stored values, if only in past versions or the trash, so it cannot be dropped or retyped"
+            "`{key}` has stored values, if only in past versions or the trash, so it cannot be dropped or retyped: retire it instead"
         )));
     }
     Ok(())
@@ -64,7 +75,8 @@ async fn check_unused(tx: &mut Tx<'_>, kind: &CredentialType, key: &str) -> Resu
 pub async fn delete(call: &Call, permit: Permit<'_, DeleteType>, id: CredentialTypeId) -> Result<()> {
     let mut tx = call.begin().await?;
     // It is not verified, so that a type which fails its check can still be removed.
-    if credential_type::require_row(&mut tx, id).await?.is_login {
+    let row = credential_type::require_row(&mut tx, id).await?;
+    if row.is_login {
         return Err(Error::conflict("the built-in Login type cannot be deleted"));
     }
     if store::unscoped::is_type_in_use(&mut tx, id).await? {
@@ -73,5 +85,6 @@ pub async fn delete(call: &Call, permit: Permit<'_, DeleteType>, id: CredentialT
         ));
     }
     store::credential_type::delete(&mut tx, id).await?;
-    tx.commit(call.event(permit).target(id)).await
+    let event = call.event(permit).target(id).named("CredentialType", &row.name);
+    tx.commit(event).await
 }

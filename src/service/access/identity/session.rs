@@ -68,12 +68,16 @@ pub async fn sign_in(call: &Call, email: &str, password: &Secret, code: Option<&
 
 /// An unknown email is never recorded: it may be a password in the wrong field.
 fn failed_sign_in(call: &Call, account: Option<&Account>, reason: impl Display) -> Event {
-    Event {
+    let event = Event {
         actor_id: None,
         actor_name: None,
         api_key_id: None,
-        target_id: account.map(|account| account.id.into()),
         ..call.activity(Activity::SignIn).refused(reason)
+    };
+    // Looking the name up later would take time, and so tell a known email from an unknown one.
+    match account {
+        Some(account) => event.target(account.id).named("User", &account.name),
+        None => event,
     }
 }
 
@@ -183,6 +187,9 @@ fn event_by(call: &Call, activity: Activity, account: &Account) -> Event {
         actor_id: Some(account.id),
         actor_name: Some(account.name.clone()),
         api_key_id: None,
-        ..call.activity(activity).target(account.id)
+        ..call
+            .activity(activity)
+            .target(account.id)
+            .named("User", &account.name)
     }
 }

@@ -1,5 +1,8 @@
 //! Managing other users. The caller must hold all that the user holds, before and after.
 
+use std::collections::BTreeSet;
+
+use crate::domain::search::{searchable, sort_key};
 use crate::domain::{Change, Edit, RoleId, Secret, UserId, required, text};
 use crate::permission::action::{CreateUser, DeleteUser, ModifyUser};
 use crate::permission::{Action, GrantSet, Issuer, Permit, Scope};
@@ -139,8 +142,8 @@ pub(in crate::service) async fn apply(
             problem: "another user has it already",
         });
     }
-    row.sort_name = text::fold(&row.name);
-    row.search_text = text::searchable(&row.name, [&Some(row.email.clone())]);
+    row.sort_name = sort_key(&row.name);
+    row.search_text = searchable([row.name.as_str(), &row.email]);
     row.updated_at = tx.now;
     Ok(edit)
 }
@@ -170,7 +173,9 @@ pub async fn update(
     permit: Permit<'_, ModifyUser>,
     id: UserId,
     mut changes: UserChanges,
+    roles: Change<Vec<RoleId>>,
 ) -> Result<Account> {
+    let roles = required("roleIds", roles)?;
     if changes.touches_sign_in() {
         call.refuse_api_key("set an email, a password or a second factor")?;
         if call.caller()?.user() == Some(id) {
@@ -188,9 +193,28 @@ pub async fn update(
         ));
     }
     let mut account = before.clone();
-    let edit = apply(&mut tx, &mut account.row, changes, hash).await?;
+    let mut edit = apply(&mut tx, &mut account.row, changes, hash).await?;
     account.save(&mut tx).await?;
+    if let Some(roles) = roles {
+        set_roles(&mut tx, &before, roles, &mut edit).await?;
+    }
     finish_change(tx, permit, &authority, Some(&before), id, edit).await
+}
+
+/// Leaves alone the memberships that stay.
+async fn set_roles(tx: &mut Tx<'_>, account: &Account, wanted: Vec<RoleId>, edit: &mut Edit) -> Result<()> {
+    if wanted.len() > MAX_ROLES {
+        return Err(too_many_roles("roleIds"));
+    }
+    let wanted = BTreeSet::from_iter(wanted);
+    let held: BTreeSet<RoleId> = account.roles.iter().map(|role| role.id).collect();
+    for role in wanted.difference(&held) {
+        edit.note(format!("assigned role {}", join(tx, account.id, *role).await?));
+    }
+    for role in held.difference(&wanted) {
+        edit.note(format!("unassigned role {}", leave(tx, account.id, *role).await?));
+    }
+    Ok(())
 }
 
 pub async fn assign_role(
@@ -224,7 +248,11 @@ pub async fn delete(call: &Call, permit: Permit<'_, DeleteUser>, id: UserId) -> 
     if account.access(None).is_administrator() {
         keep_an_administrator(&mut tx).await?;
     }
-    let event = call.event(permit).target(id).detail(&account.email);
+    let event = call
+        .event(permit)
+        .target(id)
+        .named("User", &account.name)
+        .detail(&account.email);
     tx.commit(event).await
 }
 

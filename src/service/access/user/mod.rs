@@ -7,6 +7,7 @@ pub(in crate::service) use admin::{apply, insert, join};
 
 use super::identity::password::{Confirmed, require_own};
 use super::identity::{Account, load};
+use crate::domain::search::Search;
 use crate::domain::{Change, Page, PageRequest, Secret, UserId, required, text};
 use crate::permission::action::{ListUsers, ReadSelf, WriteSelf};
 use crate::permission::{Node, Permit};
@@ -30,8 +31,8 @@ pub async fn list(
     search: Option<&str>,
     request: &PageRequest,
 ) -> Result<Page<Account>> {
-    let search = text::search(search)?;
-    let page = store::user::page(&mut call.conn().await?, search.as_deref(), request).await?;
+    let search = Search::parse(search)?;
+    let page = store::user::page(&mut call.conn().await?, search.as_ref(), request).await?;
     let ids: Vec<UserId> = page.rows.iter().map(|user| user.id).collect();
     let mut accounts = load::by_ids(call, &ids).await?;
     accounts.sort_by_key(|account| ids.iter().position(|id| *id == account.id));

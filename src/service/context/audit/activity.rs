@@ -31,6 +31,7 @@ activities! {
     ConfirmMfa "user.mfa.confirm" "`confirmMfa`";
     DisableMfa "user.mfa.disable" "`disableMfa`";
     CheckPermissions "permission.check" "a refusal of `myPermissions` or `checkPermissions`";
+    FetchNode "node.fetch" "a refusal of `node`";
     SetUp "system.setup" "the first start";
     ResetAdministrator "admin.reset" "`ttscm admin reset`";
     Import "import" "`ttscm import`";

@@ -61,7 +61,8 @@ impl Head {
 
     /// The MAC of `event` as the successor of this head.
     pub fn link(&self, ring: &KeyRing, event: &Event) -> Mac {
-        ring.mac(Purpose::AuditEvent)
+        let mac = ring
+            .mac(Purpose::AuditEvent)
             .bytes(&self.mac)
             .number(event.seq)
             .instant(event.at)
@@ -75,6 +76,12 @@ impl Head {
             .optional(event.target_version.map(i64::to_be_bytes))
             .optional(event.ip_address.as_ref())
             .optional(event.detail.as_ref())
-            .number(event.occurrences)
+            .number(event.occurrences);
+        // The first release's events have no names, and their MACs end here.
+        let names = [&event.target_type, &event.target_name, &event.company_name];
+        if names.iter().all(|name| name.is_none()) {
+            return mac;
+        }
+        names.iter().fold(mac, |mac, name| mac.optional(name.as_ref()))
     }
 }

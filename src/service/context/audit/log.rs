@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::Event;
 use super::chain::Head;
+use super::{Event, names};
 use crate::error::log_tampering;
 use crate::service::context::Core;
 use crate::service::store::audit::{Appender, EVENTS_PER_STATEMENT};
@@ -50,9 +50,10 @@ impl AuditLog {
 
     pub(in crate::service::context) async fn commit_with(
         &self,
-        transaction: Transaction,
-        events: Vec<Event>,
+        mut transaction: Transaction,
+        mut events: Vec<Event>,
     ) -> Result<()> {
+        names::fill_in(&mut transaction, &mut events).await?;
         self.chain.commit_with(transaction, events).await
     }
 }
@@ -78,6 +79,9 @@ impl Chain {
     async fn append_group(self: Arc<Self>, requests: Vec<Vec<Event>>) -> Result<Vec<()>> {
         let answers = vec![(); requests.len()];
         let mut events: Vec<Event> = requests.into_iter().flatten().collect();
+        if names::are_missing(&events) {
+            names::fill_in(&mut self.core.db.conn().await?, &mut events).await?;
+        }
         if events.len() <= EVENTS_PER_STATEMENT && self.try_without_lock(&mut events).await? {
             return Ok(answers);
         }

@@ -4,6 +4,7 @@ mod activity;
 mod chain;
 mod flood_gate;
 mod log;
+mod names;
 
 use std::fmt::Display;
 

@@ -9,12 +9,13 @@ use crate::service::context::Tx;
 use crate::service::operator::company_lookup::CompanyLookup;
 use crate::service::store;
 use crate::service::vault::company::Company;
+use crate::service::vault::credential::Owner;
 use crate::transfer::{CompanyRecord, company_key};
 use crate::{Error, Result};
 
 pub(super) struct Plan {
     /// For each record. None where a fault was reported.
-    pub ids: Vec<Option<CompanyId>>,
+    pub owners: Vec<Option<Owner<CompanyId>>>,
     pub new: Vec<Company>,
     /// Stored companies, with the details that they lacked.
     completed: Vec<Company>,
@@ -24,16 +25,24 @@ pub(super) struct Plan {
 
 impl Plan {
     /// Under the writers' lock. It fills no company that has gone since the plan, and overwrites no edit.
+    /// Nor may one have been renamed, since the new credentials' search text holds its name.
     pub async fn finish(&self, tx: &mut Tx<'_>, reach: Reach<'_>) -> Result<()> {
-        let used: BTreeSet<CompanyId> = self.ids.iter().flatten().copied().collect();
-        let used = Vec::from_iter(used);
-        if store::unscoped::count_companies(tx, &used).await? != used.len() as i64 {
+        let used: HashMap<CompanyId, &String> = self
+            .owners
+            .iter()
+            .flatten()
+            .map(|owner| (owner.id, &owner.name))
+            .collect();
+        let stored = store::company::find_all(tx, reach, &Vec::from_iter(used.keys().copied())).await?;
+        if used != stored.iter().map(|row| (row.id, &row.name)).collect() {
             return Err(OUTDATED);
         }
-        let ids: Vec<CompanyId> = self.edited_at.keys().copied().collect();
-        let stored = store::company::find_all(tx, reach, &ids).await?;
-        let edited_at: HashMap<_, _> = stored.iter().map(|row| (row.id, row.updated_at)).collect();
-        if edited_at != self.edited_at {
+        let was_edited = |row: &Company| {
+            self.edited_at
+                .get(&row.id)
+                .is_some_and(|at| *at != row.updated_at)
+        };
+        if stored.iter().any(was_edited) {
             return Err(OUTDATED);
         }
         store::company::update_all(tx, &self.completed).await
@@ -61,9 +70,12 @@ pub(super) fn plan(
 
     let completed = matcher.completed;
     let mut rows = matcher.lookup.rows;
-    let id_at = |position: &Option<usize>| position.map(|position| rows[position].id);
+    let owner_at = |position: usize| Owner {
+        id: rows[position].id,
+        name: rows[position].name.clone(),
+    };
     let plan = Plan {
-        ids: positions.iter().map(id_at).collect(),
+        owners: positions.iter().map(|position| position.map(owner_at)).collect(),
         completed: completed.iter().map(|&at| rows[at].clone()).collect(),
         edited_at: completed.iter().map(|&at| (rows[at].id, edited_at[at])).collect(),
         new: rows.split_off(stored_count),
@@ -280,6 +292,7 @@ impl Matcher<'_> {
             merged.updated_at = None;
             let completed = Company {
                 id: stored.id,
+                version: stored.version + i64::from(position < self.stored),
                 ..Company::from_record(merged, self.now)?
             };
             self.lookup.replace(position, completed);

@@ -11,20 +11,20 @@ use crate::permission::action::Reveal;
 use crate::service::context::Author;
 use crate::service::operator::Progress;
 use crate::service::store::{self, Bulk, Conn};
-use crate::service::vault::credential::{BATCH, Destination, NewRows, check_value, load_states};
+use crate::service::vault::credential::{BATCH, Destination, NewRows, Owner, check_value, load_states};
 use crate::transfer::{CredentialRecord, CredentialState, Records};
 use crate::{Error, Result};
 
 /// What the positions in the records stand for.
 pub(super) struct Targets<'a> {
-    pub companies: &'a [Option<CompanyId>],
+    pub companies: &'a [Option<Owner<CompanyId>>],
     pub types: &'a Layouts,
-    pub configurations: &'a [ConfigurationId],
+    pub configurations: &'a [Owner<ConfigurationId>],
 }
 
 impl<'a> Targets<'a> {
     fn of(&self, record: &CredentialRecord) -> Result<Destination<'a>> {
-        let (Some(company), Some(layout)) = (self.companies[record.company], self.types.of(record)) else {
+        let (Some(company), Some(layout)) = (&self.companies[record.company], self.types.of(record)) else {
             return Err(Error::internal("a credential's company or type was not resolved"));
         };
         Ok(Destination {
@@ -68,7 +68,7 @@ pub(super) fn check_values(records: &[CredentialRecord], types: &Layouts, report
             for field in &layout.definitions {
                 match state.fields.get(&field.key) {
                     Some(value) => drop(report.check(record.place, check_value(field, value))?),
-                    None if field.required => {
+                    None if field.needs_value() => {
                         report.fault(record.place, &field.key, "is required by the type")
                     }
                     None => {}
@@ -99,12 +99,17 @@ pub(super) async fn not_yet_stored<'a>(
         return Ok(Vec::new());
     }
     // A credential may have been renamed since, so all of the companies' are looked at.
-    let companies: Vec<_> = targets.companies.iter().flatten().copied().collect();
+    let companies: Vec<_> = targets
+        .companies
+        .iter()
+        .flatten()
+        .map(|company| company.id)
+        .collect();
     let stored = store::credential::names(conn, permit.reach(), &companies).await?;
     let ids: Vec<_> = stored.iter().map(|name| name.id).collect();
     let names: HashSet<_> = stored
         .into_iter()
-        .map(|name| (name.company_id, name.sort_name))
+        .map(|name| (name.company_id, text::fold(&name.name)))
         .collect();
     let mut twins = count_digests(conn, ring, permit, &ids, !lacks_secrets).await?;
     let mut new = Vec::new();
@@ -118,12 +123,12 @@ pub(super) async fn not_yet_stored<'a>(
                         .iter()
                         .any(|field| field.key == key && !field.secure)
             };
-            let digest_of = |state| digest(ring, to.company, to.kind, state, is_compared);
+            let digest_of = |state| digest(ring, to.company.id, to.kind, state, is_compared);
             let mut digests = record.readings().map(digest_of);
             if digests.any(|digest| take_twin(&mut twins, &digest)) {
                 continue;
             }
-            if names.contains(&(to.company, text::fold(&record.current.name))) {
+            if names.contains(&(to.company.id, text::fold(&record.current.name))) {
                 report.findings.warn(
                     record.place,
                     None,
@@ -131,7 +136,7 @@ pub(super) async fn not_yet_stored<'a>(
                 );
             }
         }
-        report.note_gain(to.company, "credentials");
+        report.note_gain(to.company.id, "credentials");
         report.trashed += usize::from(record.is_archived || record.trashed_at.is_some());
         new.push(record);
     }

@@ -88,9 +88,9 @@ struct Plan<'a> {
 impl Plan<'_> {
     fn targets(&self) -> credentials::Targets<'_> {
         credentials::Targets {
-            companies: &self.companies.ids,
+            companies: &self.companies.owners,
             types: &self.types.layouts,
-            configurations: &self.configurations.ids,
+            configurations: &self.configurations.owners,
         }
     }
 }
@@ -120,6 +120,7 @@ impl<'a> Import<'a> {
             ring: core.keys.latest(&mut snapshot).await?,
             now: self.call.now(),
             user: None,
+            user_name: None,
         };
 
         let stored_companies = store::company::all(&mut snapshot, reach).await?;
@@ -136,7 +137,7 @@ impl<'a> Import<'a> {
             reach,
             author.now,
             &records.configurations,
-            &companies.ids,
+            &companies.owners,
             report,
         )
         .await?;

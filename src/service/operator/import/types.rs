@@ -4,7 +4,7 @@ use super::{OUTDATED, Report};
 use crate::domain::{CredentialTypeId, FieldDefinition, text};
 use crate::service::context::{Author, Tx};
 use crate::service::store::{self, Conn};
-use crate::service::vault::credential_type::{self, CredentialType, TypeChanges, TypeRow};
+use crate::service::vault::credential_type::{self, CredentialType, FieldChange, TypeChanges, TypeRow};
 use crate::transfer::{CredentialRecord, Product, TypeRecord};
 use crate::{Error, Result};
 
@@ -89,11 +89,12 @@ pub(super) async fn plan(
 }
 
 fn layouts(types: &[CredentialType], positions: &[Option<usize>], source: Product) -> Result<Layouts> {
-    // A field may have become required after a credential was written, and our own export must still come back.
+    // A field may have become required or retired after a credential was written, and our own export must still come back.
     let is_lenient = source == Product::Ttscm;
     let layout = |kind: &CredentialType| {
         let relaxed = |field: &FieldDefinition| FieldDefinition {
             required: field.required && !is_lenient,
+            retired: field.retired && !is_lenient,
             ..field.clone()
         };
         Layout {
@@ -127,14 +128,14 @@ fn provide(
         if record.is_login {
             kind.is_login
         } else {
-            kind.sort_name == text::fold(&name)
+            kind.name_key == text::fold(&name)
         }
     };
     let Some(position) = types.iter().position(is_it) else {
         let changes = TypeChanges {
             name: Some(Some(name)),
             description: Some(record.description.clone()),
-            fields: Some(Some(fields)),
+            fields: Some(Some(FieldChange::exactly(fields))),
         };
         types.push(CredentialType::new(author, changes, false)?);
         report.types.new += 1;
@@ -144,7 +145,7 @@ fn provide(
     let mut missing = Vec::new();
     for field in &fields {
         let clash = match kind.field(&field.key) {
-            Some(own) if own.value_type != field.value_type => "has another value type",
+            Some(own) if !field.value_type.widens_to(own.value_type) => "has another value type",
             Some(own) if field.secure && !own.secure => "is secure in the file, but plain",
             Some(_) => continue,
             None => {

@@ -4,6 +4,7 @@
 //! are due run in one transaction, so an upgrade that fails or is killed has changed nothing. A restore
 //! makes the tables as they were when its backup was taken, fills them, and then comes through here too.
 
+mod search_and_order;
 mod step;
 
 use anyhow::{Context, ensure};
@@ -21,7 +22,7 @@ const FOLDERS: &[(&str, &str, &str)] = &include!(concat!(env!("OUT_DIR"), "/migr
 
 /// The steps of each migration that has any, by its number. Like its SQL, they are never edited once
 /// released, so they must not call code that changes with the tables.
-const STEPS: &[(&str, &[Step])] = &[];
+const STEPS: &[(&str, &[Step])] = &[("0002", search_and_order::STEPS)];
 
 pub struct Migration {
     pub version: &'static str,

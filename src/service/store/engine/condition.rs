@@ -11,6 +11,7 @@ use diesel::{AppearsOnTable, Column, Expression, QueryResult};
 
 use super::connection::Fragment;
 use super::sql_builder::Sql;
+use crate::domain::search::Search;
 use crate::permission::Reach;
 
 /// A condition on the column `C`, so that diesel still checks that the query has its table.
@@ -26,15 +27,17 @@ fn condition<C>(sql: Sql) -> Condition<C> {
 
 /// Diesel's `eq_any` would bind each value by itself on SQLite, and so need a statement for each length.
 pub fn any_of<C: AnyColumn>(column: C, values: &[impl Display]) -> Condition<C> {
-    let column = Sql::of(column);
+    condition(is_any_of(Sql::of(column), values))
+}
+
+/// The same for an expression.
+pub fn is_any_of(text: Sql, values: &[impl Display]) -> Sql {
     if let [value] = values {
-        return condition(column.push(" = ").text(value));
+        return text.push(" = ").text(value);
     }
-    let sql = column
-        .dialect(" = ANY(", " IN (SELECT value FROM json_each(")
+    text.dialect(" = ANY(", " IN (SELECT value FROM json_each(")
         .list(values)
-        .dialect(")", "))");
-    condition(sql)
+        .dialect(")", "))")
 }
 
 /// Whether a permit covers the company in `column`. A row of no company takes a permit for all of them.
@@ -53,6 +56,19 @@ pub fn within<C: AnyColumn>(column: C, reach: Reach<'_>) -> Condition<C> {
 
 /// Compares bytes, and gives no character a special meaning.
 pub fn contains<C: AnyColumn>(column: C, part: &str) -> Condition<C> {
+    condition(text_contains(Sql::of(column), part))
+}
+
+/// Whether the expression `text` holds every word.
+pub fn contains_all(text: &Sql, search: &Search) -> Sql {
+    let mut all = Sql::new("true");
+    for word in search.words() {
+        all = all.push(" AND ").append(text_contains(text.clone(), word));
+    }
+    all
+}
+
+fn text_contains(text: Sql, part: &str) -> Sql {
     let like = part.replace('!', "!!").replace('%', "!%").replace('_', "!_");
     let like = Sql::new(" LIKE ")
         .text(format_args!("%{like}%"))
@@ -60,25 +76,27 @@ pub fn contains<C: AnyColumn>(column: C, part: &str) -> Condition<C> {
     // GLOB is about twice as fast as `instr`.
     let glob = part.replace('[', "[[]").replace('*', "[*]").replace('?', "[?]");
     let glob = Sql::new(" GLOB ").text(format_args!("*{glob}*"));
-    condition(Sql::of(column).on_postgres(like).on_sqlite(glob).plan_anew())
+    text.on_postgres(like).on_sqlite(glob).plan_anew()
 }
 
-/// For SQLite: the rows that the FTS5 table `index` cannot rule out. `None` if `part` is shorter than a trigram.
-pub fn may_contain(index: &'static str, part: &str) -> Option<Sql> {
-    let characters: Vec<char> = part.chars().collect();
-    let last: &[char] = characters.last_chunk::<3>()?;
+/// For SQLite: the rows that the FTS5 table `index` cannot rule out. `None` if no word is as long as a trigram.
+pub fn may_contain(index: &'static str, search: &Search) -> Option<Sql> {
     let mut terms = String::new();
-    for trigram in characters.chunks_exact(3).chain([last]) {
-        let escaped = String::from_iter(trigram).replace('"', "\"\"");
-        terms += &format!("\"{escaped}\" ");
+    for word in search.words() {
+        let characters: Vec<char> = word.chars().collect();
+        let Some(last) = characters.last_chunk::<3>() else {
+            continue;
+        };
+        for trigram in characters.chunks_exact(3).chain([last.as_slice()]) {
+            let escaped = String::from_iter(trigram).replace('"', "\"\"");
+            terms += &format!("\"{escaped}\" ");
+        }
     }
-    Some(
-        Sql::new("rowid IN (SELECT rowid FROM ")
-            .push(index)
-            .push("(")
-            .text(terms)
-            .push("))"),
-    )
+    if terms.is_empty() {
+        return None;
+    }
+    let lookup = Sql::new("rowid IN (SELECT rowid FROM ").push(index);
+    Some(lookup.push("(").text(terms).push("))"))
 }
 
 impl<C> Expression for Condition<C> {

@@ -12,6 +12,7 @@ mod id_columns;
 pub mod layout;
 pub mod location;
 pub mod migrations;
+mod order;
 pub mod paging;
 pub mod pool;
 mod postgres;

@@ -9,11 +9,12 @@ use diesel::sql_types::{BigInt, Text};
 
 use super::condition::AnyColumn;
 use super::connection::{Conn, Readable};
+use super::order::{after, leading, limited, sorted};
 use super::record::Record;
 use super::select::{Select, load};
 use super::sql_builder::Sql;
 use crate::Result;
-use crate::domain::{CompanyId, Cursor, Page, PageRequest, Paged};
+use crate::domain::{CompanyId, Order, Page, PageRequest, Paged};
 use crate::permission::Reach;
 
 /// Up to this many companies, a page is merged from each one's index rather than sifted from all rows.
@@ -21,35 +22,49 @@ const MERGED_COMPANIES: usize = 1000;
 
 /// A table that is listed in pages.
 pub trait PagedTable: Record + Paged {
-    /// The column that a list with the newest first is ordered by. Other lists go by name.
+    /// The column that a list with the newest first is ordered by.
     const SEQUENCE: &'static str = "";
 
-    /// The order of a list.
-    fn compare(&self, other: &Self) -> Ordering {
-        let ascending = self.cursor().cmp(&other.cursor());
-        if Self::NEWEST_FIRST {
-            ascending.reverse()
-        } else {
-            ascending
-        }
+    /// Which of two rows a list has first.
+    fn compare(&self, other: &Self, order: Order) -> Ordering {
+        compare_cursors(self, other, order)
     }
 }
 
+pub fn compare_cursors<R: Paged>(left: &R, right: &R, order: Order) -> Ordering {
+    let ascending = left.cursor(order).cmp(&right.cursor(order));
+    if order.is_descending() {
+        ascending.reverse()
+    } else {
+        ascending
+    }
+}
+
+pub trait ParentId: Copy + Eq + Hash + Display + Sync + Readable<Text> {}
+
+impl<Id: Copy + Eq + Hash + Display + Sync + Readable<Text>> ParentId for Id {}
+
 /// A table whose rows are also listed for their parents.
-pub trait Child: PagedTable {
-    type Parent: Copy + Eq + Hash + Display + Sync + Readable<Text>;
+pub trait Child<Parent: ParentId>: PagedTable {
     const PARENT_COLUMN: &'static str;
 
-    fn parent(&self) -> Self::Parent;
+    fn parent(&self) -> Option<Parent>;
 }
 
 impl<R: PagedTable> Select<R> {
     pub async fn page(self, conn: &mut Conn, request: &PageRequest) -> Result<Page<R>> {
-        if let Some(search) = self.search.clone() {
-            return self.page_of_matches(conn, search, request).await;
+        if self.search.is_some() {
+            return self.page_of_matches(conn, request).await;
         }
         let rest = after::<R>(self.sql(R::SELECTION), request);
-        let rows = load(conn, leading::<R>(rest, request)).await?;
+        // To find the few rows of a range, a walk in another order would go through the whole table.
+        let has_other_range = self.ranges.iter().any(|order| *order != request.order);
+        let sql = if has_other_range && self.has_few_rows(conn).await? {
+            limited(sorted::<R>(rest, request.order), request)
+        } else {
+            leading::<R>(rest, request)
+        };
+        let rows = load(conn, sql).await?;
         self.counted(conn, rows, request).await
     }
 
@@ -67,37 +82,46 @@ impl<R: PagedTable> Select<R> {
         };
         Ok(Page::cut(rows, request, total))
     }
-}
 
-impl<R: Child> Select<R> {
     /// One page for each parent, in one statement, and one more for the counts.
-    pub async fn page_each(
+    pub async fn page_each<Parent: ParentId>(
         self,
         conn: &mut Conn,
-        parents: &[R::Parent],
+        parents: &[Parent],
         request: &PageRequest,
-    ) -> Result<HashMap<R::Parent, Page<R>>>
+    ) -> Result<HashMap<Parent, Page<R>>>
     where
-        (R::Parent, i64): Readable<(Text, BigInt)>,
+        R: Child<Parent>,
+        (Parent, i64): Readable<(Text, BigInt)>,
     {
-        let mut groups: HashMap<R::Parent, Vec<R>> =
+        // A lone parent may have most of the table, and then needs the search index.
+        if let [parent] = parents
+            && self.search.is_some()
+        {
+            let is_its_own = Sql::new(R::PARENT_COLUMN).push(" = ").text(parent);
+            let page = self.based_on(is_its_own).narrowed().page(conn, request).await?;
+            return Ok(HashMap::from([(*parent, page)]));
+        }
+        let mut groups: HashMap<Parent, Vec<R>> =
             parents.iter().map(|parent| (*parent, Vec::new())).collect();
-        let parents: Vec<R::Parent> = groups.keys().copied().collect();
+        let parents: Vec<Parent> = groups.keys().copied().collect();
         for row in load::<R>(conn, self.first_of_each(&parents, request)).await? {
-            groups.entry(row.parent()).or_default().push(row);
+            if let Some(parent) = row.parent() {
+                groups.entry(parent).or_default().push(row);
+            }
         }
         // Far cheaper than the database's sort of all the rows together.
         for rows in groups.values_mut() {
-            rows.sort_unstable_by(R::compare);
+            rows.sort_unstable_by(|left, right| left.compare(right, request.order));
         }
         let mut totals = HashMap::new();
         if request.with_total {
-            let count = of_parent::<R>(self.sql("count(*)"));
+            let count = of_parent(self.sql("count(*)"), R::PARENT_COLUMN);
             let sql = Sql::new("SELECT parent, (")
                 .append(count)
                 .push(")")
                 .append(from_parents(&parents));
-            let counts: Vec<(R::Parent, i64)> = conn.load(sql.returning::<(Text, BigInt)>()).await?;
+            let counts: Vec<(Parent, i64)> = conn.load(sql.returning::<(Text, BigInt)>()).await?;
             totals.extend(counts);
         }
         let mut pages = HashMap::with_capacity(groups.len());
@@ -109,9 +133,14 @@ impl<R: Child> Select<R> {
     }
 
     /// In no order. PostgreSQL has lateral joins. SQLite gets the same plan through row ids.
-    fn first_of_each(&self, parents: &[impl Display], request: &PageRequest) -> Sql {
-        let own_rows = Sql::default().dialect("SELECT *", "SELECT rowid");
-        let own_rows = after::<R>(of_parent::<R>(own_rows.append(self.source())), request);
+    fn first_of_each<Parent: ParentId>(&self, parents: &[Parent], request: &PageRequest) -> Sql
+    where
+        R: Child<Parent>,
+    {
+        let all_rows = Sql::default()
+            .dialect("SELECT *", "SELECT rowid")
+            .append(self.source());
+        let own_rows = after::<R>(of_parent(all_rows, R::PARENT_COLUMN), request);
         let lateral = Sql::new("LATERAL (");
         let by_row_id = Sql::new(R::TABLE).push(" ON ").push(R::TABLE).push(".rowid IN (");
         Sql::new("SELECT ")
@@ -126,7 +155,7 @@ impl<R: Child> Select<R> {
     }
 }
 
-impl<R: Child<Parent = CompanyId>> Select<R> {
+impl<R: Child<CompanyId>> Select<R> {
     /// One page over all the companies of a permit, at a cost that depends on their number and not on the table's size.
     pub async fn page_within(
         self,
@@ -136,7 +165,9 @@ impl<R: Child<Parent = CompanyId>> Select<R> {
         request: &PageRequest,
     ) -> Result<Page<R>> {
         let mut companies = reach.scope().listed().to_vec();
-        if reach.scope().holds_unlisted() || companies.len() > MERGED_COMPANIES {
+        let has_many_companies = reach.scope().holds_unlisted() || companies.len() > MERGED_COMPANIES;
+        let has_better_index = self.search.is_some() || (self.is_narrowed && self.ranges.is_empty());
+        if has_many_companies || has_better_index {
             return self.within(column, reach).page(conn, request).await;
         }
         // Only the companies whose first rows come first can have a row on the page.
@@ -147,7 +178,7 @@ impl<R: Child<Parent = CompanyId>> Select<R> {
             };
             let firsts = self.first_of_each(&companies, &one_row);
             let firsts: Vec<R> = load(conn, leading::<R>(firsts, request)).await?;
-            companies = firsts.iter().map(R::parent).collect();
+            companies = firsts.iter().filter_map(R::parent).collect();
         }
         let candidates = self.first_of_each(&companies, request);
         let rows = load(conn, leading::<R>(candidates, request)).await?;
@@ -162,55 +193,32 @@ fn from_parents(parents: &[impl Display]) -> Sql {
         .dialect(") AS parents (parent)", ")) AS parents")
 }
 
-fn of_parent<R: Child>(sql: Sql) -> Sql {
-    sql.push(" AND ").push(R::PARENT_COLUMN).push(" = parent")
+fn of_parent(sql: Sql, column: &'static str) -> Sql {
+    sql.push(" AND ").push(column).push(" = parent")
 }
 
-pub(super) fn after<R: PagedTable>(sql: Sql, request: &PageRequest) -> Sql {
-    match &request.after {
-        None => sql,
-        Some(Cursor::Name(name, id)) => sql
-            .push(" AND (sort_name, id) > (")
-            .text(name)
-            .push(", ")
-            .text(id)
-            .push(")"),
-        Some(Cursor::Number(number)) => sql.push(" AND ").push(R::SEQUENCE).push(" < ").number(*number),
-    }
-}
-
-pub(super) fn ordered<R: PagedTable>(sql: Sql) -> Sql {
-    if R::NEWEST_FIRST {
-        sql.push(" ORDER BY ").push(R::SEQUENCE).push(" DESC")
-    } else {
-        sql.push(" ORDER BY sort_name, id")
-    }
-}
-
-/// The first rows in the list's order.
-pub(super) fn leading<R: PagedTable>(sql: Sql, request: &PageRequest) -> Sql {
-    limited(ordered::<R>(sql), request)
-}
-
-/// One row more than was asked for, which tells whether a next page exists.
-pub(super) fn limited(sql: Sql, request: &PageRequest) -> Sql {
-    sql.push(" LIMIT ").number(request.first as i64 + 1)
-}
-
-/// Makes a record with `sort_name` and `id` listable by name.
+/// Makes a record with `sort_name` and `id` listable by name, and in any other orders by the instants named.
 macro_rules! listed_by_name {
-    ($record:ident as $kind:literal) => {
+    ($record:ident as $kind:literal $(, $order:ident by $instant:ident)*) => {
         impl crate::domain::Paged for $record {
             const KIND: &'static str = $kind;
 
-            fn cursor(&self) -> crate::domain::Cursor {
-                crate::domain::Cursor::Name(self.sort_name.clone(), self.id.to_string())
+            fn cursor(&self, order: crate::domain::Order) -> crate::domain::Cursor {
+                use crate::domain::Cursor;
+                match order {
+                    $(crate::domain::Order::$order => Cursor::Instant(self.$instant.0, self.id.to_string()),)*
+                    _ => Cursor::Name(self.sort_name.clone(), self.id.to_string()),
+                }
             }
         }
 
         impl crate::service::store::engine::paging::PagedTable for $record {
-            fn compare(&self, other: &Self) -> std::cmp::Ordering {
-                (&self.sort_name, self.id).cmp(&(&other.sort_name, other.id))
+            fn compare(&self, other: &Self, order: crate::domain::Order) -> std::cmp::Ordering {
+                // The usual order needs no copy of each name.
+                if order == crate::domain::Order::Name {
+                    return (&self.sort_name, self.id).cmp(&(&other.sort_name, other.id));
+                }
+                crate::service::store::engine::paging::compare_cursors(self, other, order)
             }
         }
     };

@@ -1,4 +1,4 @@
-//! Pages of the rows that hold a search term.
+//! Pages of the rows that hold the words of a search.
 
 use diesel::deserialize::{self, FromSqlRow};
 use diesel::pg::Pg;
@@ -7,12 +7,13 @@ use diesel::sql_types::BigInt;
 use diesel::sqlite::Sqlite;
 
 use super::connection::Conn;
-use super::paging::{PagedTable, after, leading, limited, ordered};
+use super::order::{after, key_column, leading, limited, ordered, sorted};
+use super::paging::PagedTable;
 use super::record::Record;
 use super::select::{Select, load};
 use super::sql_builder::Sql;
 use crate::Result;
-use crate::domain::{Page, PageRequest};
+use crate::domain::{Order, Page, PageRequest};
 
 /// How many rows a search tries in order, before it looks for all matches instead.
 const SIFTED_ROWS: i64 = 1000;
@@ -37,56 +38,71 @@ macro_rules! readable_on {
 readable_on!(Pg, Sqlite);
 
 impl<R: PagedTable> Select<R> {
-    /// Walking the names in order is best for a term that is everywhere, and ruinous for one that is
-    /// common only among the last names. No database can tell the two apart, so this tries a short walk,
+    /// Walking the list in order is best for a word that is everywhere, and ruinous for one that is
+    /// common only among the last rows. No database can tell the two apart, so this tries a short walk,
     /// and then looks for all matches.
-    pub(super) async fn page_of_matches(
-        self,
-        conn: &mut Conn,
-        search: Sql,
-        request: &PageRequest,
-    ) -> Result<Page<R>> {
-        let rows: Vec<R> = load(conn, self.sifted(search, request)).await?;
+    pub(super) async fn page_of_matches(self, conn: &mut Conn, request: &PageRequest) -> Result<Page<R>> {
+        if self.has_few_rows(conn).await? {
+            return self.page_of_all_matches(conn, request).await;
+        }
+        let rows: Vec<R> = load(conn, self.sifted(request)).await?;
         let all = self.through_search_index();
         if rows.len() > request.first {
             return all.counted(conn, rows, request).await;
         }
+        all.page_of_all_matches(conn, request).await
+    }
+
+    async fn page_of_all_matches(&self, conn: &mut Conn, request: &PageRequest) -> Result<Page<R>> {
         if !request.with_total {
-            // With a plain order, PostgreSQL would walk the index of names through the whole table.
-            // Joining an empty text to the name makes it use the search index, and sort the matches.
-            let sql = after::<R>(all.sql(R::SELECTION), request)
-                .dialect(" ORDER BY sort_name || '', id", " ORDER BY sort_name, id");
-            let rows = load(conn, limited(sql, request)).await?;
+            let rows = load(conn, self.first_matches(request)).await?;
             return Ok(Page::cut(rows, request, None));
         }
-        let rows: Vec<Counted<R>> = conn
-            .load(all.in_one_pass(request).returning::<CountedColumns>())
-            .await?;
+        let query = self.in_one_pass(request).returning::<CountedColumns>();
+        let rows: Vec<Counted<R>> = conn.load(query).await?;
         let Some(&Counted(_, total)) = rows.first() else {
-            return all.counted(conn, Vec::new(), request).await;
+            return self.counted(conn, Vec::new(), request).await;
         };
         let rows = rows.into_iter().map(|Counted(row, _)| row).collect();
         Ok(Page::cut(rows, request, Some(total)))
     }
 
-    fn sifted(&self, search: Sql, request: &PageRequest) -> Sql {
-        let rows = Sql::new("SELECT *").append(self.source_without_search());
-        let next_rows = ordered::<R>(after::<R>(rows, request));
+    fn sifted(&self, request: &PageRequest) -> Sql {
+        let rows = Sql::new("SELECT * FROM ")
+            .push(R::TABLE)
+            .append(self.base.clone());
+        let next_rows = ordered::<R>(after::<R>(rows, request), request.order);
         let sifted = Sql::new("SELECT ")
             .push(R::SELECTION)
             .push(" FROM (")
             .append(next_rows.push(" LIMIT ").number(SIFTED_ROWS))
             .push(") AS ")
-            .push(R::TABLE);
-        leading::<R>(sifted.push(" WHERE true").append(search), request)
+            .push(R::TABLE)
+            .push(" WHERE true")
+            .append(self.filters.clone())
+            .append(self.search.clone().unwrap_or_default());
+        leading::<R>(sifted, request)
+    }
+
+    fn first_matches(&self, request: &PageRequest) -> Sql {
+        let rest = after::<R>(self.sql(R::SELECTION), request);
+        let found_then_sorted = limited(sorted::<R>(rest.clone(), request.order), request);
+        if request.order != Order::Name || self.is_narrowed {
+            return found_then_sorted;
+        }
+        // Where SQLite has no trigram to go by, its index of names is the quickest to read, and ends early.
+        Sql::default()
+            .on_postgres(found_then_sorted)
+            .on_sqlite(leading::<R>(rest, request))
     }
 
     /// Finding all matches is the cost, so the page and the count share it.
     fn in_one_pass(&self, request: &PageRequest) -> Sql {
         let rest = after::<R>(Sql::new("SELECT id FROM hits WHERE true"), request);
         let page = leading::<R>(rest, request);
-        let rows = Sql::new("WITH hits AS MATERIALIZED (")
-            .append(self.sql("sort_name, id"))
+        let rows = Sql::new("WITH hits AS MATERIALIZED (SELECT id, ")
+            .push(key_column::<R>(request.order))
+            .append(self.source())
             .push(") SELECT ")
             .push(R::SELECTION)
             .push(", (SELECT count(*) FROM hits) FROM ")
@@ -94,6 +110,6 @@ impl<R: PagedTable> Select<R> {
             .push(" WHERE id IN (")
             .append(page)
             .push(")");
-        ordered::<R>(rows)
+        sorted::<R>(rows, request.order)
     }
 }

@@ -4,19 +4,31 @@ use std::marker::PhantomData;
 
 use diesel::sql_types::BigInt;
 
-use super::condition::{AnyColumn, contains, may_contain, within};
+use super::condition::{AnyColumn, contains_all, may_contain, within};
 use super::connection::{Conn, Fragment};
 use super::record::Record;
 use super::sql_builder::Sql;
 use crate::Result;
+use crate::domain::Order;
+use crate::domain::search::Search;
 use crate::permission::Reach;
 
+/// Fewer rows than this are quicker to read and sort than to look for along another index.
+const FEW_ROWS: i64 = 10_000;
+
 pub struct Select<R> {
-    conditions: Sql,
+    /// The conditions under which an index has the rows in the list's order.
+    pub(super) base: Sql,
+    /// The other conditions, each after its `AND`.
+    pub(super) filters: Sql,
     /// Kept apart, since a page applies it last.
     pub(super) search: Option<Sql>,
-    /// What SQLite's search index says about the term.
+    /// What SQLite's search index says about the words.
     candidates: Option<Sql>,
+    /// Whether a condition has an index of its own, which may leave only a few rows.
+    pub(super) is_narrowed: bool,
+    /// The orders of the columns on which it has a range.
+    pub(super) ranges: Vec<Order>,
     /// Follows the table's name on SQLite.
     index_hint: &'static str,
     row: PhantomData<fn() -> R>,
@@ -25,16 +37,25 @@ pub struct Select<R> {
 impl<R: Record> Select<R> {
     pub fn new() -> Self {
         Self {
-            conditions: Sql::new(" WHERE true"),
+            base: Sql::new(" WHERE true"),
+            filters: Sql::default(),
             search: None,
             candidates: None,
+            is_narrowed: false,
+            ranges: Vec::new(),
             index_hint: "",
             row: PhantomData,
         }
     }
 
+    /// For a condition that the table's ordered indexes start with, or are limited to.
+    pub fn based_on(mut self, condition: impl Fragment + 'static) -> Self {
+        self.base = self.base.push(" AND ").append(Sql::of(condition));
+        self
+    }
+
     pub fn filter(mut self, condition: impl Fragment + 'static) -> Self {
-        self.conditions = self.conditions.push(" AND ").append(Sql::of(condition));
+        self.filters = self.filters.push(" AND ").append(Sql::of(condition));
         self
     }
 
@@ -45,37 +66,55 @@ impl<R: Record> Select<R> {
         }
     }
 
+    /// For a range on the column that `order` goes by.
+    pub fn range_if(mut self, order: Order, condition: Option<impl Fragment + 'static>) -> Self {
+        let Some(condition) = condition else { return self };
+        self.ranges.push(order);
+        self.filter(condition).narrowed().plan_anew()
+    }
+
+    /// Says that one of its conditions has an index of its own.
+    pub fn narrowed(mut self) -> Self {
+        self.is_narrowed = true;
+        self
+    }
+
     /// Keeps the rows whose company, in `column`, the permit covers.
-    pub fn within(self, column: impl AnyColumn, reach: Reach<'_>) -> Self {
+    pub fn within(mut self, column: impl AnyColumn, reach: Reach<'_>) -> Self {
         if reach.scope().is_all() {
-            self
-        } else {
-            self.filter(within(column, reach))
+            return self;
         }
+        self.is_narrowed |= !reach.scope().holds_unlisted();
+        self.filter(within(column, reach))
     }
 
     /// For a list whose best plan depends on the values of its filters.
     pub fn plan_anew(mut self) -> Self {
-        self.conditions = self.conditions.plan_anew();
+        self.base = self.base.plan_anew();
         self
     }
 
-    /// `term` is already folded.
-    pub fn search(mut self, column: impl AnyColumn, term: Option<&str>) -> Self {
-        self.search = term.map(|term| Sql::new(" AND ").append(Sql::of(contains(column, term))));
+    pub fn search(mut self, column: impl AnyColumn, search: Option<&Search>) -> Self {
+        self.search = search.map(|search| Sql::new(" AND ").append(contains_all(&Sql::of(column), search)));
         self
     }
 
-    /// Names the table's FTS5 index, for a search that nothing else narrows. PostgreSQL finds its own.
-    pub fn search_index(mut self, index: &'static str, term: Option<&str>) -> Self {
-        self.candidates = term.and_then(|term| may_contain(index, term));
+    /// Adds a costly condition to the search, for the rows that hold its words.
+    pub fn confirm_search(mut self, condition: Sql) -> Self {
+        self.search = self.search.map(|search| search.push(" AND ").append(condition));
+        self
+    }
+
+    /// Names the table's FTS5 index. PostgreSQL finds its own.
+    pub fn search_index(mut self, index: &'static str, search: Option<&Search>) -> Self {
+        self.candidates = search.and_then(|search| may_contain(index, search));
         self
     }
 
     /// From here on, SQLite reads just the candidates, by their row ids.
     pub(super) fn through_search_index(mut self) -> Self {
         if let Some(candidates) = self.candidates.take() {
-            self.conditions = self.conditions.on_sqlite(Sql::new(" AND ").append(candidates));
+            self.base = self.base.on_sqlite(Sql::new(" AND ").append(candidates));
             self.index_hint = " NOT INDEXED";
         }
         self
@@ -91,16 +130,32 @@ impl<R: Record> Select<R> {
             .append(self.search.clone().unwrap_or_default())
     }
 
-    pub(super) fn source_without_search(&self) -> Sql {
+    fn source_without_search(&self) -> Sql {
         Sql::new(" FROM ")
             .push(R::TABLE)
             .dialect("", self.index_hint)
-            .append(self.conditions.clone())
+            .append(self.base.clone())
+            .append(self.filters.clone())
     }
 
     pub(super) async fn count(&self, conn: &mut Conn) -> Result<i64> {
         let count = conn.load_one(self.sql("count(*)").returning::<BigInt>()).await?;
         Ok(count.unwrap_or_default())
+    }
+
+    /// Whether its conditions, without the search, leave only a few rows. SQLite has no statistics to tell.
+    pub(super) async fn has_few_rows(&self, conn: &mut Conn) -> Result<bool> {
+        if !self.is_narrowed {
+            return Ok(false);
+        }
+        let sql = Sql::new("SELECT count(*) FROM (SELECT 1")
+            .append(self.source_without_search())
+            .push(" LIMIT ")
+            .number(FEW_ROWS)
+            .push(") AS some_rows")
+            .plan_anew();
+        let count: Option<i64> = conn.load_one(sql.returning::<BigInt>()).await?;
+        Ok(count.unwrap_or_default() < FEW_ROWS)
     }
 }
 

@@ -1,15 +1,16 @@
 //! Creating, editing and reverting credentials.
 
 use super::reveal::open;
-use super::{Credential, CredentialChanges, FieldValue, NewRows, Revision, require_live};
-use crate::domain::{CompanyId, ConfigurationId, CredentialId, CredentialTypeId, Secret};
+use super::{Credential, CredentialChanges, FieldValue, NewRows, Owner, Revision, require_live};
+use crate::domain::{CompanyId, ConfigurationId, CredentialId, CredentialTypeId, Secret, check_version};
 use crate::permission::action::{
-    CreateCredential, DeleteConfiguration, RevertCredential, UpdateCredential, UpdateFields,
+    CreateCredential, DeleteConfiguration, FetchFields, RevertCredential, UpdateCredential, UpdateFields,
 };
 use crate::permission::{CompanyAction, Permit};
 use crate::service::context::audit::Event;
 use crate::service::context::{Call, Tx};
 use crate::service::store;
+use crate::service::vault::credential_type::CredentialType;
 use crate::service::vault::{company, credential_type};
 use crate::{Error, Result};
 
@@ -26,13 +27,19 @@ pub async fn create(
     new: NewCredential,
 ) -> Result<Credential> {
     let mut tx = call.begin().await?;
-    company::require(&mut tx, permit, new.company).await?;
+    let company = company::require(&mut tx, permit, new.company).await?;
     let kind = credential_type::require(&mut tx, new.kind).await?;
-    check_configuration(&mut tx, permit, new.company, &new.details).await?;
-    let first = Revision::first(&tx.author(), new.company, &kind, new.details, new.fields)?;
+    let owner = Owner {
+        id: company.id,
+        name: company.name.clone(),
+    };
+    let mut first = Revision::blank(&tx.author(), &owner, kind.id)?;
+    set_details(&mut tx, permit, &mut first, new.details).await?;
+    first.fill_first(&tx.ring, &kind, new.fields)?;
     let event = call
         .event(permit)
         .credential(&first.credential)
+        .in_company(&company)
         .detail(first.changed_keys());
     let mut rows = NewRows::default();
     let credential = rows.push(first)?.clone();
@@ -50,27 +57,52 @@ pub async fn update(
 ) -> Result<Credential> {
     let mut tx = call.begin().await?;
     let credential = require_live(&mut tx, permit, id).await?;
-    check_version(&credential, expected_version)?;
-    check_configuration(&mut tx, permit, credential.company_id, &changes).await?;
+    check_version("credential", credential.version, expected_version)?;
     let mut revision = Revision::after(&tx.author(), credential.clone())?;
-    revision.set_details(changes)?;
+    set_details(&mut tx, permit, &mut revision, changes).await?;
     finish(tx, permit, credential, revision).await
 }
 
+/// The details and the fields become one version.
 pub async fn update_fields(
     call: &Call,
     permit: Permit<'_, UpdateFields>,
     id: CredentialId,
-    fields: Vec<FieldValue>,
+    details: CredentialChanges,
+    mut fields: Vec<FieldValue>,
     expected_version: Option<i32>,
 ) -> Result<Credential> {
     let mut tx = call.begin().await?;
     let credential = require_live(&mut tx, permit, id).await?;
-    check_version(&credential, expected_version)?;
+    check_version("credential", credential.version, expected_version)?;
     let kind = credential_type::require(&mut tx, credential.type_id).await?;
+    pass_over_resent_values(call, &credential, &kind, &mut fields)?;
     let mut revision = Revision::after(&tx.author(), credential.clone())?;
+    set_details(&mut tx, permit, &mut revision, details).await?;
     revision.set_fields(&tx.ring, &kind, fields)?;
     finish(tx, permit, credential, revision).await
+}
+
+/// A form may send back the value that a retired field has, which is no new one.
+/// For a caller who may not read it, that would be a way to test guesses.
+fn pass_over_resent_values(
+    call: &Call,
+    credential: &Credential,
+    kind: &CredentialType,
+    fields: &mut Vec<FieldValue>,
+) -> Result<()> {
+    let access = &call.caller()?.access;
+    let Ok(permit) = access.permit_in::<FetchFields>(credential.company_id) else {
+        return Ok(());
+    };
+    let stored = credential.plain_values(permit, None)?;
+    fields.retain(|FieldValue { key, value }| {
+        let is_retired = kind.field(key).is_some_and(|field| field.retired);
+        let held = stored.get(key).and_then(Option::as_deref);
+        let is_resent = held.is_some() && held == value.as_ref().map(Secret::expose);
+        !(is_retired && is_resent)
+    });
+    Ok(())
 }
 
 /// Makes a new version that equals an earlier one. The caller sees no secret, so none counts as theirs.
@@ -91,20 +123,21 @@ pub async fn revert(
         store::secure_value::load(&mut tx, permit.reach(), &[&credential], version..=version).await?;
     let values = credential.values(Some(&past))?;
     let mut revision = Revision::after(&tx.author(), credential.clone())?;
-    let device_remains =
-        is_configuration_of(&mut tx, permit, credential.company_id, past.configuration_id).await?;
-    revision.set_details(CredentialChanges {
+    let device_name = name_of_device(&mut tx, permit, credential.company_id, past.configuration_id).await?;
+    let details = CredentialChanges {
         name: Some(Some(past.name)),
         description: Some(past.description),
         folder: Some(past.folder),
-        configuration_id: Some(past.configuration_id.filter(|_| device_remains)),
+        // The device may have been removed or moved since.
+        configuration_id: Some(past.configuration_id.filter(|_| device_name.is_some())),
         expires_at: Some(past.expires_at),
-    })?;
+    };
+    revision.set_details(details, device_name.as_deref())?;
     for field in &kind.definitions {
         let sealed = sealed.iter().find(|sealed| sealed.field_key == field.key);
         let value = match (values.get(&field.key), sealed) {
             // A field that has since become required keeps what it has.
-            (None, _) if field.required => continue,
+            (None, _) if field.needs_value() => continue,
             (None, _) => None,
             (Some(Some(plain)), _) if !field.secure => Some(Secret::from(plain.as_str())),
             // The value of that version is still the current one.
@@ -125,10 +158,7 @@ pub(in crate::service) async fn detach(
 ) -> Result<()> {
     for credential in store::credential::of_configuration(tx, permit.reach(), id).await? {
         let mut revision = Revision::after(&tx.author(), credential)?;
-        revision.set_details(CredentialChanges {
-            configuration_id: Some(None),
-            ..CredentialChanges::default()
-        })?;
+        revision.drop_device()?;
         revision.save(tx).await?;
     }
     Ok(())
@@ -147,50 +177,44 @@ async fn finish<A: CompanyAction>(
     Ok(credential)
 }
 
-fn check_version(credential: &Credential, expected: Option<i32>) -> Result<()> {
-    if let Some(expected) = expected
-        && i64::from(expected) != credential.version
-    {
-        return Err(Error::conflict(format!(
-            "the credential is at version {}, not {expected}: read it again, then repeat the change",
-            credential.version
-        )));
-    }
-    Ok(())
-}
-
 /// Another company's configuration gets the same answer as one that does not exist.
-async fn check_configuration<A: CompanyAction>(
+async fn set_details<A: CompanyAction>(
     tx: &mut Tx<'_>,
     permit: Permit<'_, A>,
-    company: CompanyId,
-    changes: &CredentialChanges,
+    revision: &mut Revision,
+    changes: CredentialChanges,
 ) -> Result<()> {
-    if !is_configuration_of(tx, permit, company, changes.configuration_id.flatten()).await? {
+    let device = changes.configuration_id.flatten();
+    let device_name = name_of_device(tx, permit, revision.credential.company_id, device).await?;
+    if device.is_some() && device_name.is_none() {
         return Err(Error::bad_input(
             "configurationId",
             "is not a configuration of the credential's company",
         ));
     }
-    Ok(())
+    revision.set_details(changes, device_name.as_deref())
 }
 
-async fn is_configuration_of<A: CompanyAction>(
+/// `None` unless `id` is a configuration of `company`.
+async fn name_of_device<A: CompanyAction>(
     tx: &mut Tx<'_>,
     permit: Permit<'_, A>,
     company: CompanyId,
     id: Option<ConfigurationId>,
-) -> Result<bool> {
-    let Some(id) = id else { return Ok(true) };
+) -> Result<Option<String>> {
+    let Some(id) = id else { return Ok(None) };
     let found = store::configuration::find(tx, permit.reach(), id).await?;
-    Ok(found.is_some_and(|found| found.company_id == company))
+    Ok(found
+        .filter(|found| found.company_id == company)
+        .map(|found| found.name))
 }
 
 impl Event {
     pub(super) fn credential(self, credential: &Credential) -> Self {
+        let event = self.company(credential.company_id).target(credential.id);
         Self {
             target_version: Some(credential.version),
-            ..self.company(credential.company_id).target(credential.id)
+            ..event.named("Credential", &credential.name)
         }
     }
 }

@@ -1,7 +1,8 @@
 //! Seals what is stored of a plain field when it becomes secure.
 
 use super::Credential;
-use super::revision::seal;
+use super::revision::{plain_values, seal};
+use crate::domain::search::Section;
 use crate::domain::{CredentialTypeId, Secret};
 use crate::service::context::Tx;
 use crate::service::store;
@@ -18,13 +19,17 @@ pub(in crate::service) async fn seal_stored_values(
     loop {
         let credentials = store::unscoped::credentials_with_key(tx, kind, key, after).await?;
         let Some(last) = credentials.last() else {
-            return Ok(());
+            break;
         };
         after = Some(last.id);
         for credential in credentials {
             seal_history(tx, credential, key).await?;
         }
     }
+    if after.is_some() {
+        store::credential_search::forget_removed_text(tx).await?;
+    }
+    Ok(())
 }
 
 async fn seal_history(tx: &mut Tx<'_>, mut credential: Credential, key: &str) -> Result<()> {
@@ -54,6 +59,7 @@ async fn seal_history(tx: &mut Tx<'_>, mut credential: Credential, key: &str) ->
         store::version::update_values(tx, &version).await?;
         if version.version == credential.version {
             credential.field_values = version.field_values;
+            credential.set_search_text(Section::Fields, plain_values(&values));
         }
         previous = value;
     }

@@ -2,6 +2,9 @@
 
 mod change;
 mod conversion;
+mod folder;
+mod list;
+mod moving;
 mod new_rows;
 mod records;
 mod reveal;
@@ -13,24 +16,27 @@ use std::collections::HashMap;
 pub(in crate::service) use change::detach;
 pub use change::{NewCredential, create, revert, update, update_fields};
 pub(in crate::service) use conversion::seal_stored_values;
+pub use folder::{Folder, list_folders, rename_folder};
+pub use list::{Filter, list, list_exposed, list_of_companies, list_of_configurations};
+pub use moving::move_all;
+pub(super) use moving::{MOVED_IN, MOVED_OUT, move_with_device};
 pub(in crate::service) use new_rows::NewRows;
 pub(in crate::service) use records::{BATCH, Destination, load_states};
 pub use reveal::{Revealed, Target, TotpCode, one_time_codes, reveal};
 use revision::Revision;
-pub(in crate::service) use revision::check_value;
 pub use revision::{CredentialChanges, FieldValue};
+pub(in crate::service) use revision::{Owner, check_value};
 pub use trash::{purge, restore, trash};
 
 use super::credential_type::{self, Types};
 use crate::crypto::{Binding, KeyRing, Mac, Purpose};
-use crate::domain::{CompanyId, CredentialId, CredentialTypeId, Page, PageRequest, StoredValues, UserId};
-use crate::permission::action::{
-    FetchCredential, FetchFields, FetchHistory, ListCredentials, ListExposed, Reveal,
-};
+use crate::domain::search::{CredentialText, Section};
+use crate::domain::{CredentialId, CredentialTypeId, Page, PageRequest, StoredValues};
+use crate::permission::action::{FetchCredential, FetchFields, FetchHistory};
 use crate::permission::{CompanyAction, Permit};
 use crate::service::context::{Call, Tx};
 use crate::service::store;
-pub use crate::service::store::credential::{Credential, Filter};
+pub use crate::service::store::credential::Credential;
 pub use crate::service::store::version::Version;
 use crate::{Error, Result};
 
@@ -61,6 +67,12 @@ impl Credential {
             credential: self.id,
             field,
         }
+    }
+
+    fn set_search_text<'a>(&mut self, section: Section, parts: impl IntoIterator<Item = &'a str>) {
+        let mut text = CredentialText::read(&self.search_text);
+        text.set(section, parts);
+        self.search_text = text.stored();
     }
 
     /// The keys that are set now, or in a past version.
@@ -102,52 +114,6 @@ pub async fn find(
     Ok(found.filter(|credential| credential.trashed_at.is_none()))
 }
 
-pub async fn list(
-    call: &Call,
-    permit: Permit<'_, ListCredentials>,
-    filter: &Filter,
-    request: &PageRequest,
-) -> Result<Page<Credential>> {
-    store::credential::page(&mut call.conn().await?, permit.reach(), filter, request).await
-}
-
-pub async fn list_each(
-    call: &Call,
-    permit: Permit<'_, ListCredentials>,
-    companies: &[CompanyId],
-    filter: &Filter,
-    request: &PageRequest,
-) -> Result<HashMap<CompanyId, Page<Credential>>> {
-    store::credential::page_each(
-        &mut call.conn().await?,
-        permit.reach(),
-        companies,
-        filter,
-        request,
-    )
-    .await
-}
-
-pub async fn list_exposed(
-    call: &Call,
-    permit: Permit<'_, ListExposed>,
-    user: UserId,
-    request: &PageRequest,
-) -> Result<Page<Credential>> {
-    // An editor could write a guess into another field, and learn from their own report whether it
-    // is right. So that report compares values only for those who may read them anyway.
-    let may_reveal = |reveal: Permit<'_, Reveal>| reveal.reach().scope().includes(permit.reach().scope());
-    let compares_writes = call.caller()?.user() != Some(user) || call.permit().is_ok_and(may_reveal);
-    store::credential::page_exposed(
-        &mut call.conn().await?,
-        permit.reach(),
-        user,
-        compares_writes,
-        request,
-    )
-    .await
-}
-
 pub async fn list_versions(
     call: &Call,
     permit: Permit<'_, FetchHistory>,
@@ -155,6 +121,22 @@ pub async fn list_versions(
     request: &PageRequest,
 ) -> Result<HashMap<CredentialId, Page<Version>>> {
     store::version::page_each(&mut call.conn().await?, permit.reach(), credentials, request).await
+}
+
+/// The version of that number, of each credential that has it.
+pub async fn find_versions(
+    call: &Call,
+    permit: Permit<'_, FetchHistory>,
+    credentials: &[Credential],
+    version: i32,
+) -> Result<Vec<Version>> {
+    store::version::find_each(
+        &mut call.conn().await?,
+        permit.reach(),
+        credentials,
+        version.into(),
+    )
+    .await
 }
 
 /// The types that say which fields some credentials have.

@@ -15,7 +15,7 @@ pub(in crate::service) struct NewRows {
 
 impl NewRows {
     /// Takes a credential's last version, and returns the credential.
-    pub(super) fn push(&mut self, newest: Revision) -> Result<&Credential> {
+    pub(super) fn push(&mut self, newest: Revision) -> Result<&mut Credential> {
         let credential = self.push_version(newest)?;
         Ok(self.credentials.push_mut(credential))
     }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::reveal::open;
-use super::{Credential, CredentialChanges, NewRows, Revision, Version};
+use super::{Credential, CredentialChanges, NewRows, Owner, Revision, Version};
 use crate::Result;
 use crate::crypto::KeyRing;
 use crate::domain::{CompanyId, ConfigurationId, CredentialId, CredentialTypeId, FieldDefinition, Secret};
@@ -17,14 +17,15 @@ use crate::transfer::{CredentialRecord, CredentialState};
 /// How many credentials are read or written in one go.
 pub(in crate::service) const BATCH: usize = 1024;
 
-/// Each credential with its states, oldest first. The caller audits whatever leaves the process.
+/// Each credential with its states, oldest first. `configurations` has the position of each company's own.
+/// The caller audits whatever leaves the process.
 pub(in crate::service) async fn load_states(
     conn: &mut Conn,
     ring: &KeyRing,
     permit: Permit<'_, Reveal>,
     ids: &[CredentialId],
     with_secrets: bool,
-    configurations: &HashMap<ConfigurationId, usize>,
+    configurations: &HashMap<(CompanyId, ConfigurationId), usize>,
 ) -> Result<Vec<(Credential, Vec<CredentialState>)>> {
     let credentials = store::credential::find_all(conn, permit.reach(), ids).await?;
     let mut versions: HashMap<_, Vec<Version>> = HashMap::new();
@@ -53,9 +54,10 @@ pub(in crate::service) async fn load_states(
             states.push(CredentialState {
                 fields: fields_of(ring, &credential, &version, sealed.as_deref())?.into(),
                 changed_keys: version.changed_keys().map(str::to_owned).collect(),
+                // After a move, a past version may name a configuration of another company.
                 configuration: version
                     .configuration_id
-                    .and_then(|id| configurations.get(&id).copied()),
+                    .and_then(|id| configurations.get(&(credential.company_id, id)).copied()),
                 name: version.name,
                 description: version.description,
                 folder: version.folder,
@@ -94,10 +96,10 @@ fn fields_of(
 
 /// Where the positions in a record lead.
 pub(in crate::service) struct Destination<'a> {
-    pub company: CompanyId,
+    pub company: &'a Owner<CompanyId>,
     pub kind: CredentialTypeId,
     pub definitions: &'a [FieldDefinition],
-    pub configurations: &'a [ConfigurationId],
+    pub configurations: &'a [Owner<ConfigurationId>],
 }
 
 impl NewRows {
@@ -117,13 +119,15 @@ impl NewRows {
                 revision = self.push_earlier(author, revision)?;
             }
             revision.credential.updated_at = state.at.unwrap_or(author.now);
-            revision.set_details(CredentialChanges {
+            let device = state.configuration.map(|position| &to.configurations[position]);
+            let details = CredentialChanges {
                 name: Some(Some(state.name.clone())),
                 description: Some(state.description.clone()),
                 folder: Some(state.folder.clone()),
-                configuration_id: Some(state.configuration.map(|position| to.configurations[position])),
+                configuration_id: Some(device.map(|device| device.id)),
                 expires_at: Some(state.expires_at),
-            })?;
+            };
+            revision.set_details(details, device.map(|device| device.name.as_str()))?;
             if previous.is_none() {
                 revision.changed.clear();
             }
@@ -138,7 +142,8 @@ impl NewRows {
             }
             previous = Some(state);
         }
-        self.push(revision)?;
+        let credential = self.push(revision)?;
+        credential.updated_at = record.moved_at.unwrap_or(credential.updated_at);
         Ok(())
     }
 }

@@ -7,6 +7,7 @@ use super::{Credential, Version};
 use crate::crypto::KeyRing;
 use crate::crypto::totp::Totp;
 use crate::domain::{CredentialId, FieldDefinition, Secret, Timestamp, ValueType};
+use crate::error::log_tampering;
 use crate::permission::action::{ReadTotp, Reveal};
 use crate::permission::{Permit, Reach};
 use crate::service::context::audit::Event;
@@ -75,6 +76,7 @@ pub async fn reveal(
         }
         answers.push(answer);
     }
+    explain_failures(call, targets, &mut answers).await?;
     call.app.audit.append(events).await?;
     Ok(answers)
 }
@@ -105,7 +107,8 @@ pub async fn one_time_codes(
             valid_until: totp.start_of(step + 1),
         }))
     });
-    let answers = answers.collect();
+    let mut answers: Vec<_> = answers.collect();
+    explain_failures(call, &targets, &mut answers).await?;
     call.app.audit.append(events).await?;
     Ok(answers)
 }
@@ -115,9 +118,15 @@ pub(in crate::service) fn open(
     credential: &Credential,
     value: &SealedValue,
 ) -> Result<Secret> {
-    let key = &value.field_key;
-    ring.open(credential.binding(key), &value.sealed)
-        .ok_or_else(|| Error::tampered(format_args!("the value `{key}` of credential {}", credential.id)))
+    let opened = ring.open(credential.binding(&value.field_key), &value.sealed);
+    opened.ok_or_else(|| Error::tampered(describe(value)))
+}
+
+fn describe(value: &SealedValue) -> String {
+    format!(
+        "the value `{}` of credential {}",
+        value.field_key, value.credential_id
+    )
 }
 
 /// The sealed values of some targets, and what it takes to open them.
@@ -238,10 +247,38 @@ impl<'a> Safe<'a> {
         Ok(revealed)
     }
 
+    /// A failure is not logged yet: see `explain_failures`.
     fn open(&self, target: Target<'_>, field: &FieldDefinition) -> Result<Secret> {
         let sealed = self
             .sealed(target, &field.key)
             .ok_or_else(|| target.credential.tampered())?;
-        open(&self.ring, target.credential, sealed)
+        let opened = self
+            .ring
+            .open(target.credential.binding(&field.key), &sealed.sealed);
+        opened.ok_or_else(|| Error::Tampered(describe(sealed)))
     }
+}
+
+/// A credential that has moved since it was read has its values sealed for another company.
+/// That is no tampering, so this looks before it logs any.
+async fn explain_failures<T>(call: &Call, targets: &[Target<'_>], answers: &mut [Result<T>]) -> Result<()> {
+    let is_suspect = |answer: &Result<T>| matches!(answer, Err(Error::Tampered(_)));
+    if !answers.iter().any(is_suspect) {
+        return Ok(());
+    }
+    let ids: Vec<CredentialId> = targets.iter().map(|target| target.credential.id).collect();
+    let companies = store::unscoped::companies_of(&mut call.conn().await?, &ids).await?;
+    for (Target { credential, .. }, answer) in targets.iter().zip(answers) {
+        let Err(Error::Tampered(what)) = answer else {
+            continue;
+        };
+        if companies.get(&credential.id) == Some(&credential.company_id) {
+            log_tampering(what);
+        } else {
+            *answer = Err(Error::conflict(
+                "the credential has just been moved: read it again",
+            ));
+        }
+    }
+    Ok(())
 }

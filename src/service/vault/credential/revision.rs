@@ -3,6 +3,7 @@
 use super::{Credential, Version};
 use crate::crypto::totp::Totp;
 use crate::crypto::{KeyRing, Purpose};
+use crate::domain::search::{CredentialText, Section, sort_key};
 use crate::domain::{
     Change, CompanyId, ConfigurationId, CredentialId, CredentialTypeId, Edit, FieldDefinition, Secret,
     StoredValues, Timestamp, UserId, ValueType, text,
@@ -12,6 +13,16 @@ use crate::service::store::secure_value::SealedValue;
 use crate::service::store::{self, Writer};
 use crate::service::vault::credential_type::CredentialType;
 use crate::{Error, Result};
+
+/// Where a credential that never expires stands in the order by expiry.
+const NEVER: Timestamp = Timestamp(i64::MAX);
+
+/// A company or a configuration, as a credential refers to it. A search finds the credential by its name.
+#[derive(Clone, PartialEq, Eq)]
+pub(in crate::service) struct Owner<Id> {
+    pub id: Id,
+    pub name: String,
+}
 
 #[derive(Default)]
 pub struct CredentialChanges {
@@ -36,34 +47,34 @@ pub(super) struct Revision {
     /// The secure keys whose current value ends here.
     pub superseded: Vec<String>,
     actor: Option<UserId>,
+    actor_name: Option<String>,
+    text: CredentialText,
 }
 
 impl Revision {
-    /// A new credential, checked and sealed. The caller has checked the company and the configuration.
-    pub fn first(
-        author: &Author,
-        company_id: CompanyId,
+    /// Sets all that a new credential starts with.
+    pub fn fill_first(
+        &mut self,
+        ring: &KeyRing,
         kind: &CredentialType,
-        details: CredentialChanges,
         fields: Vec<FieldValue>,
-    ) -> Result<Self> {
-        let mut revision = Self::blank(author, company_id, kind.id)?;
-        revision.set_details(details)?;
-        revision.changed.clear();
-        revision.set_fields(&author.ring, kind, fields)?;
+    ) -> Result<()> {
+        // The first version lists only the fields that it set.
+        self.changed.clear();
+        self.set_fields(ring, kind, fields)?;
         for field in &kind.definitions {
-            if field.required && !revision.values.contains_key(&field.key) {
+            if field.needs_value() && !self.values.contains_key(&field.key) {
                 return Err(Error::bad_input(field.input_name(), "is required"));
             }
         }
-        Ok(revision)
+        Ok(())
     }
 
     /// The first version of a new credential, with nothing set yet.
-    pub fn blank(author: &Author, company_id: CompanyId, type_id: CredentialTypeId) -> Result<Self> {
+    pub fn blank(author: &Author, company: &Owner<CompanyId>, type_id: CredentialTypeId) -> Result<Self> {
         let mut credential = Credential {
             id: CredentialId::generate(),
-            company_id,
+            company_id: company.id,
             type_id,
             configuration_id: None,
             name: String::new(),
@@ -78,9 +89,12 @@ impl Revision {
             mac: Vec::new(),
             sort_name: String::new(),
             search_text: String::new(),
+            sort_expiry: NEVER,
         };
         credential.mac = credential.expected_mac(&author.ring).finish();
-        Self::after(author, credential)
+        let mut revision = Self::after(author, credential)?;
+        revision.text.set(Section::CompanyName, [company.name.as_str()]);
+        Ok(revision)
     }
 
     pub fn after(author: &Author, mut credential: Credential) -> Result<Self> {
@@ -88,18 +102,24 @@ impl Revision {
         credential.version += 1;
         credential.updated_at = author.now;
         let values = credential.values(None)?;
-        let actor = author.user;
+        let text = CredentialText::read(&credential.search_text);
         Ok(Self {
             credential,
             values,
             changed: Vec::new(),
             sealed: Vec::new(),
             superseded: Vec::new(),
-            actor,
+            actor: author.user,
+            actor_name: author.user_name.clone(),
+            text,
         })
     }
 
-    pub fn set_details(&mut self, changes: CredentialChanges) -> Result<()> {
+    /// `device_name` is that of the configuration which `changes` names. The caller has checked that one.
+    pub fn set_details(&mut self, changes: CredentialChanges, device_name: Option<&str>) -> Result<()> {
+        if changes.configuration_id.is_some() {
+            self.text.set(Section::DeviceName, device_name);
+        }
         let mut edit = Edit::default();
         let credential = &mut self.credential;
         edit.name("name", &mut credential.name, changes.name)?;
@@ -116,11 +136,16 @@ impl Revision {
             changes.configuration_id,
         );
         edit.set("expiresAt", &mut credential.expires_at, changes.expires_at);
-        credential.sort_name = text::fold(&credential.name);
-        credential.search_text =
-            text::searchable(&credential.name, [&credential.description, &credential.folder]);
         self.changed.extend(edit.fields().iter().map(ToString::to_string));
         Ok(())
+    }
+
+    pub fn drop_device(&mut self) -> Result<()> {
+        let changes = CredentialChanges {
+            configuration_id: Some(None),
+            ..CredentialChanges::default()
+        };
+        self.set_details(changes, None)
     }
 
     pub fn set_fields(
@@ -134,10 +159,13 @@ impl Revision {
             if fields[..index].iter().any(|earlier| earlier.key == *key) {
                 return Err(Error::bad_input(field.input_name(), "is given twice"));
             }
+            let value = value
+                .as_ref()
+                .filter(|value| !field.value_type.is_blank(value.expose()));
             if let Some(value) = value {
                 check_value(field, value)?;
             }
-            self.set_value(ring, field, value.as_ref(), self.actor)?;
+            self.set_value(ring, field, value, self.actor)?;
         }
         Ok(())
     }
@@ -152,7 +180,7 @@ impl Revision {
     ) -> Result<()> {
         let key = &field.key;
         let earlier = match value {
-            None if field.required => return Err(Error::bad_input(field.input_name(), "is required")),
+            None if field.needs_value() => return Err(Error::bad_input(field.input_name(), "is required")),
             None => self.values.remove(key),
             Some(_) if field.secure => self.values.insert(key.clone(), None),
             Some(value) => self.values.insert(key.clone(), Some(value.expose().to_owned())),
@@ -181,11 +209,21 @@ impl Revision {
     pub fn version(&mut self) -> Result<Version> {
         let credential = &mut self.credential;
         credential.field_values = serde_json::to_string(&self.values).map_err(Error::internal)?;
+        credential.sort_name = sort_key(&credential.name);
+        credential.sort_expiry = credential.expires_at.unwrap_or(NEVER);
+        let others = [&credential.description, &credential.folder]
+            .into_iter()
+            .flatten();
+        let details = [&credential.name].into_iter().chain(others);
+        self.text.set(Section::Details, details.map(String::as_str));
+        self.text.set(Section::Fields, plain_values(&self.values));
+        credential.search_text = self.text.stored();
         Ok(Version {
             credential_id: credential.id,
             version: credential.version,
             at: credential.updated_at,
             actor_id: self.actor,
+            actor_name: self.actor_name.clone(),
             changed_keys: self.changed.join(","),
             name: credential.name.clone(),
             description: credential.description.clone(),
@@ -211,7 +249,18 @@ impl Revision {
     }
 }
 
+/// A secure value is not among the stored ones, so none can reach the search text.
+pub(super) fn plain_values(values: &StoredValues) -> impl Iterator<Item = &str> {
+    values.values().filter_map(Option::as_deref)
+}
+
 pub(in crate::service) fn check_value(field: &FieldDefinition, value: &Secret) -> Result<()> {
+    if field.retired {
+        return Err(Error::bad_input(
+            field.input_name(),
+            "is retired, so it takes no new value",
+        ));
+    }
     field.check_value(value.expose())?;
     if field.value_type == ValueType::Totp {
         Totp::parse(value.expose()).map_err(|problem| Error::bad_input(field.input_name(), problem))?;

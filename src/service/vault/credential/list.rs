@@ -1,0 +1,79 @@
+//! Listing and searching credentials.
+
+use std::collections::HashMap;
+
+use super::Credential;
+use crate::Result;
+use crate::domain::search::Search;
+use crate::domain::{CompanyId, ConfigurationId, Page, PageRequest, UserId};
+use crate::permission::Permit;
+use crate::permission::action::{ListCredentials, ListExposed, Reveal};
+use crate::service::context::Call;
+use crate::service::store;
+pub use crate::service::store::credential_list::Filter;
+use crate::service::store::credential_search::CredentialSearch;
+
+/// A search looks at just what its caller could read through the credential's guarded fields.
+fn search_of<'a>(call: &'a Call, typed: Option<&str>) -> Result<Option<CredentialSearch<'a>>> {
+    Ok(Search::parse(typed)?.map(|search| CredentialSearch {
+        search,
+        fields: call.permit().ok(),
+        device_name: call.permit().ok(),
+        company_name: call.permit().ok(),
+    }))
+}
+
+pub async fn list(
+    call: &Call,
+    permit: Permit<'_, ListCredentials>,
+    filter: &Filter,
+    search: Option<&str>,
+    request: &PageRequest,
+) -> Result<Page<Credential>> {
+    let search = search_of(call, search)?;
+    let mut conn = call.conn().await?;
+    store::credential_list::page(&mut conn, permit.reach(), filter, search.as_ref(), request).await
+}
+
+pub async fn list_of_companies(
+    call: &Call,
+    permit: Permit<'_, ListCredentials>,
+    companies: &[CompanyId],
+    search: Option<&str>,
+    request: &PageRequest,
+) -> Result<HashMap<CompanyId, Page<Credential>>> {
+    let search = search_of(call, search)?;
+    let mut conn = call.conn().await?;
+    store::credential_list::page_of_companies(&mut conn, permit.reach(), companies, search.as_ref(), request)
+        .await
+}
+
+pub async fn list_of_configurations(
+    call: &Call,
+    permit: Permit<'_, ListCredentials>,
+    configurations: &[ConfigurationId],
+    request: &PageRequest,
+) -> Result<HashMap<ConfigurationId, Page<Credential>>> {
+    let mut conn = call.conn().await?;
+    store::credential_list::page_of_configurations(&mut conn, permit.reach(), configurations, request).await
+}
+
+pub async fn list_exposed(
+    call: &Call,
+    permit: Permit<'_, ListExposed>,
+    user: UserId,
+    request: &PageRequest,
+) -> Result<Page<Credential>> {
+    // An editor could write a guess into another field, and learn from their own report whether it
+    // is right. So that report compares values only for those who may read them anyway.
+    let may_reveal = |reveal: Permit<'_, Reveal>| reveal.reach().scope().includes(permit.reach().scope());
+    let compares_writes = call.caller()?.user() != Some(user) || call.permit().is_ok_and(may_reveal);
+    store::credential_list::page_exposed(
+        &mut call.conn().await?,
+        permit.reach(),
+        user,
+        compares_writes,
+        request,
+    )
+    .await
+}
