@@ -197,3 +197,23 @@ async fn deleting_its_device_meanwhile_leaves_no_link_to_nothing() {
         ["Firewall"]
     );
 }
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
+async fn a_company_that_is_renamed_meanwhile_finds_them_by_its_new_name() {
+    let app = TestApp::start().await;
+    let company = app
+        .admin
+        .create("Company", json!({ "name": "Former", "externalId": "7" }))
+        .await;
+    let work = async {
+        drop(
+            app.admin
+                .update("Company", &company, json!({ "name": "Acme" }))
+                .await
+                .data(),
+        )
+    };
+    import_with(&app, Box::pin(work)).await;
+    assert_eq!(app.admin.found("acme").await, ["Router"]);
+    assert_eq!(app.admin.found("former").await, NO_NAMES);
+}

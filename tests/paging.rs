@@ -182,8 +182,10 @@ async fn the_number_of_statements_does_not_grow_with_the_page() {
                 )
                 .await;
         }
+        let role = app.admin.role(&[], Some(&[&company])).await;
+        let scope = json!({ "mode": "ONLY", "companyIds": [company] });
         app.admin
-            .user_with(json!({ "roleIds": [app.admin.role(&[], None).await] }))
+            .user_with(json!({ "roleIds": [role], "companyScope": scope }))
             .await;
     }
     let mut counts = Vec::new();
@@ -194,6 +196,10 @@ async fn the_number_of_statements_does_not_grow_with_the_page() {
         "credentials(first: $n) { nodes { totp { code } } }",
         "credentials(first: $n) { nodes { type { name } versions(first: $n) { nodes { secureValues { value } } } } }",
         "users(first: $n) { nodes { apiKeys { name } roles { users(first: $n) { nodes { name } } } } }",
+        "configurations(first: $n) { nodes { company { folders { path } } credentials(first: $n) { totalCount nodes { name } } } }",
+        "credentials(first: $n) { nodes { myPermissions atVersion(version: 1) { actorName secureValues { value } } } }",
+        "roles(first: $n) { nodes { nodes companyScope { companies { name address { city } } } } }",
+        "users(first: $n) { nodes { companyScope { companies { name } } roles { companyScope { companies { name } } } } }",
     ] {
         for size in [2, 8] {
             let before = app.app.statements();
@@ -201,5 +207,5 @@ async fn the_number_of_statements_does_not_grow_with_the_page() {
             counts.push(app.app.statements() - before);
         }
     }
-    assert_eq!(counts, [9, 9, 7, 7, 6, 6, 8, 8, 6, 6]);
+    assert_eq!(counts, [9, 9, 7, 7, 6, 6, 8, 8, 6, 6, 6, 6, 7, 7, 4, 4, 5, 5]);
 }

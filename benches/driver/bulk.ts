@@ -5,13 +5,24 @@ import type { Instance } from "./instance.js";
 import { ACCOUNTS, PLACES, SYSTEMS, TRADES, VENDORS } from "./words.js";
 
 export const CREDENTIALS_EACH = 100;
+export const DEVICES_EACH = 20;
 /** In the description of one credential. */
 export const RARE_WORD = "quarantined";
 
-const ID_PREFIXES = { companies: "01900000-0000-7000-8000-", credentials: "01900000-0000-7000-9000-" };
+const ID_PREFIXES = {
+  companies: "01900000-0000-7000-8000-",
+  credentials: "01900000-0000-7000-9000-",
+  configurations: "01900000-0000-7000-a000-",
+};
 export type Table = keyof typeof ID_PREFIXES;
 const WORD_WIDTH = 12;
 const CREATED_AT = 1_700_000_000_000_000;
+const NEVER = "9223372036854775807";
+/** Updates are spread over the 500 days after `CREATED_AT`, and expiry dates over the 5,000 days after it. */
+const UPDATED_AT = `${CREATED_AT} + mixed * 10000`;
+const EXPIRES_AT = `CASE WHEN mixed % 10 = 0 THEN ${CREATED_AT} + mixed * 100000 END`;
+/** About one row in 10,000 was updated since then. */
+export const LATELY = new Date((CREATED_AT + 4_294_500_000 * 10_000) / 1000).toISOString();
 
 export function idOf(table: Table, row: number): string {
   return ID_PREFIXES[table] + String(row).padStart(12, "0");
@@ -31,27 +42,50 @@ function generated(rows: number, columns: string): string {
     named AS MATERIALIZED (SELECT n, ${columns} FROM (SELECT n, n * 2654435761 % 4294967291 AS mixed FROM numbers) AS seeds)`;
 }
 
-function companyRows(companies: number): string {
-  const columns = `${word(PLACES)} || ' ' || ${word(TRADES)} || ' ' || n AS name, ${word(PLACES)} AS city,
-    'https://client' || n || '.example.com' AS website`;
-  return `${generated(companies, columns)}
-    INSERT INTO companies (id, name, website, line1, city, country, created_at, updated_at, sort_name, search_text)
-    SELECT ${idInSql("companies", "n")}, name, website, n || ' Main Street', city, 'United States', ${CREATED_AT}, ${CREATED_AT},
-      lower(name), lower(name || '\n' || website) FROM named;`;
+/** The columns `name` and `sort_name` of words followed by a number above 0, as src/domain/search makes the key. */
+function numberedName(words: string, number: string): string {
+  const digits = `CAST(${number} AS TEXT)`;
+  return `${words} || ' ' || ${digits} AS name, lower(${words}) || ' ' || length(${digits}) || ${digits} AS sort_name`;
 }
 
-/** A company's rows lie scattered over the table, as when they were added over years. */
+function companyRows(companies: number): string {
+  const columns = `${numberedName(`${word(PLACES)} || ' ' || ${word(TRADES)}`, "n + 1")}, ${word(PLACES)} AS city,
+    'https://client' || n || '.example.com' AS website, 'psa-' || n AS external_id, ${UPDATED_AT} AS updated_at`;
+  return `${generated(companies, columns)}
+    INSERT INTO companies (id, name, external_id, website, line1, city, country, created_at, updated_at, sort_name, search_text)
+    SELECT ${idInSql("companies", "n")}, name, external_id, website, n || ' Main Street', city, 'United States', ${CREATED_AT},
+      updated_at, sort_name, lower(name || '\n' || external_id || '\n' || website) FROM named;`;
+}
+
+function deviceRows(companies: number): string {
+  const columns = `${numberedName(word(SYSTEMS), "1 + mixed % 97")}, ${word(VENDORS)} AS manufacturer, 'SN' || mixed AS serial_number,
+    '10.' || (n / 65536) || '.' || (n / 256 % 256) || '.' || (n % 256) AS ip_address, 'rmm-' || n AS external_id, ${UPDATED_AT} AS updated_at`;
+  return `${generated(companies * DEVICES_EACH, columns)}
+    INSERT INTO configurations (id, company_id, name, active, ip_address, manufacturer, serial_number, external_id,
+      created_at, updated_at, sort_name, search_text)
+    SELECT ${idInSql("configurations", "n")}, ${idInSql("companies", `n % ${companies}`)}, name, true, ip_address, manufacturer,
+      serial_number, external_id, ${CREATED_AT}, updated_at, sort_name,
+      lower(name || '\n' || ip_address || '\n' || manufacturer || '\n' || serial_number || '\n' || external_id) FROM named;`;
+}
+
+/** A company's rows lie scattered over the table, as when they were added over years. Half have a device. */
 function credentialRows(companies: number, typeId: string, emptyBytes: string): string {
   const rows = companies * CREDENTIALS_EACH;
-  const columns = `${word(VENDORS)} || ' ' || ${word(SYSTEMS)} || ' ' || ${word(ACCOUNTS)} || ' ' || (mixed % 997) AS name,
+  const columns = `${numberedName(`${word(VENDORS)} || ' ' || ${word(SYSTEMS)} || ' ' || ${word(ACCOUNTS)}`, "1 + mixed % 997")},
     CASE n WHEN ${rows / 2} THEN 'Is ${RARE_WORD}' ELSE 'At the ' || ${word(PLACES)} || ' office' END AS description,
-    ${word(TRADES)} AS folder`;
+    ${word(TRADES)} AS folder, 'https://host' || n || '.example.com' AS url, 'user' || n AS username,
+    ${UPDATED_AT} AS updated_at, ${EXPIRES_AT} AS expires_at, ${idInSql("companies", `n % ${companies}`)} AS company_id,
+    CASE WHEN mixed % 2 = 0 THEN ${idInSql("configurations", `n % ${companies * DEVICES_EACH}`)} END AS device_id`;
+  // Its four sections, each with the mark that ends it.
+  const searchText = `lower(name || '\n' || description || '\n' || folder || '\x01' || url || '\n' || username || '\x02'
+    || coalesce((SELECT name FROM configurations WHERE id = device_id), '') || '\x03'
+    || (SELECT name FROM companies WHERE id = company_id) || '\x04')`;
   return `${generated(rows, columns)}
-    INSERT INTO credentials (id, company_id, type_id, name, description, folder, version, field_values,
-      created_at, updated_at, mac, sort_name, search_text)
-    SELECT ${idInSql("credentials", "n")}, ${idInSql("companies", `n % ${companies}`)}, '${typeId}', name, description, folder, 1,
-      '{"password":null,"url":"https://host' || n || '.example.com","username":"user' || n || '"}', ${CREATED_AT}, ${CREATED_AT},
-      ${emptyBytes}, lower(name), lower(name || '\n' || description || '\n' || folder) FROM named;`;
+    INSERT INTO credentials (id, company_id, configuration_id, type_id, name, description, folder, version, field_values,
+      expires_at, sort_expiry, created_at, updated_at, mac, sort_name, search_text)
+    SELECT ${idInSql("credentials", "n")}, company_id, device_id, '${typeId}', name, description, folder, 1,
+      '{"password":null,"url":"' || url || '","username":"' || username || '"}', expires_at, coalesce(expires_at, ${NEVER}),
+      ${CREATED_AT}, updated_at, ${emptyBytes}, sort_name, ${searchText} FROM named;`;
 }
 
 const DIALECTS = {
@@ -78,6 +112,6 @@ export async function fill(instance: Instance, companies: number, typeId: string
   const definitions = (await instance.sql(indexes)).split("\n").map((line) => line.split(/\|(.*)/));
   const drops = definitions.map(([name]) => `DROP INDEX ${name};`);
   const creations = definitions.map(([, definition]) => definition);
-  const rows = [companyRows(companies), credentialRows(companies, typeId, emptyBytes)];
+  const rows = [companyRows(companies), deviceRows(companies), credentialRows(companies, typeId, emptyBytes)];
   await instance.sql([before, ...drops, ...rows, ...creations, after].join("\n"));
 }

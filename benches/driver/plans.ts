@@ -21,7 +21,7 @@ async function loggedPlans(site: Site, example: Case): Promise<string> {
   const start = readLog().length;
   await ask(site, example);
   const entries = readLog().slice(start).split(/^\S.*\n/m);
-  const plans = entries.filter((entry) => / on (companies|credentials)\b/.test(entry));
+  const plans = entries.filter((entry) => / on (companies|configurations|credentials)\b/.test(entry));
   if (plans.length === 0) throw new Error(`auto_explain logged no plan for ${example.title}`);
   return plans.join("").replaceAll(/^\t/gm, "").replaceAll(/SELECT [\w., "]{40,}? FROM/g, "SELECT … FROM").trimEnd();
 }
@@ -33,7 +33,8 @@ export async function printPlans(site: Site): Promise<void> {
     await instance.restart(() => instance.sql(AUTO_EXPLAIN.map((setting) => `ALTER DATABASE ${name} SET ${setting};`).join("\n")));
   }
   console.log(`\n## Plans on ${DATABASE_TITLES[instance.database]}, at the larger size`);
-  for (const example of CASES.filter(({ sqlite }) => sqlite)) {
+  const hasPlan = ({ sqlite, title }: Case) => (instance.database === "sqlite" ? sqlite : !title.startsWith("Floor"));
+  for (const example of CASES.filter(hasPlan)) {
     const plan =
       instance.database === "postgres"
         ? await loggedPlans(site, example)

@@ -58,7 +58,7 @@ async function companies(_: unknown, { first, after }: { first: number; after?: 
   const hasNextPage = nodes.length > first;
   if (hasNextPage) nodes.pop();
   const last = nodes.at(-1);
-  const endCursor = last && Buffer.from(JSON.stringify(["company", [last.sort_name, last.id]])).toString("base64url");
+  const endCursor = last && Buffer.from(JSON.stringify(["company", [last.sort_name, last.id], "name"])).toString("base64url");
   return { nodes, pageInfo: { hasNextPage, endCursor } };
 }
 

@@ -18,7 +18,8 @@ impl FolderPath {
     }
 
     pub fn required(field: &str, path: &str) -> Result<Self> {
-        Self::parse(field, Some(path))?.ok_or_else(|| Error::bad_input(field, "must not be empty"))
+        let path = Self::parse(field, Some(path))?.filter(|path| !path.0.is_empty());
+        path.ok_or_else(|| Error::bad_input(field, "must name a folder"))
     }
 
     pub fn as_str(&self) -> &str {

@@ -6,6 +6,7 @@ mod cluster;
 mod database;
 mod fixtures;
 pub mod generated;
+mod lists;
 pub mod log;
 mod operator;
 mod process;
@@ -42,3 +43,6 @@ pub fn pluck(list: &Value, field: &str) -> Vec<Value> {
         .map(|item| item[field].clone())
         .collect()
 }
+
+/// What an empty list of names equals.
+pub const NO_NAMES: [&str; 0] = [];

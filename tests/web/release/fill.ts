@@ -65,6 +65,7 @@ export async function fill(server: DemoServer): Promise<Filled> {
   });
   const device = await addDevice(admin, company);
   const router = await addCredentials(admin, company, device);
+  await addFormerClient(admin, company);
   const secondFactor = await addUserWithSecondFactor(admin, company);
   const disabledUser = await addDisabledUser(admin);
   const apiKey = await addApiKey(admin, company);
@@ -89,6 +90,7 @@ async function addDevice(admin: Editor, companyId: string): Promise<string> {
     serialNumber: "0012345",
     operatingSystem: "ExOS 9",
     notes: "Rack 2\nUnit 14",
+    externalId: "RMM-0042",
   };
   const mutation = `mutation ($companyId: ID!, $input: CreateConfigurationInput!) {
     createConfiguration(companyId: $companyId, input: $input) { id } }`;
@@ -129,8 +131,22 @@ async function addCredentials(admin: Editor, companyId: string, configurationId:
     fields: fields({ room: "Hall", pin: "0071" }),
   });
   await admin.setFields(alarm, { pin: "0072" });
-  await admin.update("CredentialType", alarmType, { fields: [room, { ...pin, secure: true }] });
+  await admin.update("CredentialType", alarmType, { fields: [{ ...room, retired: true }, { ...pin, secure: true }] });
   return router;
+}
+
+/** An archived company, from which a credential with a history has moved to `successor`. */
+async function addFormerClient(admin: Editor, successor: string): Promise<void> {
+  const companyId = await admin.create("Company", { name: "Former client" });
+  const configurationId = await addDevice(admin, companyId);
+  const types = await admin.send("{ credentialTypes { nodes { id name } } }");
+  const typeId = types.nodes.find((type: { name: string }) => type.name === "Login").id;
+  const input = { companyId, typeId, configurationId, name: "Inherited", folder: "Old", fields: fields({ password: "before the move" }) };
+  const moved = await admin.create("Credential", input);
+  await admin.send(`mutation { renameFolder(companyId: "${companyId}", from: "Old", to: "Taken over") { count } }`);
+  await admin.send(`mutation { moveCredentials(ids: ["${moved}"], companyId: "${successor}") { count } }`);
+  await admin.setFields(moved, { password: "after the move" });
+  await admin.update("Company", companyId, { archived: true });
 }
 
 async function addUserWithSecondFactor(admin: Editor, company: string): Promise<SecondFactorUser> {
