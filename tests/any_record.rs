@@ -32,7 +32,7 @@ async fn node_needs_just_what_each_types_own_lookup_needs() {
                 .as_array()
                 .unwrap()
                 .iter()
-                .filter(|node| *node != missing),
+                .filter(|node| *node != missing && *node != "*"),
         )
     };
     for (type_name, id, nodes) in records {

@@ -122,13 +122,9 @@ async fn a_latin1_database_is_refused_when_new_and_explained_when_in_use() {
     );
 
     // A release would have set it up. Its tables and key ring are enough to stand for that.
-    let source = Database::postgres().await;
-    source.use_key(database.key_file());
-    source
-        .run(&["restore", &fixture("backup/0.1.0.backup")])
-        .await
-        .success();
-    let ring = source.column("wrapped", "key_ring").await;
+    let release = Release::first();
+    database.use_key(release.file("master.key"));
+    let ring = release.database().await.column("wrapped", "key_ring").await;
     database
         .execute(include_str!("../migrations/postgres/0001_initial/up.sql"))
         .await;

@@ -29,7 +29,7 @@ impl Search {
         text::check_length("search", typed, text::MAX_NAME_CHARS)?;
         text::check_no_nul("search", typed)?;
 
-        let plain_text = plain(typed);
+        let plain_text = as_searched(typed);
         let mut longest_first: Vec<&str> = plain_text.split_whitespace().collect();
         longest_first.sort_by_key(|word| std::cmp::Reverse(word.len()));
         let mut words: Vec<String> = Vec::new();
@@ -51,12 +51,17 @@ impl Search {
 pub fn searchable<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
     let mut lines: Vec<String> = Vec::new();
     for part in parts {
-        let line = plain(part);
+        let line = as_searched(part);
         let notations = mac_address::other_notations(&line);
         lines.push(line);
         lines.extend(notations);
     }
     lines.join("\n")
+}
+
+/// The micro sign folds to a Greek letter, which a database in LATIN1 could not hold. People type `u` for it.
+fn as_searched(text: &str) -> String {
+    plain(text).replace('μ', "u")
 }
 
 #[cfg(test)]
@@ -85,6 +90,17 @@ mod tests {
                 assert!(finds(&typed, &stored), "{typed:?} in {stored:?}");
             }
         }
+    }
+
+    #[test]
+    fn the_search_text_of_latin1_is_latin1() {
+        let latin1: String = ('\u{1}'..='\u{ff}').collect();
+        assert!(
+            searchable([latin1.as_str()])
+                .chars()
+                .all(|character| character <= '\u{ff}')
+        );
+        assert!(finds("utorrent", "µTorrent"));
     }
 
     #[test]
