@@ -288,7 +288,16 @@ async fn a_search_that_is_too_long_or_holds_a_nul_is_refused_by_name() {
         assert_eq!(reply.fault(), ("BAD_USER_INPUT", "search"));
     }
     // As many different words as fit.
-    let words: Vec<String> = ('一'..).take(100).map(String::from).collect();
-    let caller = app.admin.user(&["credential.fetch.many"], None).await;
+    let words: Vec<String> = ('一'..).take(128).map(String::from).collect();
+    let company = app.admin.company("Acme").await;
+    let everywhere = app.admin.role(&["credential.fetch.many"], None).await;
+    let in_one_company = app
+        .admin
+        .role(&["credential.*", "company.*"], Some(&[&company]))
+        .await;
+    let caller = app
+        .admin
+        .user_with(json!({ "roleIds": [everywhere, in_one_company] }))
+        .await;
     assert_eq!(caller.found(&words.join(" ")).await, NO_NAMES);
 }

@@ -93,7 +93,7 @@ function search(kind: string, term: string, records: Case["records"], isEarly = 
   const sifted = `SELECT * FROM (SELECT * FROM ${WHERE.credentials} ${BY_NAME}) WHERE search_text GLOB ? ${BY_NAME}`;
   const inOnePass = `WITH hits AS MATERIALIZED (SELECT sort_name, id FROM ${MATCHES})
   SELECT *, (SELECT count(*) FROM hits) FROM credentials WHERE id IN (SELECT id FROM hits ${BY_NAME}) ORDER BY sort_name, id`;
-  const [alone, counted] = isEarly ? [sifted, `SELECT count(*) FROM ${MATCHES}`] : [`SELECT * FROM ${MATCHES} ${BY_NAME}`, inOnePass];
+  const [alone, counted] = isEarly ? [sifted, `SELECT count(*) FROM ${WHERE.credentials} AND search_text GLOB ?`] : [`SELECT * FROM ${MATCHES} ${BY_NAME}`, inOnePass];
   return [
     { title, records, random: selecting(NODES), sqlite: alone },
     { title: `${title}, with \`totalCount\``, records, random: selecting(`${NODES} totalCount`), sqlite: counted },

@@ -6,7 +6,7 @@ use super::Writer;
 use super::company::Company;
 use super::configuration::Configuration;
 use super::credential::Credential;
-use super::engine::condition::{contains_all, within};
+use super::engine::condition::{contains_in_order, within};
 use super::engine::connection::Fragment;
 use super::engine::select::Select;
 use super::engine::sql_builder::Sql;
@@ -38,12 +38,7 @@ impl<'a> CredentialSearch<'a> {
             return select;
         }
         // The index finds the words anywhere. They must also be in what this caller may read.
-        let confirmation = Sql::new("(SELECT ")
-            .append(contains_all(&Sql::new("readable"), &self.search))
-            .push(" FROM (SELECT ")
-            .append(self.readable_text(listed))
-            .push(" AS readable) AS sections)");
-        select.confirm_search(confirmation)
+        select.confirm_search(self.confirmation(listed, &[], &Section::ALL))
     }
 
     fn reach_of(&self, section: Section, listed: Reach<'a>) -> Option<Reach<'a>> {
@@ -55,26 +50,46 @@ impl<'a> CredentialSearch<'a> {
         }
     }
 
-    fn readable_text(&self, listed: Reach<'a>) -> Sql {
-        let mut text = Sql::new("''");
-        for section in Section::ALL {
-            let Some(reach) = self.reach_of(section, listed) else {
-                continue;
-            };
-            text = text.push(" || ");
-            if reach.scope().includes(listed.scope()) {
-                text = text.append(text_of(section));
-            } else {
-                let case = Sql::new("CASE WHEN ").append(Sql::of(within(credentials::company_id, reach)));
-                text = text
-                    .append(case)
-                    .push(" THEN ")
-                    .append(text_of(section))
-                    .push(" ELSE '' END");
-            }
+    /// Whether each word is in a `readable` section, or in one of the `undecided` that the row's company lets
+    /// the caller read. It branches on the company first, so that no scope is repeated for each word.
+    fn confirmation(&self, listed: Reach<'a>, readable: &[Section], undecided: &[Section]) -> Sql {
+        let Some((&section, rest)) = undecided.split_first() else {
+            return self.all_words_in(readable);
+        };
+        let with_it = || self.confirmation(listed, &[readable, &[section]].concat(), rest);
+        let without_it = || self.confirmation(listed, readable, rest);
+        match self.reach_of(section, listed) {
+            None => without_it(),
+            Some(reach) if reach.scope().includes(listed.scope()) => with_it(),
+            Some(reach) => Sql::new("CASE WHEN ")
+                .append(Sql::of(within(credentials::company_id, reach)))
+                .push(" THEN ")
+                .append(with_it())
+                .push(" ELSE ")
+                .append(without_it())
+                .push(" END"),
         }
-        text
     }
+
+    fn all_words_in(&self, sections: &[Section]) -> Sql {
+        let mut all = Sql::new("true");
+        for word in self.search.words() {
+            all = all.push(" AND (false");
+            for section in sections {
+                all = all.push(" OR ").append(is_in_section(word, *section));
+            }
+            all = all.push(")");
+        }
+        all
+    }
+}
+
+/// Each mark stands in the text once, so a word between two of them is in that section.
+fn is_in_section(word: &str, section: Section) -> Sql {
+    let start = section.previous().map(|previous| previous.end_mark().to_string());
+    let end = section.end_mark().to_string();
+    let parts: Vec<&str> = start.as_deref().into_iter().chain([word, &end]).collect();
+    contains_in_order(Sql::of(credentials::search_text), &parts)
 }
 
 /// The position of the mark that ends a section, counted from 1. Without a section it is 0.
@@ -84,15 +99,6 @@ fn end_of(section: Option<Section>) -> Sql {
     };
     let call = Sql::default().dialect("strpos", "instr").push("(search_text, ");
     call.text(section.end_mark()).push(")")
-}
-
-/// With its mark, so that no match spans two sections.
-fn text_of(section: Section) -> Sql {
-    Sql::new("substr(substr(search_text, 1, ")
-        .append(end_of(Some(section)))
-        .push("), ")
-        .append(end_of(section.previous()))
-        .push(" + 1)")
 }
 
 pub async fn follow_company_name(writer: &mut Writer, company: &Company) -> Result<()> {

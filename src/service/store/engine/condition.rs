@@ -56,26 +56,31 @@ pub fn within<C: AnyColumn>(column: C, reach: Reach<'_>) -> Condition<C> {
 
 /// Compares bytes, and gives no character a special meaning.
 pub fn contains<C: AnyColumn>(column: C, part: &str) -> Condition<C> {
-    condition(text_contains(Sql::of(column), part))
+    condition(contains_in_order(Sql::of(column), &[part]))
 }
 
 /// Whether the expression `text` holds every word.
 pub fn contains_all(text: &Sql, search: &Search) -> Sql {
     let mut all = Sql::new("true");
     for word in search.words() {
-        all = all.push(" AND ").append(text_contains(text.clone(), word));
+        all = all.push(" AND ").append(contains_in_order(text.clone(), &[word]));
     }
     all
 }
 
-fn text_contains(text: Sql, part: &str) -> Sql {
-    let like = part.replace('!', "!!").replace('%', "!%").replace('_', "!_");
-    let like = Sql::new(" LIKE ")
-        .text(format_args!("%{like}%"))
-        .push(" ESCAPE '!'");
+/// Whether the expression `text` holds these parts, one after another, with anything between them.
+pub fn contains_in_order(text: Sql, parts: &[&str]) -> Sql {
+    let mut like = "%".to_owned();
     // GLOB is about twice as fast as `instr`.
-    let glob = part.replace('[', "[[]").replace('*', "[*]").replace('?', "[?]");
-    let glob = Sql::new(" GLOB ").text(format_args!("*{glob}*"));
+    let mut glob = "*".to_owned();
+    for part in parts {
+        like += &part.replace('!', "!!").replace('%', "!%").replace('_', "!_");
+        like.push('%');
+        glob += &part.replace('[', "[[]").replace('*', "[*]").replace('?', "[?]");
+        glob.push('*');
+    }
+    let like = Sql::new(" LIKE ").text(like).push(" ESCAPE '!'");
+    let glob = Sql::new(" GLOB ").text(glob);
     text.on_postgres(like).on_sqlite(glob).plan_anew()
 }
 

@@ -46,11 +46,13 @@ impl<R: PagedTable> Select<R> {
             return self.page_of_all_matches(conn, request).await;
         }
         let rows: Vec<R> = load(conn, self.sifted(request)).await?;
-        let all = self.through_search_index();
+        // Words that are this common are quicker to count in one scan than through SQLite's search index.
         if rows.len() > request.first {
-            return all.counted(conn, rows, request).await;
+            return self.counted(conn, rows, request).await;
         }
-        all.page_of_all_matches(conn, request).await
+        self.through_search_index()
+            .page_of_all_matches(conn, request)
+            .await
     }
 
     async fn page_of_all_matches(&self, conn: &mut Conn, request: &PageRequest) -> Result<Page<R>> {
