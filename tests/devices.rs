@@ -151,3 +151,32 @@ async fn an_exact_filter_with_a_nul_is_refused_by_name() {
         );
     }
 }
+
+#[tokio::test]
+async fn an_import_knows_a_device_by_its_external_id() {
+    let app = TestApp::start().await;
+    let file = |name: &str, external_id: Option<&str>| {
+        let device = json!({ "company": 0, "name": name, "active": true, "externalId": external_id });
+        json!({ "format": "ttscm", "version": 1, "withSecrets": true, "companies": [{ "name": "Acme" }],
+            "types": [], "configurations": [device], "credentials": [] })
+        .to_string()
+    };
+    for (name, external_id) in [
+        ("AP", Some("rmm-1")),
+        ("AP", Some("rmm-2")),
+        ("Renamed", Some("rmm-1")),
+        ("NAS", None),
+    ] {
+        app.import(file(name, external_id), &[]).await.success();
+    }
+    let output = app.import(file("NAS", Some("rmm-3")), &[]).await;
+    assert_contains(&format!("{output:?}"), &["without an external id"]);
+    let stored = app
+        .database
+        .column(
+            "name || ' ' || coalesce(external_id, '-')",
+            "configurations ORDER BY 1",
+        )
+        .await;
+    assert_eq!(stored, ["AP rmm-1", "AP rmm-2", "NAS -"]);
+}

@@ -150,6 +150,22 @@ async fn the_mover_needs_each_node_in_the_right_company() {
 }
 
 #[tokio::test]
+async fn an_attempt_to_take_several_is_in_the_log_of_their_company() {
+    let scene = Scene::start().await;
+    let admin = &scene.app.admin;
+    let own = admin.credential(&scene.to, "Own", &[]).await;
+    let taker = admin.user(&["credential.*"], Some(&[&scene.to])).await;
+    assert_eq!(
+        scene.move_as(&taker, &[&own, &scene.credential]).await.code(),
+        "NOT_FOUND"
+    );
+    let refusals = admin
+        .events(&format!(r#"companyId: "{}", allowed: false"#, scene.from))
+        .await;
+    assert_eq!(pluck(&json!(refusals), "targetId"), [scene.credential.as_str()]);
+}
+
+#[tokio::test]
 async fn all_move_or_none() {
     let scene = Scene::start().await;
     let admin = &scene.app.admin;

@@ -102,14 +102,29 @@ async fn those_that_expire_soonest_come_first_and_those_that_never_do_last() {
 }
 
 #[tokio::test]
-async fn a_cursor_of_the_first_release_goes_on_after_its_row() {
+async fn a_cursor_of_the_first_release_is_refused_by_name_unless_its_order_still_holds() {
     let app = TestApp::start().await;
     let companies = fill(&app).await;
-    let released = json!(["company", ["server 2", companies[3]]]).to_string();
-    let cursor = BASE64URL_NOPAD.encode(released.as_bytes());
-    let query = format!(r#"{{ companies(after: "{cursor}") {{ nodes {{ name }} }} }}"#);
-    let page = app.admin.data(&query).await;
-    assert_eq!(pluck(&page["companies"]["nodes"], "name"), ["Server 10", "Zoo"]);
+    let released = |cursor: Value| BASE64URL_NOPAD.encode(cursor.to_string().as_bytes());
+
+    let by_name = released(json!(["company", ["server 2", companies[3]]]));
+    let reply = app
+        .admin
+        .query(&format!(
+            r#"{{ companies(after: "{by_name}") {{ totalCount }} }}"#
+        ))
+        .await;
+    assert_eq!(reply.fault(), ("BAD_USER_INPUT", "after"));
+    assert_contains(reply.message(), &["earlier release", "first page"]);
+
+    let by_number = released(json!(["event", 3]));
+    let page = app
+        .admin
+        .data(&format!(
+            r#"{{ auditEvents(after: "{by_number}") {{ nodes {{ id }} }} }}"#
+        ))
+        .await;
+    assert_eq!(pluck(&page["auditEvents"]["nodes"], "id"), ["2", "1"]);
 }
 
 #[tokio::test]

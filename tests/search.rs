@@ -80,6 +80,7 @@ async fn a_mac_address_is_found_in_any_notation() {
         "001a.2b0c.4d5e",
         "001A2B0C4D5E",
         "001a2b-0c4d5e",
+        "001a2b:0c4d5e",
         "0:1a:2b:c:4d:5e",
         "00 1a 2b 0c 4d 5e",
     ];
@@ -94,6 +95,22 @@ async fn a_mac_address_is_found_in_any_notation() {
         assert_eq!(found.len(), notations.len(), "{search}: {found:?}");
         assert!(!found.contains(&"Other".to_owned()));
     }
+}
+
+#[tokio::test]
+async fn a_mac_address_is_found_among_other_text() {
+    let app = TestApp::start().await;
+    let company = app.admin.company("Acme").await;
+    let notes = [
+        "HWaddr:00-EE-2B-0C-4D-77",
+        "eth0:00:ee:2b:0c:4d:77, up",
+        "LAN 00 ee 2b 0c 4d 77 on port 3",
+        "(00ee.2b0c.4d77).",
+    ];
+    for note in notes {
+        device(&app.admin, &company, json!({ "name": "Switch", "notes": note })).await;
+    }
+    assert_eq!(devices_found(&app.admin, "00EE2B0C4D77").await.len(), notes.len());
 }
 
 #[tokio::test]

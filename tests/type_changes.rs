@@ -65,8 +65,9 @@ async fn a_retired_field_keeps_its_values_and_takes_no_new_one() {
         .set_field(&scene.credential, "pin", Some("2222"))
         .await
         .data();
-    let without_it = json!({ "companyId": scene.company, "typeId": scene.kind, "name": "Back" });
-    admin.create("Credential", without_it).await;
+    let left_empty = json!({ "companyId": scene.company, "typeId": scene.kind, "name": "Back",
+        "fields": [{ "key": "pin", "value": "" }] });
+    admin.create("Credential", left_empty).await;
 
     scene.change_field(json!({ "retired": false })).await.data();
     admin

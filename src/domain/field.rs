@@ -84,6 +84,11 @@ impl FieldDefinition {
         Ok(checked)
     }
 
+    /// A form that knows nothing of retiring still sends an empty input for a retired field.
+    pub fn is_blank(&self, value: &str) -> bool {
+        self.value_type.is_blank(value) || (self.retired && value.is_empty())
+    }
+
     /// Whether a credential must have a value in it. A retired field could not be given one.
     pub fn needs_value(&self) -> bool {
         self.required && !self.retired

@@ -3,7 +3,6 @@
 use data_encoding::BASE64URL_NOPAD;
 use serde::{Deserialize, Serialize};
 
-use super::search::sort_key;
 use crate::{Error, Result};
 
 pub const MAX_PAGE_SIZE: i32 = 100;
@@ -93,27 +92,29 @@ impl PageRequest {
 }
 
 fn parse_cursor<T: Paged>(text: &str, order: Order) -> Result<Cursor> {
-    let decoded = decode_cursor(text).filter(|(kind, cursor, own)| kind == T::KIND && cursor.fits(*own));
+    let refusal = |problem: &str| Error::bad_input("after", problem);
+    let decoded = decode_cursor(text).filter(|(kind, ..)| kind == T::KIND);
     match decoded {
-        Some((_, cursor, own_order)) if own_order == order => Ok(cursor),
-        Some(_) => Err(Error::bad_input(
-            "after",
-            "is a cursor of this list in another order",
+        // Going on from its row in today's order would leave rows out, or repeat them.
+        Some((_, Cursor::Name(..), None)) => Err(refusal(
+            "is a cursor of an earlier release, which ordered names differently: start from the first page",
         )),
-        None => Err(Error::bad_input("after", "is not a cursor of this list")),
+        Some((_, cursor, Some(own_order))) if own_order != order && cursor.fits(own_order) => {
+            Err(refusal("is a cursor of this list in another order"))
+        }
+        Some((_, cursor, _)) if cursor.fits(order) => Ok(cursor),
+        _ => Err(refusal("is not a cursor of this list")),
     }
 }
 
-fn decode_cursor(text: &str) -> Option<(String, Cursor, Order)> {
+/// A cursor that is a number names no order, and neither does any of the first release.
+fn decode_cursor(text: &str) -> Option<(String, Cursor, Option<Order>)> {
     let json = BASE64URL_NOPAD.decode(text.as_bytes()).ok()?;
     if let Ok(decoded) = serde_json::from_slice(&json) {
         return Some(decoded);
     }
-    match serde_json::from_slice(&json).ok()? {
-        // The first release's cursors name no order, and hold the name itself in place of its sort key.
-        (kind, Cursor::Name(name, id)) => Some((kind, Cursor::Name(sort_key(&name), id), Order::Name)),
-        (kind, cursor) => Some((kind, cursor, Order::NewestFirst)),
-    }
+    let (kind, cursor) = serde_json::from_slice(&json).ok()?;
+    Some((kind, cursor, None))
 }
 
 #[derive(Clone, Debug)]

@@ -207,6 +207,7 @@ fn report(ctx: &Context<'_>, action: &str, record: Option<&dyn OfCompany>, error
     let is_mutation = ctx.query_env.operation.node.ty == OperationType::Mutation;
     let mut target = id_argument(ctx, &["id", "userId"]);
     if is_mutation {
+        target = target.or_else(|| request.call.take_missed_target());
         target = target.or_else(|| id_argument(ctx, &["ids", "companyId"]));
     }
     // A record outside the caller's scope looks absent to them, but the attempt to change it is a refusal.

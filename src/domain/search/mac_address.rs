@@ -1,9 +1,9 @@
 //! Each vendor writes a MAC address its own way. Storing them all lets any part of any of them find it.
 
 const DIGITS: usize = 12;
-const SEPARATORS: [char; 4] = [':', '-', '.', ' '];
+const SEPARATORS: [char; 3] = [':', '-', '.'];
 /// How many digits a group has, and what stands between the groups.
-const NOTATIONS: [(usize, &str); 8] = [
+const NOTATIONS: [(usize, &str); 10] = [
     (12, ""),
     (2, ":"),
     (2, "-"),
@@ -12,17 +12,14 @@ const NOTATIONS: [(usize, &str); 8] = [
     (4, "-"),
     (4, ":"),
     (6, "-"),
+    (6, ":"),
+    (6, "."),
 ];
 
 /// For each MAC address in `line`, which is plain text, the notations in which it does not stand there.
 pub fn other_notations(line: &str) -> Vec<String> {
-    let is_outside = |character: char| !character.is_alphanumeric() && !":-.".contains(character);
-    let words = line.split(is_outside).map(|word| word.trim_start_matches("mac:"));
-    // Only an address that stands alone can have spaces in it.
-    let candidates = words.chain(line.contains(' ').then_some(line));
-
     let mut notations = Vec::new();
-    for digits in candidates.filter_map(digits_of) {
+    for digits in addresses_in(line) {
         for (group_size, separator) in NOTATIONS {
             notations.push(groups(&digits, group_size).join(separator));
         }
@@ -35,6 +32,26 @@ pub fn other_notations(line: &str) -> Vec<String> {
     notations.dedup();
     notations.retain(|notation| !line.contains(notation));
     notations
+}
+
+/// The digits of each.
+fn addresses_in(line: &str) -> Vec<String> {
+    let is_outside = |character: char| !character.is_alphanumeric() && !":-.".contains(character);
+    let words: Vec<&str> = line.split(is_outside).collect();
+    let mut addresses = Vec::new();
+    for word in &words {
+        // A label may stand right before it, as in `hwaddr:` or `eth0:`.
+        let after_label = || digits_of(word.split_once(':')?.1);
+        addresses.extend(digits_of(word).or_else(after_label));
+    }
+    // With spaces between its groups, it must not be part of a longer run of them, such as a key.
+    for group_size in [2, 4, 6] {
+        let is_group =
+            |word: &&str| word.len() == group_size && word.bytes().all(|byte| byte.is_ascii_hexdigit());
+        let runs = words.split(|word| !is_group(word)).map(<[&str]>::concat);
+        addresses.extend(runs.filter(|digits| digits.len() == DIGITS));
+    }
+    addresses
 }
 
 /// The twelve digits, if `text` is a MAC address.

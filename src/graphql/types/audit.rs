@@ -54,7 +54,7 @@ impl AuditEvent {
         self.0.actor_id.map(ID::from)
     }
 
-    /// Their name at the time.
+    /// Their name at the time. A command has `operator (command line)`.
     fn actor_name(&self) -> Option<&str> {
         self.0.actor_name.as_deref()
     }

@@ -50,6 +50,8 @@ pub struct Call {
     pub(super) caller: Option<Arc<Caller>>,
     /// One event for each action refused so far.
     pub(super) refusals: Mutex<Vec<Event>>,
+    /// Of the several records that a mutation names, the one that it failed for.
+    pub(super) missed_target: Mutex<Option<String>>,
     share: OnceLock<Share>,
 }
 
@@ -60,6 +62,7 @@ impl Call {
             address,
             caller: None,
             refusals: Mutex::default(),
+            missed_target: Mutex::default(),
             share: OnceLock::new(),
         }
     }

@@ -49,6 +49,18 @@ impl Call {
         }
     }
 
+    /// Names the target of the refusal that follows, where the arguments name several records.
+    pub(in crate::service) fn note_missed_target(&self, id: String) {
+        *self.missed_target.lock().unwrap_or_else(PoisonError::into_inner) = Some(id);
+    }
+
+    pub fn take_missed_target(&self) -> Option<String> {
+        self.missed_target
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take()
+    }
+
     /// Records the refusals so far, in a task that outlives the request. If that fails they stand all the same.
     pub fn record_refusals(&self) -> Option<JoinHandle<()>> {
         let mut refusals = std::mem::take(&mut *self.refusals());

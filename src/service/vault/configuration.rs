@@ -154,7 +154,7 @@ pub async fn move_to(
     id: ConfigurationId,
     company: CompanyId,
 ) -> Result<Configuration> {
-    // The permit is for companies in which all the nodes are held, but each counts for only one of the two.
+    // The reach of `permit` is of no use here: the two companies need different nodes, and are checked apart.
     let reading = call.permit::<FetchConfigurations>()?;
     let removing = call.permit::<DeleteConfiguration>()?;
     let adding = call.permit::<CreateConfiguration>()?;

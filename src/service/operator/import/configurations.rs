@@ -104,6 +104,10 @@ pub(super) async fn plan(
     };
     for ((place, row), twin) in rows.iter().zip(exact) {
         if let Some(twin) = twin {
+            if twin.external_id.is_none() && row.external_id.is_some() {
+                let warning = "the configuration is there already without an external id, and stays as it is";
+                report.findings.warn(*place, None, warning);
+            }
             plan.add_known(twin);
         } else if let Some(edited) = edited.take(row) {
             let warning = "the configuration is there already and has been edited, so it stays as it is";
@@ -139,11 +143,21 @@ impl<'a, Key: Eq + std::hash::Hash> Candidates<'a, Key> {
     }
 
     fn take(&mut self, row: &'a Configuration) -> Option<&'a Configuration> {
-        self.groups.get_mut(&(self.key_of)(row))?.pop_front()
+        let group = self.groups.get_mut(&(self.key_of)(row))?;
+        let position = group.iter().position(|stored| may_be_the_same(stored, row))?;
+        group.remove(position)
     }
 
     fn into_rest(self) -> impl Iterator<Item = &'a Configuration> {
         self.groups.into_values().flatten()
+    }
+}
+
+/// Two external ids tell two devices apart, however alike they are otherwise.
+fn may_be_the_same(stored: &Configuration, row: &Configuration) -> bool {
+    match (&stored.external_id, &row.external_id) {
+        (Some(stored_id), Some(id)) => stored_id == id,
+        _ => true,
     }
 }
 

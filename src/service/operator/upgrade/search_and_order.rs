@@ -1,4 +1,6 @@
 //! The steps of migration 0002: the sort keys of natural order, and the text that a search by words looks at.
+//!
+//! They use today's `domain::search` on purpose. Whatever changes that must compute both anew in a later migration.
 
 use super::{Row, Step, Value, Work};
 use crate::domain::StoredValues;

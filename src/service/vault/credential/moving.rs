@@ -20,7 +20,7 @@ use crate::{Error, Result};
 
 const MAX_MOVED: usize = 1000;
 /// The secrets of this many credentials, past ones too, are in memory at once.
-const BATCH: usize = 64;
+const OPENED_AT_ONCE: usize = 64;
 
 // Neither event names the other company, which its readers may have no right to know of.
 pub const MOVED_OUT: &str = "moved to another company";
@@ -46,7 +46,7 @@ pub async fn move_all(
         ));
     }
     let ids = Vec::from_iter(BTreeSet::from_iter(ids.iter().copied()));
-    // The permit is for companies in which all the nodes are held, but each counts for only one of the two.
+    // The reach of `permit` is of no use here: the two companies need different nodes, and are checked apart.
     let reading = call.permit::<Reveal>()?;
     let adding = call.permit::<CreateCredential>()?;
 
@@ -56,7 +56,9 @@ pub async fn move_all(
     credentials.retain(|credential| {
         credential.trashed_at.is_none() && check_nodes(call, credential.company_id, company.id).is_ok()
     });
-    if credentials.len() != ids.len() {
+    let movable: BTreeSet<CredentialId> = credentials.iter().map(|credential| credential.id).collect();
+    if let Some(&missed) = ids.iter().find(|id| !movable.contains(id)) {
+        call.note_missed_target(missed.into());
         return Err(Error::NotFound("credential"));
     }
     credentials.retain(|credential| credential.company_id != company.id);
@@ -107,7 +109,7 @@ async fn move_checked(
     device: Device,
 ) -> Result<Vec<Event>> {
     let mut events = Vec::with_capacity(2 * credentials.len());
-    for batch in credentials.chunks(BATCH) {
+    for batch in credentials.chunks(OPENED_AT_ONCE) {
         let event = tx.call.event(tx.call.permit::<MoveCredentials>()?);
         let mut moved = Vec::with_capacity(batch.len());
         let mut versions = Vec::new();

@@ -159,9 +159,7 @@ impl Revision {
             if fields[..index].iter().any(|earlier| earlier.key == *key) {
                 return Err(Error::bad_input(field.input_name(), "is given twice"));
             }
-            let value = value
-                .as_ref()
-                .filter(|value| !field.value_type.is_blank(value.expose()));
+            let value = value.as_ref().filter(|value| !field.is_blank(value.expose()));
             if let Some(value) = value {
                 check_value(field, value)?;
             }
