@@ -1,11 +1,23 @@
-//! Lists the folders in `migrations/`, so that the server embeds a new one without being told.
+//! Lists the migrations and the console's files, so that the server embeds a new one without being told.
 
 use std::collections::BTreeSet;
 use std::error::Error;
 use std::fmt::Write;
 use std::path::Path;
 
+const CONSOLE: &str = "web/console";
+
 fn main() -> Result<(), Box<dyn Error>> {
+    write_list("migrations.rs", &migrations()?)?;
+    write_list("console_files.rs", &console_files()?)
+}
+
+fn write_list(name: &str, items: &str) -> Result<(), Box<dyn Error>> {
+    let file = Path::new(&std::env::var("OUT_DIR")?).join(name);
+    Ok(std::fs::write(file, format!("[{items}]"))?)
+}
+
+fn migrations() -> Result<String, Box<dyn Error>> {
     println!("cargo::rerun-if-changed=migrations");
     let folders = folders_in("migrations/postgres")?;
     if let Some(lone) = folders
@@ -27,8 +39,32 @@ fn main() -> Result<(), Box<dyn Error>> {
         };
         writeln!(list, "({version:?}, {}, {}),", sql("postgres"), sql("sqlite"))?;
     }
-    let file = Path::new(&std::env::var("OUT_DIR")?).join("migrations.rs");
-    Ok(std::fs::write(file, format!("[{list}]"))?)
+    Ok(list)
+}
+
+fn console_files() -> Result<String, Box<dyn Error>> {
+    println!("cargo::rerun-if-changed={CONSOLE}");
+    let mut list = String::new();
+    for path in scripts_and_styles_in(CONSOLE)? {
+        let name = &path[CONSOLE.len() + 1..];
+        let content = format!(r#"include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/{path}"))"#);
+        writeln!(list, "({name:?}, {content}),")?;
+    }
+    Ok(list)
+}
+
+fn scripts_and_styles_in(folder: &str) -> std::io::Result<BTreeSet<String>> {
+    let mut paths = BTreeSet::new();
+    for entry in std::fs::read_dir(folder)? {
+        let entry = entry?;
+        let path = format!("{folder}/{}", entry.file_name().to_string_lossy());
+        if entry.file_type()?.is_dir() {
+            paths.extend(scripts_and_styles_in(&path)?);
+        } else if path.ends_with(".js") || path.ends_with(".css") {
+            paths.insert(path);
+        }
+    }
+    Ok(paths)
 }
 
 fn folders_in(path: &str) -> std::io::Result<BTreeSet<String>> {

@@ -8,6 +8,7 @@ mod audit_events;
 mod backup;
 mod completions;
 mod connections;
+mod console;
 mod decisions;
 mod delegation;
 mod documents;

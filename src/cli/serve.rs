@@ -98,6 +98,9 @@ pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> 
         );
     }
     let url = server.url()?;
+    if !options.no_console {
+        print(format_args!("The console is at {url}/console/"))?;
+    }
     if options.no_playground {
         print(format_args!("Serving {url}/graphql"))?;
     } else {

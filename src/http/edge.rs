@@ -9,7 +9,7 @@ use axum::middleware::Next;
 use axum::response::Response;
 use tracing::Instrument;
 
-use super::Site;
+use super::{Site, console};
 use crate::domain::text;
 
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
@@ -31,7 +31,15 @@ const DEFAULT_HEADERS: [(HeaderName, &str); 6] = [
 ];
 
 /// The paths that logs and metrics name. Any other is a client's own text, and may hold anything.
-const ROUTES: [&str; 5] = ["/graphql", "/", "/healthz", "/readyz", "/.well-known/jwks.json"];
+const ROUTES: [&str; 7] = [
+    "/graphql",
+    "/",
+    "/healthz",
+    "/readyz",
+    "/.well-known/jwks.json",
+    console::RENEW_PATH,
+    console::END_PATH,
+];
 
 #[derive(Clone, Default)]
 pub struct RequestId(pub String);

@@ -3,6 +3,7 @@
 mod activity;
 mod client_address;
 mod connection;
+mod console;
 mod cors;
 mod edge;
 mod endpoint;
@@ -12,6 +13,7 @@ mod options;
 mod parameters;
 pub mod playground;
 pub mod server;
+mod static_file;
 mod tls;
 
 use std::path::Path;
@@ -67,7 +69,11 @@ impl Site {
             router = router.layer(cors::layer(&self.options.cors_origin));
         }
         if !self.options.no_playground {
-            router = router.merge(playground::routes(data_dir)?);
+            router = router.merge(playground::routes(data_dir, !self.options.no_console)?);
+        }
+        // These come after the CORS layer, so that no other origin is ever allowed to call them.
+        if !self.options.no_console {
+            router = router.merge(console::routes(self)?);
         }
         Ok(router.layer(middleware::from_fn_with_state(self.clone(), edge::wrap)))
     }

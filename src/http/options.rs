@@ -28,6 +28,9 @@ pub struct Options {
     /// The PEM private key of --tls-cert
     #[arg(long, env = "TTSCM_TLS_KEY", value_name = "FILE", requires = "tls_cert")]
     pub tls_key: Option<PathBuf>,
+    /// Serve no console at /console/
+    #[arg(long, env = "TTSCM_NO_CONSOLE", value_parser = BoolishValueParser::new())]
+    pub no_console: bool,
     /// Serve no playground at /
     #[arg(long, env = "TTSCM_NO_PLAYGROUND", value_parser = BoolishValueParser::new())]
     pub no_playground: bool,

@@ -1,6 +1,8 @@
 //! Signing in and out, and the caller's own password and second factor. None of it needs a node.
 
 use async_graphql::{Context, Object, SimpleObject};
+use qrcode::QrCode;
+use qrcode::render::svg;
 
 use crate::domain::Secret;
 use crate::graphql::guard::unguarded;
@@ -8,6 +10,7 @@ use crate::graphql::scalar::DateTime;
 use crate::service::access::identity::session::{self, Tokens};
 use crate::service::access::identity::{mfa, password};
 use crate::service::context::audit::Activity;
+use crate::{Error, Result};
 
 /// The tokens of a session.
 #[derive(SimpleObject)]
@@ -37,6 +40,13 @@ struct MfaEnrolment {
     secret: String,
     /// The same as an `otpauth://` URI, to show as a QR code.
     uri: String,
+    /// That QR code, as an SVG document.
+    qr_code_svg: String,
+}
+
+fn qr_code_svg(uri: &Secret) -> Result<String> {
+    let code = QrCode::new(uri.expose()).map_err(Error::internal)?;
+    Ok(code.render::<svg::Color<'_>>().build())
 }
 
 #[derive(Default)]
@@ -112,6 +122,7 @@ impl AccountMutation {
             Ok(MfaEnrolment {
                 secret: enrolment.secret.expose().to_owned(),
                 uri: enrolment.uri.expose().to_owned(),
+                qr_code_svg: qr_code_svg(&enrolment.uri)?,
             })
         })
         .await

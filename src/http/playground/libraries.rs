@@ -3,8 +3,8 @@
 use std::io::Read;
 
 use anyhow::ensure;
-use aws_lc_rs::digest::{SHA384, digest};
-use data_encoding::BASE64;
+
+use crate::http::static_file::integrity_of;
 
 const CDN: &str = "https://cdn.jsdelivr.net/npm";
 /// Far above the largest file: what is cut off here could not have passed the hash check.
@@ -76,9 +76,4 @@ impl Library {
         );
         Ok(content)
     }
-}
-
-/// The hash of `content` in the form that Subresource Integrity uses.
-pub fn integrity_of(content: &[u8]) -> String {
-    format!("sha384-{}", BASE64.encode(digest(&SHA384, content).as_ref()))
 }

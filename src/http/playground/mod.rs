@@ -3,7 +3,6 @@
 mod install;
 mod libraries;
 mod page;
-mod static_file;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -18,7 +17,8 @@ use tokio::sync::OnceCell;
 pub use install::install;
 use libraries::{LIBRARIES, Library};
 use page::Page;
-use static_file::StaticFile;
+
+use super::static_file::StaticFile;
 
 const ASSETS: [(&str, &str); 8] = [
     ("page.css", include_str!("../../../web/playground/page.css")),
@@ -35,7 +35,7 @@ const ASSETS: [(&str, &str); 8] = [
 ];
 
 /// The page and its files. An install takes effect without a restart.
-pub fn routes(data_dir: &Path) -> anyhow::Result<Router> {
+pub fn routes(data_dir: &Path, has_console: bool) -> anyhow::Result<Router> {
     let folder = installed_folder(data_dir);
     let mut router = Router::new();
     for (name, content) in ASSETS {
@@ -54,8 +54,8 @@ pub fn routes(data_dir: &Path) -> anyhow::Result<Router> {
     }
     let pages = Arc::new(Pages {
         folder,
-        cdn: Page::using_cdn()?,
-        installed: Page::using_installed_files()?,
+        cdn: Page::using_cdn(has_console)?,
+        installed: Page::using_installed_files(has_console)?,
     });
     let handler = move |request: HeaderMap| async move { pages.current().respond(&request) };
     Ok(router.route("/", get(handler)))

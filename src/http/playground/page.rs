@@ -6,9 +6,11 @@ use axum::response::{IntoResponse, Response};
 use serde_json::json;
 
 use super::libraries::{LIBRARIES, Library};
-use super::static_file::StaticFile;
+use crate::http::static_file::StaticFile;
 
 const TEMPLATE: &str = include_str!("../../../web/playground/index.html");
+
+const CONSOLE_LINK: &str = r#"<a href="console/">Console</a>"#;
 
 /// One tab each, in this order.
 const EXAMPLES: [&str; 6] = [
@@ -29,17 +31,21 @@ pub struct Page {
 }
 
 impl Page {
-    pub fn using_cdn() -> std::io::Result<Self> {
+    pub fn using_cdn(has_console: bool) -> std::io::Result<Self> {
         let scripts = cdn_sources(".js");
         let styles = cdn_sources(".css");
-        Self::new(Library::cdn_url, policy(&scripts, &styles))
+        Self::new(Library::cdn_url, policy(&scripts, &styles), has_console)
     }
 
-    pub fn using_installed_files() -> std::io::Result<Self> {
-        Self::new(|library| format!("playground/{}", library.name), policy("", ""))
+    pub fn using_installed_files(has_console: bool) -> std::io::Result<Self> {
+        Self::new(
+            |library| format!("playground/{}", library.name),
+            policy("", ""),
+            has_console,
+        )
     }
 
-    fn new(url_of: fn(&Library) -> String, policy: String) -> std::io::Result<Self> {
+    fn new(url_of: fn(&Library) -> String, policy: String, has_console: bool) -> std::io::Result<Self> {
         let libraries: Vec<_> = LIBRARIES
             .iter()
             .map(|library| json!({ "url": url_of(library), "integrity": library.integrity }))
@@ -47,7 +53,11 @@ impl Page {
         let settings = json!({ "libraries": libraries, "examples": EXAMPLES });
         // Escaped so that no example can end the script element that holds it.
         let settings = settings.to_string().replace('<', "\\u003c");
-        let html = StaticFile::new("index.html", TEMPLATE.replace("{{settings}}", &settings))?;
+        let console_link = if has_console { CONSOLE_LINK } else { "" };
+        let html = TEMPLATE
+            .replace("{{console}}", console_link)
+            .replace("{{settings}}", &settings);
+        let html = StaticFile::new("index.html", html)?;
         Ok(Self { html, policy })
     }
 

@@ -162,6 +162,20 @@ pub async fn sign_out(call: &Call, everywhere: bool) -> Result<()> {
     }
 }
 
+/// Signs out whoever holds a refresh token. A spent one counts too, since using it would also end the session.
+pub async fn end(call: &Call, refresh_token: &Secret) -> Result<()> {
+    let Some((id, _)) = token::read_refresh_token(&call.ring(), refresh_token.expose()) else {
+        return Ok(());
+    };
+    let mut tx = call.begin_with(Lock::Accounts).await?;
+    let Some((_, user)) = store::session::find_with_users(&mut tx, &[id]).await?.pop() else {
+        return Ok(());
+    };
+    let account = Account::verify(&tx.ring, tx.now, user);
+    store::session::delete(&mut tx, id).await?;
+    tx.commit(event_by(call, Activity::SignOut, &account)).await
+}
+
 fn tokens(tx: &Tx<'_>, session: &Session) -> Result<Tokens> {
     let expires_at = tx.now + tx.call.app.lifetimes.access_token;
     let claims = AccessClaims {

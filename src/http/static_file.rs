@@ -2,16 +2,16 @@
 
 use std::io::Write;
 
+use aws_lc_rs::digest::{SHA384, digest};
 use axum::body::Bytes;
 use axum::http::header::{
     ACCEPT_ENCODING, CACHE_CONTROL, CONTENT_ENCODING, CONTENT_TYPE, ETAG, IF_NONE_MATCH, VARY,
 };
 use axum::http::{HeaderMap, HeaderName, StatusCode};
 use axum::response::{IntoResponse, Response};
+use data_encoding::BASE64;
 use flate2::Compression;
 use flate2::write::GzEncoder;
-
-use super::libraries::integrity_of;
 
 pub struct StaticFile {
     content_type: &'static str,
@@ -57,6 +57,11 @@ impl StaticFile {
             (headers, self.plain.clone()).into_response()
         }
     }
+}
+
+/// The hash of `content` in the form that Subresource Integrity uses.
+pub fn integrity_of(content: &[u8]) -> String {
+    format!("sha384-{}", BASE64.encode(digest(&SHA384, content).as_ref()))
 }
 
 fn accepts_gzip(request: &HeaderMap) -> bool {

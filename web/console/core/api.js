@@ -1,0 +1,128 @@
+// GraphQL requests. An expired token is renewed, and an ended session waits for a new sign-in.
+
+import { ApiError, post } from "./http.js";
+import { currentToken, replaceToken } from "./session.js";
+
+/** @import { Fault } from "./http.js" */
+
+/**
+ * An operation or a fragment. `types` exists only for the type checker.
+ *
+ * @template Data, Variables
+ * @typedef {{ sources: string[], types?: { data: Data, variables: Variables } }} Document
+ */
+
+/** The nodes that were missing for each refused field, by the object that has the field. */
+const refusals = /** @type {WeakMap<object, Map<string, string[]>>} */ (new WeakMap());
+
+/**
+ * Declares an operation or a fragment, with the fragments that it spreads.
+ * `npm run check` validates it against the schema, and generates its types.
+ *
+ * @template {keyof Api.Documents} Source
+ * @param {Source} source
+ * @param {{ sources: string[] }[]} fragments
+ * @returns {Document<Api.Documents[Source]["data"], Api.Documents[Source]["variables"]>}
+ */
+export function gql(source, ...fragments) {
+  return { sources: [...new Set([source, ...fragments.flatMap((fragment) => fragment.sources)])] };
+}
+
+/**
+ * Runs a query. A field that lacks a node is `null`, and `missingFor` says why. Any other error is thrown.
+ *
+ * @template Data, Variables
+ * @param {Document<Data, Variables>} operation
+ * @param {NoInfer<Variables>} variables
+ * @returns {Promise<Data>}
+ */
+export async function query(operation, variables) {
+  const { data, errors = [] } = await send(operation, variables);
+  for (const fault of errors) {
+    if (!fault.path || !fault.extensions.missing) throw new ApiError(fault);
+    noteRefusal(data, fault);
+  }
+  return data;
+}
+
+/**
+ * Runs a mutation, and throws if it failed. Failing to read its record back does not count.
+ *
+ * @template Data, Variables
+ * @param {Document<Data, Variables>} operation
+ * @param {NoInfer<Variables>} variables
+ * @returns {Promise<{ [Field in keyof Data]-?: NonNullable<Data[Field]> }>}
+ */
+export async function mutate(operation, variables) {
+  const { data, errors = [] } = await send(operation, variables);
+  for (const fault of errors) {
+    if (!fault.path || fault.path.length === 1) throw new ApiError(fault);
+    noteRefusal(data, fault);
+  }
+  return data;
+}
+
+/**
+ * The nodes for whose lack a field was refused. Empty if it was not.
+ *
+ * @template {object} Parent
+ * @param {Parent} parent
+ * @param {keyof Parent & string} field
+ */
+export function missingFor(parent, field) {
+  return refusals.get(parent)?.get(field) ?? [];
+}
+
+/**
+ * The value of a field that a screen cannot do without. Throws if it was refused or is absent.
+ *
+ * @template {object} Parent
+ * @template {keyof Parent & string} Field
+ * @param {Parent} parent
+ * @param {Field} field
+ * @returns {NonNullable<Parent[Field]>}
+ */
+export function need(parent, field) {
+  const value = parent[field];
+  if (value !== null && value !== undefined) return value;
+  const missing = missingFor(parent, field);
+  if (missing.length > 0) throw refusal(missing);
+  const message = "It may have been deleted, or belong to a company that you cannot see.";
+  throw new ApiError({ message, extensions: { code: "NOT_FOUND" } });
+}
+
+/**
+ * The error that the server gives for missing nodes.
+ *
+ * @param {string[]} missing
+ */
+export function refusal(missing) {
+  const message = `missing permission: ${missing.join(", ")}`;
+  return new ApiError({ message, extensions: { code: "FORBIDDEN", missing } });
+}
+
+/**
+ * @param {{ sources: string[] }} operation
+ * @param {unknown} variables
+ */
+async function send(operation, variables) {
+  const body = { query: operation.sources.join("\n"), variables };
+  const token = currentToken();
+  const answer = await post("../graphql", body, { token });
+  if (answer.status !== 401) return answer;
+  // With that status nothing has run, so even a mutation can be sent again.
+  await replaceToken(token);
+  return post("../graphql", body, { token: currentToken() });
+}
+
+/**
+ * @param {any} data
+ * @param {Fault} fault
+ */
+function noteRefusal(data, { path = [], extensions }) {
+  const parent = path.slice(0, -1).reduce((object, step) => object?.[step], data);
+  if (!parent || !extensions.missing) return;
+  const fields = refusals.get(parent) ?? new Map();
+  fields.set(String(path.at(-1)), extensions.missing);
+  refusals.set(parent, fields);
+}

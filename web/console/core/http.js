@@ -1,0 +1,57 @@
+// Posting JSON to the server, and the one kind of error that comes of it.
+
+/** The console's own address, which ends in `/console/` after any sub-path of a proxy. */
+export const ROOT = new URL("../..", import.meta.url);
+
+/**
+ * @typedef {object} Fault One entry of an answer's `errors`.
+ * @property {string} message
+ * @property {(string | number)[]} [path]
+ * @property {{ code: string, field?: string, missing?: string[], requestId?: string }} extensions
+ */
+
+/** @typedef {{ status: number, data?: any, errors?: Fault[], accessToken?: string }} Answer */
+
+export class ApiError extends Error {
+  /** @param {Fault} fault */
+  constructor({ message, extensions }) {
+    super(message);
+    /** One of the API's codes, or `OFFLINE` if no answer came. */
+    this.code = extensions.code;
+    /** The input at fault, such as `address.city`. */
+    this.field = extensions.field;
+    /** The nodes that the caller lacks. */
+    this.missing = extensions.missing ?? [];
+    this.requestId = extensions.requestId;
+  }
+}
+
+/**
+ * @param {unknown} error
+ * @param {string} code
+ * @returns {boolean}
+ */
+export function hasCode(error, code) {
+  return error instanceof ApiError && error.code === code;
+}
+
+/**
+ * @param {string} path Relative to the console.
+ * @param {object} body
+ * @param {{ token?: string, keepalive?: boolean }} [options]
+ * @returns {Promise<Answer>}
+ */
+export async function post(path, body, { token, keepalive } = {}) {
+  const headers = new Headers({ "Content-Type": "application/json", Accept: "application/json" });
+  if (token) headers.set("Authorization", `Bearer ${token}`);
+  try {
+    const request = { method: "POST", headers, body: JSON.stringify(body), keepalive };
+    const response = await fetch(new URL(path, ROOT), request);
+    const json = response.status === 204 ? {} : await response.json();
+    return { ...json, status: response.status };
+  } catch {
+    // A proxy's own error page ends up here too, since it is not JSON.
+    const message = "The server could not be reached. Check your connection, and try again.";
+    throw new ApiError({ message, extensions: { code: "OFFLINE" } });
+  }
+}

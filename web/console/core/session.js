@@ -1,0 +1,113 @@
+// The session. Its access token lives in this module, and its refresh token in a cookie that no script can read.
+
+import { ApiError, post, ROOT } from "./http.js";
+
+/** @type {string | undefined} */
+let accessToken;
+
+/** @type {Promise<void> | undefined} */
+let renewal;
+
+/** @type {() => Promise<void>} */
+let askToSignIn = () => Promise.reject(new Error("the console has not started"));
+
+/** Tells the other tabs of a sign-out, so that none goes on showing records. */
+const signOuts = new BroadcastChannel(`sign-out ${ROOT.pathname}`);
+signOuts.addEventListener("message", () => restart(location.href));
+
+let isRestarting = false;
+
+export function currentToken() {
+  return accessToken;
+}
+
+/** The signed-in user's id, which needs no node. */
+export function currentUserId() {
+  return userOf(accessToken ?? "");
+}
+
+/** Whether the page is being left on purpose, so that nothing should ask about unsaved changes. */
+export function isLeaving() {
+  return isRestarting;
+}
+
+/** @param {() => Promise<void>} ask Resolves once the user has signed in again. */
+export function whenSessionEnds(ask) {
+  askToSignIn = ask;
+}
+
+/**
+ * Gets an access token for the cookie, or else for the refresh token of a new sign-in.
+ *
+ * @param {string} [refreshToken]
+ * @returns {Promise<boolean>} Whether there is a session.
+ */
+export async function resume(refreshToken) {
+  // The answer carries the next cookie, so it must arrive even if the page is reloaded meanwhile.
+  const answer = await inTurn(() => post("session/renew", { refreshToken }, { keepalive: true }));
+  const fault = answer.errors?.[0];
+  if (fault && answer.status !== 401) throw new ApiError(fault);
+  if (!answer.accessToken) return false;
+
+  // One user's page and forms must never go on under another's name.
+  if (accessToken && userOf(accessToken) !== userOf(answer.accessToken)) await restart(location.href);
+  accessToken = answer.accessToken;
+  return true;
+}
+
+/**
+ * Replaces a token that the server has refused. Requests that are refused together share one renewal.
+ *
+ * @param {string | undefined} refused
+ */
+export async function replaceToken(refused) {
+  if (refused !== accessToken) return;
+  renewal ??= renewOrAsk().finally(() => (renewal = undefined));
+  await renewal;
+}
+
+export async function signOut() {
+  const answer = await inTurn(() => post("session/end", {}));
+  const fault = answer.errors?.[0];
+  if (fault) throw new ApiError(fault);
+  signOuts.postMessage(null);
+  await restart(ROOT.href);
+}
+
+async function renewOrAsk() {
+  if (!(await resume())) await askToSignIn();
+}
+
+/**
+ * Tabs share the cookie, and a refresh token works once, so they take turns.
+ * Plain HTTP has no locks. There the server's few seconds of grace must do.
+ *
+ * @template T
+ * @param {() => Promise<T>} work
+ * @returns {Promise<T>}
+ */
+async function inTurn(work) {
+  return navigator.locks ? await navigator.locks.request(`session ${ROOT.pathname}`, work) : work();
+}
+
+/**
+ * Loads the page anew, which forgets all that it knew.
+ *
+ * @param {string} address
+ * @returns {Promise<never>}
+ */
+function restart(address) {
+  isRestarting = true;
+  history.replaceState(null, "", address);
+  location.reload();
+  return new Promise(() => {});
+}
+
+/**
+ * @param {string} token
+ * @returns {string}
+ */
+function userOf(token) {
+  const [, claims = ""] = token.split(".");
+  return JSON.parse(atob(claims.replaceAll("-", "+").replaceAll("_", "/"))).sub;
+}

@@ -1,0 +1,96 @@
+// What the signed-in user holds. It only chooses what to show: the server checks every field itself.
+
+import { gql, need, query, refusal } from "./api.js";
+
+const VIEWER = gql(`query Viewer($nodes: [String!]!) {
+  myPermissions
+  checkPermissions(nodes: $nodes) { node granted }
+}`);
+
+const ME = gql(`query Me { me { name email } }`);
+
+/** The menu's sections, each shown by `ui.navigation.<key>.view`. */
+export const SECTIONS = /** @type {const} */ ([
+  { key: "companies", label: "Companies", icon: "company" },
+  { key: "credentials", label: "Credentials", icon: "key" },
+  { key: "audit", label: "Audit", icon: "audit" },
+  { key: "admin", label: "Admin", icon: "admin" },
+]);
+
+/** Says `change` when the nodes or the name have been loaded anew. */
+export const viewerEvents = new EventTarget();
+
+/** @type {string[]} */
+let held = [];
+
+/** @type {{ name: string, email: string } | undefined} */
+let profile;
+
+/** Call it again after a change to the user's own name or access. */
+export async function loadViewer() {
+  const data = await query(VIEWER, { nodes: SECTIONS.map((section) => sectionNode(section.key)) });
+  const sections = need(data, "checkPermissions").filter((decision) => decision.granted);
+  held = [...need(data, "myPermissions"), ...sections.map((decision) => decision.node)];
+  viewerEvents.dispatchEvent(new Event("change"));
+  // No screen waits for the name, and the menu does without it if it fails.
+  if (can("user.read")) loadProfile().catch(() => {});
+}
+
+async function loadProfile() {
+  profile = (await query(ME, {})).me ?? undefined;
+  viewerEvents.dispatchEvent(new Event("change"));
+}
+
+/** The user's name and email, where they may read them. */
+export function viewerProfile() {
+  return profile;
+}
+
+/** @param {string} key */
+export function sectionNode(key) {
+  return `ui.navigation.${key}.view`;
+}
+
+export function visibleSections() {
+  return SECTIONS.filter((section) => can(sectionNode(section.key)));
+}
+
+/**
+ * Whether the user holds all of these nodes, each for at least one company.
+ *
+ * @param {string[]} nodes
+ */
+export function can(...nodes) {
+  return lacking(nodes).length === 0;
+}
+
+/**
+ * Whether the user holds all of these nodes for one company or credential.
+ *
+ * @param {{ myPermissions: string[] }} record
+ * @param {string[]} nodes
+ */
+export function canOn(record, ...nodes) {
+  return lacking(nodes, record).length === 0;
+}
+
+/**
+ * Those of the nodes that the user does not hold, for one record or else for any company.
+ *
+ * @param {readonly string[]} nodes
+ * @param {{ myPermissions: string[] }} [record]
+ */
+export function lacking(nodes, record) {
+  return nodes.filter((node) => !(record?.myPermissions ?? held).includes(node));
+}
+
+/**
+ * Stops a screen that would be refused, before it asks and so fills the audit log with refusals.
+ *
+ * @param {readonly string[]} nodes
+ * @param {{ myPermissions: string[] }} [record]
+ */
+export function demand(nodes, record) {
+  const missing = lacking(nodes, record);
+  if (missing.length > 0) throw refusal(missing);
+}

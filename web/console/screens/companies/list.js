@@ -1,0 +1,69 @@
+// The companies, with a box that narrows them.
+
+import { gql, need, query } from "../../core/api.js";
+import { h } from "../../core/dom.js";
+import { timeAgo } from "../../core/format.js";
+import { href, recall, remember } from "../../core/navigation.js";
+import { can, demand } from "../../core/viewer.js";
+import { button } from "../../ui/buttons.js";
+import { externalLink } from "../../ui/links.js";
+import { avatar, card, page } from "../../ui/page.js";
+import { emptyState } from "../../ui/states.js";
+import { filterBox, nameCell, pagedTable } from "../../ui/table.js";
+
+/** @import { Screen } from "../../shell/routes.js" */
+
+const COMPANIES = gql(`query Companies($after: String, $search: String) {
+  companies(first: 50, after: $after, search: $search) {
+    nodes { id name externalId website phone updatedAt }
+    pageInfo { hasNextPage endCursor }
+    totalCount
+  }
+}`);
+
+/** @type {Screen} */
+export default async function companyList() {
+  demand(["company.fetch.many"]);
+  let search = recall("search");
+
+  /** @param {string | null} after */
+  const load = async (after) => need(await query(COMPANIES, { after, search }), "companies");
+
+  const list = pagedTable({
+    label: "Companies",
+    first: await load(null),
+    load,
+    columns: [
+      { label: "Name", cell: companyCell },
+      { label: "Website", width: "26%", wideOnly: true, cell: ({ website }) => website && externalLink(website) },
+      { label: "Phone", width: "17%", wideOnly: true, cell: ({ phone }) => phone },
+      { label: "Changed", width: "9rem", wideOnly: true, cell: ({ updatedAt }) => timeAgo(updatedAt) },
+    ],
+    empty: () => (search ? emptyState({ icon: "search", title: "No company matches" }) : noCompanies()),
+  });
+
+  /** @param {string} text */
+  function onSearch(text) {
+    search = text;
+    remember("search", text);
+    list.reload();
+  }
+
+  const toolbar = h("div.toolbar", filterBox({ label: "Filter companies", value: search, onSearch }));
+  return page({ title: "Companies", actions: newCompanyButton() }, card({}, toolbar, list.element));
+}
+
+/** @param {{ id: string, name: string, externalId?: string | null }} company */
+function companyCell({ id, name, externalId }) {
+  const address = can("company.fetch") && href(`companies/${id}`);
+  return nameCell({ name, href: address, picture: avatar(name), detail: externalId });
+}
+
+function newCompanyButton() {
+  return can("company.create") && button({ label: "New company", icon: "plus", kind: "primary", href: href("companies/new") });
+}
+
+function noCompanies() {
+  const text = "A company is one of your clients. It holds their devices and credentials.";
+  return emptyState({ icon: "company", title: "No companies yet", text });
+}

@@ -1,0 +1,2 @@
+export function canSearch() { return true; }
+export function openSearch() {}

@@ -1,0 +1,42 @@
+// Single keys: `/` searches, and any other presses the button that names it in `aria-keyshortcuts`.
+
+import { outlet, screenDrawn } from "./outlet.js";
+import { canSearch, openSearch } from "./search.js";
+
+export function listenForShortcuts() {
+  document.addEventListener("keydown", onKey);
+}
+
+/** @param {KeyboardEvent} event */
+function onKey(event) {
+  if (event.repeat || event.defaultPrevented || document.querySelector("dialog[open]")) return;
+  const hasCommandKey = event.ctrlKey || event.metaKey;
+  const isPlain = !hasCommandKey && !event.altKey && !isTextBox(event.target);
+  const asksForSearch = hasCommandKey ? event.key === "k" : isPlain && event.key === "/";
+  if (asksForSearch && canSearch()) {
+    event.preventDefault();
+    openSearch();
+  } else if (isPlain && /^[a-z]$/i.test(event.key)) {
+    pressButton(event.key.toLowerCase());
+  }
+}
+
+/** @param {EventTarget | null} target */
+function isTextBox(target) {
+  // The box of a dialog that has just closed can keep the focus for a moment.
+  const selector = "input:not([type=checkbox], [type=radio]), textarea, select";
+  return target instanceof Element && target.matches(selector) && target.checkVisibility();
+}
+
+/**
+ * A quick hand presses the key before the screen has come. It is meant for that screen, never for the last.
+ *
+ * @param {string} key
+ */
+async function pressButton(key) {
+  const awaited = screenDrawn();
+  await awaited;
+  if (awaited !== screenDrawn()) return;
+  const target = outlet.querySelector(`[aria-keyshortcuts="${key}"]`);
+  if (target instanceof HTMLElement) target.click();
+}
