@@ -43,9 +43,14 @@ export class DemoServer {
     readonly stop: () => Promise<unknown>,
   ) {}
 
-  static async start(...flags: string[]): Promise<DemoServer> {
+  static start(...flags: string[]): Promise<DemoServer> {
+    return DemoServer.startEmpty("--demo", ...flags);
+  }
+
+  /** A new installation, which has only its administrator. */
+  static async startEmpty(...flags: string[]): Promise<DemoServer> {
     const dataDir = join(temporaryFolder(), "data");
-    const child = spawn(BINARY, ["serve", "--demo", "--listen", "127.0.0.1:0", "--data-dir", dataDir, ...flags], { env });
+    const child = spawn(BINARY, ["serve", "--listen", "127.0.0.1:0", "--data-dir", dataDir, ...flags], { env });
     const closed = once(child, "close");
     const stop = () => (child.kill("SIGKILL"), closed);
     process.once("exit", stop);
