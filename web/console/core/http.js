@@ -35,6 +35,21 @@ export function hasCode(error, code) {
   return error instanceof ApiError && error.code === code;
 }
 
+/** How far the server's clock is ahead of this computer's. */
+let clockOffset = 0;
+
+/** The time by the server's clock, which is the one that one-time codes follow. */
+export function serverNow() {
+  return Date.now() + clockOffset;
+}
+
+/** @param {Response} response */
+function noteClock(response) {
+  // The header has whole seconds, so a small difference says nothing.
+  const offset = Date.parse(response.headers.get("Date") ?? "") - Date.now();
+  clockOffset = Math.abs(offset) > 2500 ? offset : 0;
+}
+
 /**
  * @param {string} path Relative to the console.
  * @param {object} body
@@ -47,6 +62,7 @@ export async function post(path, body, { token, keepalive } = {}) {
   try {
     const request = { method: "POST", headers, body: JSON.stringify(body), keepalive };
     const response = await fetch(new URL(path, ROOT), request);
+    noteClock(response);
     const json = response.status === 204 ? {} : await response.json();
     return { ...json, status: response.status };
   } catch {

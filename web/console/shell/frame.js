@@ -5,7 +5,7 @@ import { ROOT } from "../core/http.js";
 import { href, navigationEvents } from "../core/navigation.js";
 import { signOut } from "../core/session.js";
 import { viewerEvents, viewerProfile, visibleSections } from "../core/viewer.js";
-import { button, menu } from "../ui/buttons.js";
+import { button, keyHint, menu } from "../ui/buttons.js";
 import { icon } from "../ui/icons.js";
 import { avatar, tile } from "../ui/page.js";
 import { currentRoute, outlet } from "./outlet.js";
@@ -23,7 +23,7 @@ export function frame() {
     { type: "button", onclick: openSearch, "aria-label": "Search", "aria-keyshortcuts": "/" },
     icon("search"),
     h("span", "Search"),
-    h("kbd", { "aria-hidden": "true" }, "/"),
+    keyHint("/"),
   );
 
   function showViewer() {
@@ -53,9 +53,10 @@ function userMenu() {
   const profile = viewerProfile();
   const trigger = h(
     "button.user-button",
-    { type: "button", "aria-label": profile ? `Your menu: ${profile.name}` : "Your menu" },
+    { type: "button" },
+    h("span.visually-hidden", "Your menu"),
     profile ? avatar(profile.name) : tile("user"),
-    h("span.user-name", h("strong", profile?.name ?? "Your menu"), h("small", profile?.email)),
+    h("span.user-name", h("strong", profile?.name ?? "Signed in"), h("small", profile?.email)),
     icon("up"),
   );
   return menu(trigger, [

@@ -34,9 +34,18 @@ export function startOutlet() {
   drawing = draw({ isNew: true });
 }
 
-/** Resolves when the screen that is being loaded is on show. */
-export function screenDrawn() {
-  return drawing;
+/**
+ * Presses the screen's button for a key. A quick hand presses it before the screen has come.
+ * It is then meant for that screen, and never for the last one.
+ *
+ * @param {string} key
+ */
+export async function pressShortcut(key) {
+  const awaited = drawing;
+  await awaited;
+  if (awaited !== drawing) return;
+  const target = outlet.querySelector(`[aria-keyshortcuts="${CSS.escape(key.toLowerCase())}"]`);
+  if (target instanceof HTMLElement) target.click();
 }
 
 export function currentRoute() {

@@ -1,6 +1,6 @@
 // Single keys: `/` searches, and any other presses the button that names it in `aria-keyshortcuts`.
 
-import { outlet, screenDrawn } from "./outlet.js";
+import { pressShortcut } from "./outlet.js";
 import { canSearch, openSearch } from "./search.js";
 
 export function listenForShortcuts() {
@@ -17,7 +17,7 @@ function onKey(event) {
     event.preventDefault();
     openSearch();
   } else if (isPlain && /^[a-z]$/i.test(event.key)) {
-    pressButton(event.key.toLowerCase());
+    pressShortcut(event.key);
   }
 }
 
@@ -26,17 +26,4 @@ function isTextBox(target) {
   // The box of a dialog that has just closed can keep the focus for a moment.
   const selector = "input:not([type=checkbox], [type=radio]), textarea, select";
   return target instanceof Element && target.matches(selector) && target.checkVisibility();
-}
-
-/**
- * A quick hand presses the key before the screen has come. It is meant for that screen, never for the last.
- *
- * @param {string} key
- */
-async function pressButton(key) {
-  const awaited = screenDrawn();
-  await awaited;
-  if (awaited !== screenDrawn()) return;
-  const target = outlet.querySelector(`[aria-keyshortcuts="${key}"]`);
-  if (target instanceof HTMLElement) target.click();
 }

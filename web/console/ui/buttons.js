@@ -36,11 +36,20 @@ export function button(action) {
   if (action.name) element.ariaLabel = action.name;
   if (action.key) {
     element.setAttribute("aria-keyshortcuts", action.key);
-    element.append(h("kbd", { "aria-hidden": "true" }, action.key.toUpperCase()));
+    element.append(keyHint(action.key.toUpperCase()));
   }
   const { run } = action;
   if (run) element.addEventListener("click", () => runOnce(element, run));
   return element;
+}
+
+/**
+ * Shows a key without making it part of its button's name.
+ *
+ * @param {string} key
+ */
+export function keyHint(key) {
+  return h("kbd", { "aria-hidden": "true", "data-key": key });
 }
 
 /**
