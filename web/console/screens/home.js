@@ -1,6 +1,103 @@
-import { page } from "../ui/page.js";
+// The first screen: what expires soon, and what changed lately.
 
-/** @type {import("../shell/routes.js").Screen} */
-export default async function screen() {
-  return page({ title: "Home" });
+import { gql, query } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { formatInstant, formatRelative, timeAgo } from "../core/format.js";
+import { href } from "../core/navigation.js";
+import { can, lacking, sectionNode, SECTIONS, visibleSections } from "../core/viewer.js";
+import { button } from "../ui/buttons.js";
+import { avatar, badge, card, page, tile } from "../ui/page.js";
+import { emptyState, lockedState } from "../ui/states.js";
+import { nameCell, table } from "../ui/table.js";
+import { newCredentialButton, SOON_MS } from "./credentials/rows.js";
+import { firstSteps } from "./first-steps.js";
+
+/** @import { Screen } from "../shell/routes.js" */
+
+const HOME = gql(`query Home($soon: DateTime!, $credentials: Boolean!, $companies: Boolean!, $devices: Boolean!, $withCompany: Boolean!) {
+  expiring: credentials(first: 10, orderBy: EXPIRY, filter: { expiresBefore: $soon }) @include(if: $credentials) {
+    nodes { id name expiresAt company @include(if: $withCompany) { name } }
+  }
+  credentials(first: 10, orderBy: RECENTLY_UPDATED) @include(if: $credentials) {
+    nodes { id name updatedAt company @include(if: $withCompany) { name } }
+  }
+  configurations(first: 10, orderBy: RECENTLY_UPDATED) @include(if: $devices) { nodes { id name updatedAt company { name } } }
+  companies(first: 10, orderBy: RECENTLY_UPDATED) @include(if: $companies) { nodes { id name updatedAt } }
+}`);
+
+const MOST_CHANGES = 10;
+
+/** @type {Screen} */
+export default async function home() {
+  if (visibleSections().length === 0) return page({ title: "Home" }, card({}, noSections()));
+  const lists = {
+    credentials: can("credential.fetch.many"),
+    companies: can("company.fetch.many"),
+    devices: can("company.fetch", "company.fetch.configurations"),
+  };
+  const soon = new Date(Date.now() + SOON_MS).toISOString();
+  const data = await query(HOME, { soon, ...lists, withCompany: can("company.fetch") });
+
+  const isNew = data.credentials?.nodes.length === 0 && can("company.create");
+  if (isNew) return page({ title: "Welcome to ttscm", tabTitle: "Home", narrow: true }, firstSteps(data.companies?.nodes[0]?.id));
+  return page({ title: "Home", actions: newCredentialButton() }, h("div.columns.even", expiringCard(data), changedCard(data)));
+}
+
+/** @param {Api.HomeQuery} data */
+function expiringCard({ expiring }) {
+  const title = "Expires soon";
+  if (!expiring) return card({ title }, lockedState(["credential.fetch.many"]));
+  if (expiring.nodes.length === 0) return card({ title }, emptyState({ icon: "check", title: "Nothing expires in the next 30 days" }));
+  const list = table({
+    label: title,
+    headless: true,
+    rows: expiring.nodes,
+    columns: [
+      { label: "Credential", cell: ({ id, name, company }) => nameCell({ name, href: credentialAddress(id), picture: tile("key"), detail: company?.name }) },
+      { label: "Expires", width: "8.25rem", controls: true, cell: ({ expiresAt }) => expiresAt && expiry(expiresAt) },
+    ],
+  });
+  const all = href("credentials", { expiry: "soon", order: "expiry" });
+  return card({ title, actions: button({ label: "See all", name: "See all that expire soon", kind: "quiet", small: true, href: all }) }, list);
+}
+
+/** @param {string} instant */
+function expiry(instant) {
+  const element = Date.parse(instant) <= Date.now() ? badge("Expired", "danger") : badge(formatRelative(instant), "warning");
+  element.title = formatInstant(instant);
+  return element;
+}
+
+/** @param {Api.HomeQuery} data */
+function changedCard({ credentials, configurations, companies }) {
+  const title = "Changed lately";
+  if (!credentials && !configurations && !companies) return card({ title }, lockedState(lacking(["credential.fetch.many", "company.fetch.many"])));
+  const changes = [
+    ...(credentials?.nodes ?? []).map((row) => ({ ...row, href: credentialAddress(row.id), picture: tile("key"), detail: row.company?.name })),
+    ...(configurations?.nodes ?? []).map((row) => ({ ...row, href: href(`devices/${row.id}`), picture: tile("device"), detail: row.company?.name })),
+    ...(companies?.nodes ?? []).map((row) => ({ ...row, href: can("company.fetch") && href(`companies/${row.id}`), picture: avatar(row.name), detail: "Company" })),
+  ];
+  if (changes.length === 0) return card({ title }, emptyState({ icon: "clock", title: "Nothing has been added yet" }));
+  changes.sort((left, right) => Date.parse(right.updatedAt) - Date.parse(left.updatedAt));
+  const list = table({
+    label: title,
+    headless: true,
+    rows: changes.slice(0, MOST_CHANGES),
+    columns: [
+      { label: "Record", cell: nameCell },
+      { label: "Changed", width: "8.25rem", controls: true, cell: ({ updatedAt }) => timeAgo(updatedAt) },
+    ],
+  });
+  return card({ title }, list);
+}
+
+/** @param {string} id */
+function credentialAddress(id) {
+  return can("credential.fetch") && href(`credentials/${id}`);
+}
+
+function noSections() {
+  const nodes = SECTIONS.map((section) => h("li", h("code", sectionNode(section.key))));
+  const text = "Ask an administrator for a role with one of these nodes, and with the nodes for its data.";
+  return emptyState({ icon: "lock", title: "No section has been opened to you yet", text, action: h("ul.node-list", nodes) });
 }

@@ -10,17 +10,28 @@
 
 /** @typedef {[path: string, section: string, load: () => Promise<{ default: Screen }>]} Route */
 
-/**
- * The first that fits is taken, so `new` stands before `:id`.
- *
- * @type {Route[]}
- */
+/** @type {Route[]} */
 const ROUTES = [
   ["", "home", () => import("../screens/home.js")],
 
   ["companies", "companies", () => import("../screens/companies/list.js")],
   ["companies/new", "companies", () => import("../screens/companies/form.js")],
+  ["companies/:id", "companies", () => import("../screens/companies/credentials.js")],
+  ["companies/:id/devices", "companies", () => import("../screens/companies/devices.js")],
+  ["companies/:id/access", "companies", () => import("../screens/companies/access.js")],
   ["companies/:id/edit", "companies", () => import("../screens/companies/form.js")],
+
+  ["devices/new", "companies", () => import("../screens/devices/form.js")],
+  ["devices/:id", "companies", () => import("../screens/devices/page.js")],
+  ["devices/:id/edit", "companies", () => import("../screens/devices/form.js")],
+
+  ["credentials", "credentials", () => import("../screens/credentials/list.js")],
+  ["credentials/trash", "credentials", () => import("../screens/credentials/trash.js")],
+  ["credentials/new", "credentials", () => import("../screens/credentials/new.js")],
+  ["credentials/:id", "credentials", () => import("../screens/credentials/page.js")],
+  ["credentials/:id/history", "credentials", () => import("../screens/credentials/history.js")],
+  ["credentials/:id/reveals", "credentials", () => import("../screens/credentials/reveals.js")],
+  ["credentials/:id/edit", "credentials", () => import("../screens/credentials/edit.js")],
 
   ["audit", "audit", () => import("../screens/audit/log.js")],
 

@@ -2,12 +2,14 @@
 
 import { gql, mutate, need, query } from "../../core/api.js";
 import { href, navigate } from "../../core/navigation.js";
-import { can, demand } from "../../core/viewer.js";
+import { can, demand, lacking } from "../../core/viewer.js";
 import { fieldGroup, textField } from "../../ui/fields.js";
 import { form } from "../../ui/form.js";
 import { card, page } from "../../ui/page.js";
 import { lock } from "../../ui/states.js";
 import { toast } from "../../ui/toast.js";
+import { versionedSubmit } from "../../ui/versioned.js";
+import { companiesCrumb } from "./frame.js";
 
 /** @import { Screen } from "../../shell/routes.js" */
 /** @import { Values } from "../../ui/form.js" */
@@ -15,15 +17,15 @@ import { toast } from "../../ui/toast.js";
 
 const COMPANY = gql(`query CompanyToEdit($id: ID!, $withAddress: Boolean!) {
   company(id: $id) {
-    id name externalId website phone
+    id name externalId website phone version myPermissions
     address @include(if: $withAddress) { line1 line2 city region postalCode country }
   }
 }`);
 
 const CREATE = gql(`mutation CreateCompany($input: CreateCompanyInput!) { createCompany(input: $input) { id } }`);
 
-const UPDATE = gql(`mutation UpdateCompany($id: ID!, $input: UpdateCompanyInput!) {
-  updateCompany(id: $id, input: $input) { id }
+const UPDATE = gql(`mutation UpdateCompany($id: ID!, $input: UpdateCompanyInput!, $expectedVersion: Int) {
+  updateCompany(id: $id, input: $input, expectedVersion: $expectedVersion) { id }
 }`);
 
 const ADDRESS_PARTS = /** @type {const} */ ([
@@ -50,27 +52,31 @@ function newCompany() {
     navigate(href(can("company.fetch") ? `companies/${createCompany.id}` : ""), { replace: true });
   }
 
-  const crumbs = [{ label: "Companies", href: href("companies") }];
-  const content = form({ submitLabel: "Add company", submit, cancel: href("companies") }, fieldsOf(undefined, []));
+  const crumbs = [companiesCrumb()];
+  const content = form({ submitLabel: "Add company", submit, cancel: companiesCrumb().href || href("") }, fieldsOf(undefined, []));
   return page({ title: "New company", crumbs, narrow: true }, card({}, content));
 }
 
 /** @param {string} id */
 async function editCompany(id) {
   demand(["company.fetch", "company.update"]);
-  const withAddress = can("company.fetch.address");
-  const company = need(await query(COMPANY, { id, withAddress }), "company");
+  const load = async () => need(await query(COMPANY, { id, withAddress: can("company.fetch.address") }), "company");
+  const company = await load();
+  demand(["company.update"], company);
   const address = href(`companies/${id}`);
 
-  /** @param {Values} values */
-  async function submit(values) {
-    await mutate(UPDATE, { id, input: changesIn(values) });
-    toast("Company saved");
-    navigate(address, { replace: true });
-  }
+  const submit = versionedSubmit({
+    version: company.version,
+    latest: load,
+    async save(values, expectedVersion) {
+      await mutate(UPDATE, { id, input: changesIn(values), expectedVersion });
+      toast("Company saved");
+      navigate(address, { replace: true });
+    },
+  });
 
-  const crumbs = [{ label: "Companies", href: href("companies") }, { label: company.name, href: address }];
-  const fields = fieldsOf(company, withAddress ? [] : ["company.fetch.address"]);
+  const crumbs = [companiesCrumb(), { label: company.name, href: address }];
+  const fields = fieldsOf(company, lacking(["company.fetch.address"], company));
   const content = form({ submitLabel: "Save", submit, cancel: address }, fields);
   return page({ title: "Edit company", crumbs, narrow: true }, card({}, content));
 }

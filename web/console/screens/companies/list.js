@@ -1,4 +1,4 @@
-// The companies, with a box that narrows them.
+// The companies, with the archived ones apart.
 
 import { gql, need, query } from "../../core/api.js";
 import { h } from "../../core/dom.js";
@@ -7,14 +7,14 @@ import { href, recall, remember } from "../../core/navigation.js";
 import { can, demand } from "../../core/viewer.js";
 import { button } from "../../ui/buttons.js";
 import { externalLink } from "../../ui/links.js";
-import { avatar, card, page } from "../../ui/page.js";
+import { avatar, card, page, tabs } from "../../ui/page.js";
 import { emptyState } from "../../ui/states.js";
 import { filterBox, nameCell, pagedTable } from "../../ui/table.js";
 
 /** @import { Screen } from "../../shell/routes.js" */
 
-const COMPANIES = gql(`query Companies($after: String, $search: String) {
-  companies(first: 50, after: $after, search: $search) {
+const COMPANIES = gql(`query Companies($after: String, $search: String, $archived: Boolean!) {
+  companies(first: 50, after: $after, search: $search, filter: { archived: $archived }) {
     nodes { id name externalId website phone updatedAt }
     pageInfo { hasNextPage endCursor }
     totalCount
@@ -22,12 +22,13 @@ const COMPANIES = gql(`query Companies($after: String, $search: String) {
 }`);
 
 /** @type {Screen} */
-export default async function companyList() {
+export default async function companyList({ parameters }) {
   demand(["company.fetch.many"]);
+  const archived = parameters.has("archived");
   let search = recall("search");
 
   /** @param {string | null} after */
-  const load = async (after) => need(await query(COMPANIES, { after, search }), "companies");
+  const load = async (after) => need(await query(COMPANIES, { after, search, archived }), "companies");
 
   const list = pagedTable({
     label: "Companies",
@@ -39,7 +40,7 @@ export default async function companyList() {
       { label: "Phone", width: "17%", wideOnly: true, cell: ({ phone }) => phone },
       { label: "Changed", width: "9rem", wideOnly: true, cell: ({ updatedAt }) => timeAgo(updatedAt) },
     ],
-    empty: () => (search ? emptyState({ icon: "search", title: "No company matches" }) : noCompanies()),
+    empty: () => (search ? emptyState({ icon: "search", title: "No company matches" }) : noCompanies(archived)),
   });
 
   /** @param {string} text */
@@ -50,7 +51,11 @@ export default async function companyList() {
   }
 
   const toolbar = h("div.toolbar", filterBox({ label: "Filter companies", value: search, onSearch }));
-  return page({ title: "Companies", actions: newCompanyButton() }, card({}, toolbar, list.element));
+  const kinds = tabs("Companies", [
+    { label: "Current", href: href("companies"), current: !archived },
+    { label: "Archived", href: href("companies", { archived: 1 }), current: archived },
+  ]);
+  return page({ title: "Companies", actions: newCompanyButton() }, kinds, card({}, toolbar, list.element));
 }
 
 /** @param {{ id: string, name: string, externalId?: string | null }} company */
@@ -63,7 +68,11 @@ function newCompanyButton() {
   return can("company.create") && button({ label: "New company", icon: "plus", kind: "primary", href: href("companies/new") });
 }
 
-function noCompanies() {
+/** @param {boolean} archived */
+function noCompanies(archived) {
+  if (archived) {
+    return emptyState({ icon: "archive", title: "Nothing is archived", text: "Archive a former client to keep its records out of the way." });
+  }
   const text = "A company is one of your clients. It holds their devices and credentials.";
   return emptyState({ icon: "company", title: "No companies yet", text });
 }

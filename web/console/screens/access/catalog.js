@@ -1,0 +1,86 @@
+// The catalog of permission nodes, as the console shows it.
+
+import { gql } from "../../core/api.js";
+import { h } from "../../core/dom.js";
+import { SECTIONS, sectionNode } from "../../core/viewer.js";
+
+/** @typedef {Api.CatalogCategoryFragment} Category */
+/** @typedef {Category["nodes"][number]} CatalogNode */
+
+export const CATALOG_CATEGORY = gql(`fragment CatalogCategory on PermissionCategory {
+  key name
+  nodes { node description dependencies usedIn }
+}`);
+
+/**
+ * The server's catalog has one pattern for all sections of a menu. This adds a node for each of the console's.
+ *
+ * @param {Category[]} categories
+ * @returns {Category[]}
+ */
+export function withSections(categories) {
+  const sections = SECTIONS.map(({ key, label }) => ({
+    node: sectionNode(key),
+    description: `See ${label} in the menu.`,
+    dependencies: [],
+    usedIn: [],
+  }));
+  return categories.map((category) => {
+    if (category.key !== "ui_navigation") return category;
+    const all = category.nodes.map((entry) => ({ ...entry, description: "See every section of the menu." }));
+    return { ...category, nodes: [...all, ...sections] };
+  });
+}
+
+/**
+ * Every node once, though some are in two categories.
+ *
+ * @param {Category[]} categories
+ */
+export function nodesIn(categories) {
+  return [...new Set(categories.flatMap((category) => category.nodes.map((entry) => entry.node)))];
+}
+
+/**
+ * The categories with only the nodes that pass a test, and without those that this leaves empty.
+ *
+ * @param {Category[]} categories
+ * @param {(entry: CatalogNode) => boolean} test
+ */
+export function narrowed(categories, test) {
+  const all = categories.map((category) => ({ ...category, nodes: category.nodes.filter(test) }));
+  return all.filter((category) => category.nodes.length > 0);
+}
+
+/**
+ * What a node lets someone do. The console says "device" where the API says "configuration".
+ *
+ * @param {CatalogNode} entry
+ */
+export function describeNode({ description }) {
+  return withCode(description.replace(/\.$/, "").replaceAll("configuration", "device"));
+}
+
+/**
+ * A text of the server's, with what stands between backticks as code.
+ *
+ * @param {string} text
+ */
+export function withCode(text) {
+  return text.split("`").map((part, index) => (index % 2 === 1 ? h("code", part) : part));
+}
+
+/** @param {string[]} patterns */
+export function patternList(patterns) {
+  return h("ul.pattern-list", patterns.map((pattern) => h("li", h("code", pattern))));
+}
+
+/**
+ * The catalog for reading: a heading for each category, and a line for each node.
+ *
+ * @param {Category[]} categories
+ * @param {(entry: CatalogNode) => HTMLElement} lineOf
+ */
+export function catalogList(categories, lineOf) {
+  return categories.map(({ name, nodes }) => h("div.node-group", h("h3", name), h("ul", nodes.map(lineOf))));
+}

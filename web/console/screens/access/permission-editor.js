@@ -1,0 +1,177 @@
+// The catalog as checkboxes beside the patterns as text. The text is what is saved, and each follows the other.
+
+import { gql, need, query } from "../../core/api.js";
+import { fill, h, newId } from "../../core/dom.js";
+import { can } from "../../core/viewer.js";
+import { checkbox, field } from "../../ui/fields.js";
+import { icon } from "../../ui/icons.js";
+import { nodeList } from "../../ui/states.js";
+import { toast } from "../../ui/toast.js";
+import { describeNode, nodesIn, withCode } from "./catalog.js";
+import { grants, patternsIn, withNodes, withoutNode } from "./patterns.js";
+
+/** @import { CatalogNode, Category } from "./catalog.js" */
+
+const PROBLEM = gql(`query PatternProblem($pattern: String!) { previewPermission(pattern: $pattern) { problem } }`);
+
+/** A pattern that is half typed is not called wrong until the typing pauses. */
+const TYPING_PAUSE_MS = 400;
+
+/** Each is a request, so a long text that is pasted is left for the server to judge on saving. */
+const MAX_PREVIEWS = 25;
+
+const SYNTAX = /** @type {const} */ ([
+  ["credential.*", "all below it, future nodes too"],
+  ["credential.?.fetch", "any one word"],
+  ["role.[read,list]", "one of these words"],
+  ["credential.<purge>", "any one word but these"],
+]);
+
+/**
+ * A form gets the text under the name `permissions`.
+ *
+ * @param {Category[]} categories
+ * @param {string[]} patterns
+ */
+export function permissionEditor(categories, patterns) {
+  const known = nodesIn(categories);
+  const text = h("textarea.mono", { name: "permissions", spellcheck: "false", autocapitalize: "none" }, patterns.join("\n"));
+  const count = h("span.muted", { role: "status" });
+  const problems = problemList(patterns, known);
+  const groups = categories.map(({ name, nodes }) => ({ name, rows: nodes.map((entry) => nodeRow(entry, onToggle)) }));
+
+  function showText() {
+    const current = patternsIn(text.value);
+    for (const row of groups.flatMap((group) => group.rows)) row.show(current);
+    const granted = known.filter((node) => current.some((pattern) => grants(pattern, node)));
+    fill(count, `${granted.length} of ${known.length} granted`);
+    problems.check(current);
+  }
+
+  /** @param {string[]} next */
+  function setPatterns(next) {
+    text.value = next.join("\n");
+    text.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+
+  /**
+   * Replaces patterns that the user may have written with care, so it can be taken back.
+   *
+   * @param {string[]} next
+   * @param {string} message
+   */
+  function replacePatterns(next, message) {
+    const before = patternsIn(text.value);
+    setPatterns(next);
+    if (before.length > 0) toast(message, { undo: async () => setPatterns(before) });
+  }
+
+  /**
+   * @param {CatalogNode} entry
+   * @param {boolean} isChecked
+   */
+  function onToggle({ node, dependencies }, isChecked) {
+    const current = patternsIn(text.value);
+    if (isChecked) return setPatterns(withNodes(current, [...dependencies.filter((other) => can(other)), node]));
+    const next = withoutNode(current, node, known);
+    const wider = current.find((pattern) => pattern !== node && grants(pattern, node));
+    if (wider) replacePatterns(next, `${wider} was replaced by the rest of what it granted`);
+    else setPatterns(next);
+  }
+
+  const catalog = h(
+    "div.node-choices",
+    groups.map(({ name, rows }) => h("fieldset.node-group", h("legend", name), rows.map((row) => row.element))),
+  );
+  const hasFields = categories.some(({ nodes }) => nodes.some((entry) => entry.usedIn.length > 0));
+  const head = h("div.node-choices-head", count, hasFields && fieldsSwitch(catalog));
+  const side = h("div.pattern-side", field({ name: "permissions", label: "Patterns" }, text), problems.element, syntaxHelp());
+
+  text.addEventListener("input", showText);
+  showText();
+  return { element: h("div.permission-editor", h("div.node-box", head, catalog), side), replacePatterns };
+}
+
+/** @param {HTMLElement} catalog */
+function fieldsSwitch(catalog) {
+  const onchange = () => catalog.classList.toggle("with-fields");
+  // Without a name it is no part of what the form holds.
+  return checkbox({ name: "", label: "Show the fields that each guards", attributes: { onchange } });
+}
+
+function syntaxHelp() {
+  const examples = SYNTAX.map(([example, meaning]) => h("div", h("dt", h("code", example)), h("dd", meaning)));
+  return h("div.pattern-help", h("p", "One on each line. A pattern can stand for many nodes:"), h("dl", examples));
+}
+
+/**
+ * @param {CatalogNode} entry
+ * @param {(entry: CatalogNode, isChecked: boolean) => void} onToggle
+ */
+function nodeRow(entry, onToggle) {
+  const { node, dependencies, usedIn } = entry;
+  const notes = h("small.node-notes", { id: newId() });
+  const input = h("input", { type: "checkbox", value: node, "aria-describedby": notes.id });
+  input.addEventListener("change", () => onToggle(entry, input.checked));
+  const description = entry.description !== "" && h("span", describeNode(entry));
+  const label = h("label", input, description, " ", h("span.node-name", node));
+  const fields = usedIn.length > 0 && h("small.node-fields", "Guards ", h("span.mono", usedIn.join(", ")));
+
+  /** @param {string[]} patterns */
+  function show(patterns) {
+    const isGranted = (/** @type {string} */ wanted) => patterns.some((pattern) => grants(pattern, wanted));
+    input.checked = isGranted(node);
+    // Nobody can hand out more than they hold.
+    input.disabled = !input.checked && !can(node);
+    const unmet = input.checked ? dependencies.filter((other) => !isGranted(other)) : [];
+    if (!can(node)) fill(notes, icon("lock"), "You do not hold this, so you cannot grant it");
+    else if (unmet.length > 0) fill(notes, icon("warning"), h("span", "Opens nothing without ", nodeList(unmet)));
+    else fill(notes, dependencies.length > 0 && h("span", "Also needs ", h("span.mono", dependencies.join(", "))));
+    notes.classList.toggle("unmet", unmet.length > 0);
+  }
+
+  return { element: h("div.node-choice", label, notes, fields), show };
+}
+
+/**
+ * Says why the server would refuse a pattern, before the form is sent.
+ *
+ * @param {string[]} saved
+ * @param {string[]} known
+ */
+function problemList(saved, known) {
+  const element = h("div.pattern-problems", { role: "status" });
+  /** @type {Map<string, string | null | undefined>} */
+  const answers = new Map([...saved, ...known].map((pattern) => [pattern, null]));
+  /** @type {string[]} */
+  let current = [];
+  let timer = 0;
+
+  function show() {
+    const problems = current.map((pattern) => answers.get(pattern));
+    fill(element, problems.map((problem) => problem && h("p.error", withCode(problem))));
+  }
+
+  /** @param {string} pattern */
+  async function ask(pattern) {
+    answers.set(pattern, need(await query(PROBLEM, { pattern }), "previewPermission").problem);
+  }
+
+  async function askAboutNewOnes() {
+    if (!element.isConnected || !can("role.read")) return;
+    const unasked = current.filter((pattern) => !answers.has(pattern));
+    // A preview that fails costs only the early warning.
+    await Promise.allSettled(unasked.slice(0, MAX_PREVIEWS).map(ask));
+    show();
+  }
+
+  /** @param {string[]} patterns */
+  function check(patterns) {
+    current = [...new Set(patterns)];
+    show();
+    clearTimeout(timer);
+    timer = setTimeout(askAboutNewOnes, TYPING_PAUSE_MS);
+  }
+
+  return { element, check };
+}

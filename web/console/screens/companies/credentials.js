@@ -1,0 +1,67 @@
+// A company's first tab: its credentials, by folder.
+
+import { gql, need, query } from "../../core/api.js";
+import { h } from "../../core/dom.js";
+import { recall, remember } from "../../core/navigation.js";
+import { demand, lacking } from "../../core/viewer.js";
+import { card } from "../../ui/page.js";
+import { emptyState, lockedState } from "../../ui/states.js";
+import { filterBox, pagedTable } from "../../ui/table.js";
+import { CREDENTIAL_PAGE, credentialColumns, loadCredentials, newCredentialButton, rowVariables } from "../credentials/rows.js";
+import { Selection } from "../credentials/selection.js";
+import { folderList } from "./folders.js";
+import { COMPANY_FRAME, companyPage, frameVariables } from "./frame.js";
+
+/** @import { Screen } from "../../shell/routes.js" */
+
+const COMPANY = gql(
+  `query CompanyCredentials(
+    $id: ID!, $filter: CredentialFilter, $withAddress: Boolean!, $withDevices: Boolean!, $withCredentials: Boolean!,
+    $withCompany: Boolean!, $withType: Boolean!, $withFields: Boolean!
+  ) {
+    company(id: $id) { ...CompanyFrame folders @include(if: $withCredentials) { path count } }
+    credentials(first: 50, filter: $filter) @include(if: $withCredentials) { ...CredentialPage }
+  }`,
+  COMPANY_FRAME,
+  CREDENTIAL_PAGE,
+);
+
+/** @type {Screen} */
+export default async function companyCredentials({ id }) {
+  demand(["company.fetch"]);
+  const filter = () => ({ companyId: id, search: recall("search") || null, folder: recall("folder") || null });
+  const data = await query(COMPANY, { id, filter: filter(), ...frameVariables(), ...rowVariables() });
+  const company = need(data, "company");
+  const missing = lacking(["credential.fetch.many"], company);
+  if (missing.length > 0) return companyPage(company, { tab: "credentials" }, card({}, lockedState(missing)));
+
+  const selection = new Selection(id);
+  const list = pagedTable({
+    label: "Credentials",
+    first: need(data, "credentials"),
+    load: (after) => loadCredentials({ after, filter: filter() }),
+    columns: [selection.column(), ...credentialColumns({ showsCompany: false })],
+    empty: () => (recall("search") || recall("folder") ? emptyState({ icon: "search", title: "No credential matches" }) : noCredentials()),
+  });
+
+  /**
+   * @param {"search" | "folder"} name
+   * @param {string} text
+   */
+  function narrow(name, text) {
+    remember(name, text);
+    selection.clear();
+    list.reload();
+  }
+
+  const folders = folderList(company, company.folders ?? [], (path) => narrow("folder", path));
+  const box = filterBox({ label: "Filter credentials", value: recall("search"), onSearch: (text) => narrow("search", text) });
+  const toolbar = h("div.toolbar", { hidden: company.credentialCount?.totalCount === 0 }, box, folders?.renameButton);
+  const content = h("div.by-folder", folders?.element, card({}, toolbar, list.element));
+  return companyPage(company, { tab: "credentials", action: newCredentialButton(company) }, content, selection.bar);
+}
+
+function noCredentials() {
+  const text = "Passwords, keys and licences of this company are kept here.";
+  return emptyState({ icon: "key", title: "No credentials yet", text });
+}

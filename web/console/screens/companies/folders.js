@@ -1,0 +1,104 @@
+// A company's folders, as a tree to choose from.
+
+import { gql, mutate } from "../../core/api.js";
+import { h } from "../../core/dom.js";
+import { plural } from "../../core/format.js";
+import { recall, redraw, remember } from "../../core/navigation.js";
+import { canOn } from "../../core/viewer.js";
+import { button } from "../../ui/buttons.js";
+import { formDialog } from "../../ui/dialog.js";
+import { textField } from "../../ui/fields.js";
+import { icon } from "../../ui/icons.js";
+import { toast } from "../../ui/toast.js";
+
+/** @typedef {{ path: string, count: number }} Folder */
+
+const RENAME = gql(`mutation RenameFolder($companyId: ID!, $from: String!, $to: String!) {
+  renameFolder(companyId: $companyId, from: $from, to: $to) { count }
+}`);
+
+/**
+ * @param {Api.CompanyFrameFragment} company
+ * @param {Folder[]} folders
+ * @param {(path: string) => void} onChoose The path is empty for all folders.
+ */
+export function folderList(company, folders, onChoose) {
+  if (folders.length === 0 && !recall("folder")) return undefined;
+  const all = { path: "", count: company.credentialCount?.totalCount ?? 0 };
+  const entries = [all, ...withParents(folders)].map((folder) => ({ path: folder.path, element: entryOf(folder) }));
+  const renameButton = button({ label: "Rename folder", icon: "edit", run: () => rename(company.id, recall("folder")) });
+
+  /** @param {string} chosen */
+  function mark(chosen) {
+    for (const { path, element } of entries) element.ariaPressed = String(path === chosen);
+    renameButton.hidden = !chosen || !canOn(company, "credential.update");
+  }
+
+  for (const { path, element } of entries) {
+    element.addEventListener("click", () => {
+      mark(path);
+      onChoose(path);
+    });
+  }
+  mark(recall("folder"));
+  const element = h("div.folders", { role: "group", "aria-label": "Folders" }, entries.map((entry) => entry.element));
+  return { element, renameButton };
+}
+
+/** @param {Folder} folder */
+function entryOf({ path, count }) {
+  const steps = path.split("/");
+  const name = h("span", path ? steps.at(-1) : "All");
+  const element = h("button", { type: "button", title: path }, icon(path ? "folder" : "key"), name, h("small", count));
+  element.style.setProperty("--depth", String(steps.length - 1));
+  return element;
+}
+
+/**
+ * Adds the folders that hold only other folders, and counts what is below each. Children follow their parent.
+ *
+ * @param {Folder[]} folders
+ * @returns {Folder[]}
+ */
+function withParents(folders) {
+  const totals = /** @type {Map<string, number>} */ (new Map());
+  for (const { path, count } of folders) {
+    const steps = path.split("/");
+    for (let length = 1; length <= steps.length; length++) {
+      const ancestor = steps.slice(0, length).join("/");
+      if (ancestor) totals.set(ancestor, (totals.get(ancestor) ?? 0) + count);
+    }
+  }
+  return [...totals].map(([path, count]) => ({ path, count })).sort((left, right) => comparePaths(left.path, right.path));
+}
+
+const NAMES = new Intl.Collator(undefined, { numeric: true });
+
+/**
+ * @param {string} left
+ * @param {string} right
+ */
+function comparePaths(left, right) {
+  const leftSteps = left.split("/");
+  const rightSteps = right.split("/");
+  const fork = leftSteps.findIndex((step, index) => step !== rightSteps[index]);
+  return fork < 0 ? leftSteps.length - rightSteps.length : NAMES.compare(leftSteps[fork] ?? "", rightSteps[fork] ?? "");
+}
+
+/**
+ * @param {string} companyId
+ * @param {string} from
+ */
+function rename(companyId, from) {
+  /** @param {import("../../ui/form.js").Values} values */
+  async function submit(values) {
+    const { renameFolder } = await mutate(RENAME, { companyId, from, to: values.text("to") });
+    toast(`Folder renamed, with ${plural(renameFolder.count, "credential")}`);
+    remember("folder", "");
+    redraw();
+  }
+
+  const hint = "The folders below it follow. A slash makes a folder inside another.";
+  const name = textField({ name: "to", label: "New name", value: from, hint, required: true });
+  return formDialog({ title: `Rename ${from}`, submitLabel: "Rename", submit }, name);
+}

@@ -1,0 +1,89 @@
+// What the tabs of a credential share: its name and its actions.
+
+import { gql, mutate } from "../../core/api.js";
+import { href, navigate, redraw } from "../../core/navigation.js";
+import { can, canOn } from "../../core/viewer.js";
+import { button, moreMenu } from "../../ui/buttons.js";
+import { page, tabs } from "../../ui/page.js";
+import { toast } from "../../ui/toast.js";
+import { askToMove, canMove } from "./move.js";
+import { expiryBadge } from "./rows.js";
+
+/** @import { Content } from "../../core/dom.js" */
+/** @typedef {Api.CredentialFrameFragment} Credential */
+
+export const CREDENTIAL_FRAME = gql(`fragment CredentialFrame on Credential {
+  id name version expiresAt companyId myPermissions
+  company @include(if: $withCompany) { name }
+}`);
+
+export const RESTORE = gql(`mutation RestoreCredential($id: ID!) { restoreCredential(id: $id) { id } }`);
+
+const TRASH = gql(`mutation TrashCredential($id: ID!) { deleteCredential(id: $id) { id } }`);
+
+/** @param {Credential} [credential] */
+export function crumbsOf(credential) {
+  return [
+    { label: "Credentials", href: can("credential.fetch.many") && href("credentials") },
+    credential?.company && { label: credential.company.name, href: href(`companies/${credential.companyId}`) },
+  ];
+}
+
+/**
+ * @param {Credential} credential
+ * @param {"details" | "history" | "reveals"} tab
+ * @param {Content[]} content
+ */
+export function credentialPage(credential, tab, ...content) {
+  const path = `credentials/${credential.id}`;
+  const hasHistory = canOn(credential, "credential.history.fetch");
+  const hasReveals = canOn(credential, "audit.read");
+  return page(
+    {
+      title: credential.name,
+      tabTitle: "Credential",
+      crumbs: crumbsOf(credential),
+      badges: expiryBadge(credential.expiresAt),
+      actions: [
+        canOn(credential, "credential.update") && button({ label: "Edit", icon: "edit", key: "e", href: href(`${path}/edit`) }),
+        furtherActions(credential),
+      ],
+    },
+    (hasHistory || hasReveals) &&
+      tabs("Credential", [
+        { label: "Details", href: href(path), current: tab === "details" },
+        hasHistory && { label: "History", href: href(`${path}/history`), current: tab === "history", count: credential.version },
+        hasReveals && { label: "Who saw it", href: href(`${path}/reveals`), current: tab === "reveals" },
+      ]),
+    ...content,
+  );
+}
+
+/** @param {Credential} credential */
+function furtherActions(credential) {
+  const { id, companyId } = credential;
+  return moreMenu([
+    canOn(credential, "audit.read") && { label: "Audit trail", icon: "audit", href: href("audit", { target: id }) },
+    canMove(credential) && { label: "Move to another company", icon: "move", run: () => askToMove([credential], companyId) },
+    canOn(credential, "credential.delete") && { label: "Move to the trash", icon: "trash", kind: "danger", run: () => trash(credential) },
+  ]);
+}
+
+/**
+ * It can be undone, so it does not ask first.
+ *
+ * @param {Credential} credential
+ */
+async function trash(credential) {
+  const { id } = credential;
+  await mutate(TRASH, { id });
+  const [list, company] = crumbsOf(credential);
+  navigate(company?.href || list?.href || href(""), { replace: true });
+
+  async function undo() {
+    await mutate(RESTORE, { id });
+    toast("Credential restored");
+    redraw();
+  }
+  toast("Moved to the trash", { undo });
+}

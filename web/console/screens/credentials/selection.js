@@ -1,0 +1,62 @@
+// Ticking several credentials of a list, to move them at once.
+
+import { fill, h } from "../../core/dom.js";
+import { button } from "../../ui/buttons.js";
+import { askToMove, canMove } from "./move.js";
+
+/** @import { Row } from "./rows.js" */
+
+export class Selection {
+  /** Floats over the list while anything is ticked. */
+  bar = h("div.selection-bar", { hidden: true });
+  #count = h("strong", { role: "status" });
+  #all = h("input", { type: "checkbox", "aria-label": "Select all" });
+  /** @type {Map<HTMLInputElement, Row>} */
+  #rows = new Map();
+
+  /** @param {string} [companyId] If all rows are of one company. */
+  constructor(companyId) {
+    const move = button({ label: "Move to another company", icon: "move", kind: "primary", run: () => askToMove(this.#ticked(), companyId) });
+    this.bar.append(this.#count, move, button({ label: "Clear selection", icon: "close", iconOnly: true, kind: "quiet", run: () => this.clear() }));
+    this.#all.addEventListener("change", () => this.#setAll(this.#all.checked));
+  }
+
+  /** @returns {import("../../ui/table.js").Column<Row> | false} */
+  column() {
+    return canMove() && { label: "Select", heading: this.#all, width: "2.25rem", controls: true, cell: (row) => this.#box(row) };
+  }
+
+  clear() {
+    this.#setAll(false);
+  }
+
+  /** @param {Row} row */
+  #box(row) {
+    if (!canMove(row)) return false;
+    const box = h("input", { type: "checkbox", "aria-label": `Select ${row.name}`, onchange: () => this.#update() });
+    this.#rows.set(box, row);
+    return box;
+  }
+
+  /** @param {boolean} isTicked */
+  #setAll(isTicked) {
+    for (const box of this.#rows.keys()) {
+      if (box.isConnected) box.checked = isTicked;
+      else this.#rows.delete(box);
+    }
+    this.#update();
+  }
+
+  #ticked() {
+    return [...this.#rows].filter(([box]) => box.checked && box.isConnected).map(([, row]) => row);
+  }
+
+  #update() {
+    const count = this.#ticked().length;
+    const shown = [...this.#rows.keys()].filter((box) => box.isConnected).length;
+    this.#all.checked = count > 0 && count === shown;
+    this.#all.indeterminate = count > 0 && count < shown;
+    this.bar.hidden = count === 0;
+    fill(this.#count, `${count} selected`);
+  }
+}

@@ -1,0 +1,139 @@
+// A device, with its credentials.
+
+import { gql, mutate, need, query } from "../../core/api.js";
+import { h } from "../../core/dom.js";
+import { timeAgo } from "../../core/format.js";
+import { href, navigate, redraw } from "../../core/navigation.js";
+import { can, canOn, demand, lacking } from "../../core/viewer.js";
+import { button, moreMenu } from "../../ui/buttons.js";
+import { copyButton } from "../../ui/clipboard.js";
+import { confirmDanger, formDialog } from "../../ui/dialog.js";
+import { badge, card, facts, page } from "../../ui/page.js";
+import { pickerField } from "../../ui/picker.js";
+import { emptyState, lockedState } from "../../ui/states.js";
+import { pagedTable } from "../../ui/table.js";
+import { toast } from "../../ui/toast.js";
+import { companiesAllowing } from "../companies/choices.js";
+import { companiesCrumb } from "../companies/frame.js";
+import { canMove } from "../credentials/move.js";
+import { CREDENTIAL_PAGE, credentialColumns, loadCredentials, newCredentialButton, rowVariables } from "../credentials/rows.js";
+import { DETAILS, DEVICE, READ_NODES } from "./details.js";
+
+/** @import { Screen } from "../../shell/routes.js" */
+/** @typedef {Api.DeviceFragment} Device */
+/** @typedef {NonNullable<Device["company"]>} Company */
+
+const PAGE = gql(
+  `query DeviceWithCredentials($id: ID!, $withCredentials: Boolean!, $withCompany: Boolean!, $withType: Boolean!, $withFields: Boolean!) {
+    configuration(id: $id) { ...Device }
+    credentials(first: 50, filter: { configurationId: $id }) @include(if: $withCredentials) { ...CredentialPage }
+  }`,
+  DEVICE,
+  CREDENTIAL_PAGE,
+);
+
+const MOVE = gql(`mutation MoveDevice($id: ID!, $companyId: ID!) { moveConfiguration(id: $id, companyId: $companyId) { id } }`);
+
+const DELETE = gql(`mutation DeleteDevice($id: ID!) { deleteConfiguration(id: $id) { id } }`);
+
+/** @type {Screen} */
+export default async function devicePage({ id }) {
+  demand(READ_NODES);
+  const data = await query(PAGE, { id, withCredentials: can("credential.fetch.many"), ...rowVariables() });
+  const device = need(data, "configuration");
+  const company = need(device, "company");
+  const missing = lacking(["credential.fetch.many"], company);
+  const credentials = missing.length > 0 ? lockedState(missing) : credentialList(id, need(data, "credentials"));
+
+  const edit = canOn(company, "company.configurations.update") && button({ label: "Edit", icon: "edit", href: href(`devices/${id}/edit`) });
+  const hasCredentials = data.credentials?.nodes.length !== 0;
+  return page(
+    {
+      title: device.name,
+      tabTitle: "Device",
+      crumbs: [companiesCrumb(), { label: company.name, href: href(`companies/${company.id}/devices`) }],
+      badges: !device.active && badge("Not in use"),
+      actions: [newCredentialButton(company, id), edit, furtherActions(device, company, hasCredentials)],
+    },
+    h(
+      "div.columns.device",
+      h(
+        "div.stack",
+        card({ title: "Credentials" }, credentials),
+        device.notes && card({ title: "Notes" }, h("p.card-body.prose", device.notes)),
+      ),
+      card({ title: "Details" }, details(device)),
+    ),
+  );
+}
+
+/**
+ * @param {string} configurationId
+ * @param {Api.CredentialPageFragment} first
+ */
+function credentialList(configurationId, first) {
+  const text = "A credential appears here when it names this device.";
+  return pagedTable({
+    label: "Credentials",
+    first,
+    load: (after) => loadCredentials({ after, filter: { configurationId } }),
+    columns: credentialColumns({ showsCompany: false }),
+    empty: () => emptyState({ icon: "key", title: "No credentials yet", text }),
+    headless: true,
+  }).element;
+}
+
+/** @param {Device} device */
+function details(device) {
+  /** @type {Parameters<typeof facts>[0]} */
+  const rows = DETAILS.map(({ name, label, isCode }) => {
+    const value = device[name];
+    return [label, value && isCode ? h("span.copyable", h("span.mono", value), copyButton(label, value)) : value];
+  });
+  return facts([...rows, ["Changed", timeAgo(device.updatedAt)]]);
+}
+
+/**
+ * @param {Device} device
+ * @param {Company} company
+ * @param {boolean} hasCredentials
+ */
+function furtherActions(device, company, hasCredentials) {
+  const canDelete = canOn(company, "company.configurations.delete");
+  const canLeave = canDelete && can("company.configurations.create", "company.fetch.many") && (!hasCredentials || canMove(company));
+  return moreMenu([
+    canOn(company, "audit.read") && { label: "Audit trail", icon: "audit", href: href("audit", { target: device.id }) },
+    canLeave && { label: "Move to another company", icon: "move", run: () => move(device, company) },
+    canDelete && { label: "Delete", icon: "trash", kind: "danger", run: () => remove(device, company) },
+  ]);
+}
+
+/**
+ * @param {Device} device
+ * @param {Company} company
+ */
+function move({ id, name }, company) {
+  /** @param {import("../../ui/form.js").Values} values */
+  async function submit(values) {
+    await mutate(MOVE, { id, companyId: values.text("companyId") });
+    toast("Device moved");
+    redraw();
+  }
+
+  const find = companiesAllowing("company.configurations.create", company.id);
+  const hint = "Its credentials go with it. Whoever can read that company's secrets can then read them.";
+  const target = pickerField({ name: "companyId", label: "To company", find, hint, required: true });
+  return formDialog({ title: `Move ${name}`, submitLabel: "Move", submit }, target);
+}
+
+/**
+ * @param {Device} device
+ * @param {Company} company
+ */
+async function remove({ id, name }, company) {
+  const text = "This cannot be undone. Its credentials stay with the company.";
+  const run = () => mutate(DELETE, { id });
+  if (!(await confirmDanger({ title: `Delete ${name}?`, text, action: "Delete device", run }))) return;
+  toast("Device deleted");
+  navigate(href(`companies/${company.id}/devices`), { replace: true });
+}
