@@ -4,7 +4,7 @@ import { byId, fill, h } from "./core/dom.js";
 import { resume, whenSessionEnds } from "./core/session.js";
 import { loadViewer } from "./core/viewer.js";
 import { frame } from "./shell/frame.js";
-import { startOutlet } from "./shell/outlet.js";
+import { currentRoute, startOutlet } from "./shell/outlet.js";
 import { listenForShortcuts } from "./shell/shortcuts.js";
 import { askToSignInAgain, showSignIn } from "./shell/sign-in.js";
 import { failedState } from "./ui/states.js";
@@ -13,6 +13,9 @@ const app = byId("app");
 
 // A page that the browser kept for Back may outlive its session.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
+
+// The screen's files can travel while the session is checked. The outlet reports it if they do not arrive.
+currentRoute()?.load().catch(() => {});
 
 try {
   whenSessionEnds(askToSignInAgain);

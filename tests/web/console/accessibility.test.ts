@@ -2,21 +2,15 @@
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { NARROW, startSite, Tab, WIDE } from "../support/console";
-import { launchChromium } from "../support/playground";
-import { ADMIN_VIEWS } from "./views/admin";
-import { VAULT_VIEWS } from "./views/vault";
+import { NARROW } from "../support/console";
+import { Stage, VIEWS } from "./views/stage";
 
-const [site, browser] = await Promise.all([startSite("demo"), launchChromium()]);
-after(() => Promise.all([browser.close(), site.stop()]));
-const tab = await Tab.signedIn(browser, site.url, site.server.login("admin"));
-// A view may leave a form half filled.
-tab.page.on("dialog", (dialog) => dialog.accept());
+const stage = await Stage.start();
+after(() => stage.stop());
 
-for (const view of [...VAULT_VIEWS, ...ADMIN_VIEWS]) {
+for (const view of VIEWS) {
   test(`${view.name} is accessible, and fits 360 pixels`, async () => {
-    await tab.page.setViewportSize(WIDE);
-    await view.open(tab);
+    const tab = await stage.open(view);
     assert.deepEqual(await tab.accessibilityFaults(), []);
 
     await tab.page.setViewportSize(NARROW);
@@ -26,7 +20,7 @@ for (const view of [...VAULT_VIEWS, ...ADMIN_VIEWS]) {
 }
 
 test("the check finds a button without a name", async () => {
-  await tab.visit("companies");
+  const tab = await stage.open({ name: "companies", open: (tab) => tab.visit("companies") });
   await tab.page.evaluate(() => document.querySelector("main")?.append(document.createElement("button")));
   assert.match((await tab.accessibilityFaults()).join(), /button-name/);
 });

@@ -125,6 +125,21 @@ export class Tab {
     await this.settled();
   }
 
+  /** Searches from any screen, and opens the first result. */
+  async find(words: string): Promise<void> {
+    await this.page.keyboard.press("Control+k");
+    await this.page.getByRole("combobox", { name: "Search" }).fill(words);
+    await this.page.keyboard.press("Enter");
+    await this.dialog.waitFor({ state: "hidden" });
+    await this.settled();
+  }
+
+  /** Chooses one of the actions behind the "…" button. */
+  async more(action: string): Promise<void> {
+    await this.click("More actions");
+    await this.click(action);
+  }
+
   field(label: string): Locator {
     return this.page.getByLabel(label, { exact: true }).and(this.page.locator("input, select, textarea")).last();
   }

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { execFile, spawn } from "node:child_process";
+import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -14,6 +15,9 @@ export const REPOSITORY = fileURLToPath(new URL("../../..", import.meta.url));
 const BINARY = process.env.WEB_TEST_BINARY ?? join(REPOSITORY, "target/debug/ttscm");
 // Settings in the developer's shell must not point a test at a real database.
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(TTSCM_|DATABASE_URL$)/.test(name)));
+
+/** Names a throwaway PostgreSQL. Each server then gets a database of its own there, in place of SQLite. */
+const POSTGRES_URL = process.env.WEB_TEST_POSTGRES_URL;
 
 export type DemoUser = "admin" | "technician" | "helpdesk" | "auditor";
 
@@ -34,11 +38,22 @@ export function temporaryFolder(): string {
   return folder;
 }
 
+/** The settings of a new installation. */
+async function newEnvironment(): Promise<NodeJS.ProcessEnv> {
+  if (!POSTGRES_URL) return env;
+  const name = `web_${randomBytes(8).toString("hex")}`;
+  await run("psql", ["--quiet", "--command", `CREATE DATABASE ${name}`, POSTGRES_URL]);
+  const url = new URL(POSTGRES_URL);
+  url.pathname = `/${name}`;
+  return { ...env, DATABASE_URL: url.href };
+}
+
 /** The real binary, serving demo data on a free loopback port. */
 export class DemoServer {
   private constructor(
     readonly url: string,
     readonly dataDir: string,
+    private readonly env: NodeJS.ProcessEnv,
     private readonly passwords: Map<string, string>,
     readonly stop: () => Promise<unknown>,
   ) {}
@@ -50,6 +65,7 @@ export class DemoServer {
   /** A new installation, which has only its administrator. */
   static async startEmpty(...flags: string[]): Promise<DemoServer> {
     const dataDir = join(temporaryFolder(), "data");
+    const env = await newEnvironment();
     const child = spawn(BINARY, ["serve", "--listen", "127.0.0.1:0", "--data-dir", dataDir, ...flags], { env });
     const closed = once(child, "close");
     const stop = () => (child.kill("SIGKILL"), closed);
@@ -62,7 +78,7 @@ export class DemoServer {
       const [, email, password] = /^\s+(\S+@\S+)\s+(\S+)/.exec(line) ?? [];
       if (email && password) passwords.set(email, password);
       const url = /http:\/\/127\.0\.0\.1:\d+/.exec(line)?.[0];
-      if (url) return new DemoServer(url, dataDir, passwords, stop);
+      if (url) return new DemoServer(url, dataDir, env, passwords, stop);
     }
     await closed;
     throw new Error(`the server did not start:\n${log}`);
@@ -81,7 +97,7 @@ export class DemoServer {
 
   /** Runs a command on this server's data folder, and returns what it printed. */
   async command(...words: string[]): Promise<string> {
-    const { stdout } = await run(BINARY, [...words, "--data-dir", this.dataDir], { env });
+    const { stdout } = await run(BINARY, [...words, "--data-dir", this.dataDir], { env: this.env });
     return stdout;
   }
 

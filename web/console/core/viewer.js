@@ -2,10 +2,14 @@
 
 import { gql, need, query, refusal } from "./api.js";
 
-const VIEWER = gql(`query Viewer($nodes: [String!]!) {
+const VIEWER = gql(`query Viewer($nodes: [String!]!, $futureCompany: ID!) {
   myPermissions
   checkPermissions(nodes: $nodes) { node granted }
+  forFutureCompany: myPermissions(companyId: $futureCompany)
 }`);
+
+/** An id that no company has. Adding a company needs a scope that would hold it, and asking about this one tells. */
+const FUTURE_COMPANY = "00000000-0000-7000-8000-000000000000";
 
 const ME = gql(`query Me { me { name email } }`);
 
@@ -28,9 +32,12 @@ let profile;
 
 /** Call it again after a change to the user's own name or access. */
 export async function loadViewer() {
-  const data = await query(VIEWER, { nodes: SECTIONS.map((section) => sectionNode(section.key)) });
+  const nodes = SECTIONS.map((section) => sectionNode(section.key));
+  const data = await query(VIEWER, { nodes, futureCompany: FUTURE_COMPANY });
   const sections = need(data, "checkPermissions").filter((decision) => decision.granted);
-  held = [...need(data, "myPermissions"), ...sections.map((decision) => decision.node)];
+  const canAddCompany = need(data, "forFutureCompany").includes("company.create");
+  const usable = need(data, "myPermissions").filter((node) => node !== "company.create" || canAddCompany);
+  held = [...usable, ...sections.map((decision) => decision.node)];
   viewerEvents.dispatchEvent(new Event("change"));
   // No screen waits for the name, and the menu does without it if it fails.
   if (can("user.read")) loadProfile().catch(() => {});

@@ -43,6 +43,8 @@ export function canSearch() {
 
 export function openSearch() {
   new SearchDialog().open();
+  // Most searches end on a credential's page, so its files are fetched while the user types.
+  import("../screens/credentials/page.js").catch(() => {});
 }
 
 class SearchDialog {

@@ -23,7 +23,8 @@ function onKey(event) {
 
 /** @param {EventTarget | null} target */
 function isTextBox(target) {
-  // The box of a dialog that has just closed can keep the focus for a moment.
   const selector = "input:not([type=checkbox], [type=radio]), textarea, select";
-  return target instanceof Element && target.matches(selector) && target.checkVisibility();
+  if (!(target instanceof Element) || !target.matches(selector)) return false;
+  // The box of a dialog that has just closed, or of a screen that is being left, can keep the focus for a moment.
+  return target.checkVisibility() && !target.closest("[inert]");
 }

@@ -15,6 +15,9 @@ import { h, newId, setAttributes } from "../core/dom.js";
  * @property {Attributes} [attributes] For the control, such as `type`, `autofocus` or `placeholder`.
  */
 
+/** For values that the browser must neither correct, nor send to a spelling service. */
+export const AS_TYPED = { autocomplete: "off", autocapitalize: "none", autocorrect: "off", spellcheck: "false" };
+
 /**
  * Puts a label, a hint and a place for an error around any control.
  *

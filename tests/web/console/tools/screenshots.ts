@@ -1,15 +1,14 @@
 // Takes a picture of every view, wide and narrow, light and dark:
 // `npm run console:screenshots -- FOLDER [PATTERN]`, where the pattern chooses views by name.
 
+import assert from "node:assert/strict";
 import { join } from "node:path";
-import { NARROW, startSite, Tab, WIDE } from "../../support/console";
-import { launchChromium } from "../../support/playground";
-import { ADMIN_VIEWS } from "../views/admin";
-import { VAULT_VIEWS } from "../views/vault";
+import { NARROW, type Tab, WIDE } from "../../support/console";
+import { Stage, VIEWS } from "../views/stage";
 
 const [folder, pattern = ""] = process.argv.slice(2);
 if (!folder) throw new Error("name a folder for the pictures");
-const views = [...VAULT_VIEWS, ...ADMIN_VIEWS].filter((view) => new RegExp(pattern).test(view.name));
+const views = VIEWS.filter((view) => new RegExp(pattern).test(view.name));
 
 async function shoot({ page }: Tab, name: string): Promise<void> {
   await page.mouse.move(0, 0);
@@ -24,19 +23,15 @@ async function shoot({ page }: Tab, name: string): Promise<void> {
       await page.screenshot({ path: join(folder!, `${name}.${size}.${colorScheme}.png`), animations: "disabled" });
     }
   }
-  await page.setViewportSize(WIDE);
 }
 
-const [site, browser] = await Promise.all([startSite("demo"), launchChromium()]);
+const stage = await Stage.start();
 try {
-  const tab = await Tab.signedIn(browser, site.url, site.server.login("admin"));
-  // A view may leave a form half filled.
-  tab.page.on("dialog", (dialog) => dialog.accept());
   for (const view of views) {
-    await view.open(tab);
+    const tab = await stage.open(view);
     await shoot(tab, view.name);
+    assert.deepEqual(tab.faults, []);
   }
-  await tab.close();
 } finally {
-  await Promise.all([browser.close(), site.stop()]);
+  await stage.stop();
 }

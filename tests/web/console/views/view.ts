@@ -1,8 +1,12 @@
-import type { Tab } from "../../support/console";
+import type { Site, Tab } from "../../support/console";
+
+/** Who looks at a view, if not the demo's administrator. */
+export type Visitor = "stranger" | "helpdesk" | "user without a role" | "new installation's administrator";
 
 /** A screen in one state. The accessibility test and the screenshots both go through all of them. */
 export interface View {
   name: string;
-  /** Brings a tab of the demo's administrator there, from any screen. It must work more than once. */
-  open(tab: Tab): Promise<unknown>;
+  visitor?: Visitor;
+  /** Brings the visitor's tab there, from any screen. It must work more than once. */
+  open(tab: Tab, site: Site): Promise<unknown>;
 }

@@ -43,7 +43,7 @@ export function companiesCrumb() {
 
 /**
  * @param {Company} company
- * @param {{ tab: "credentials" | "devices" | "access", action?: Content }} options
+ * @param {{ tab: "credentials" | "devices" | "access", action?: HTMLElement | false }} options
  * @param {Content[]} content
  */
 export function companyPage(company, { tab, action }, ...content) {

@@ -2,6 +2,7 @@
 
 import { fill, h } from "../../core/dom.js";
 import { serverNow } from "../../core/http.js";
+import { copy } from "../../ui/clipboard.js";
 import { toastError } from "../../ui/toast.js";
 import { SecretValue } from "./secret-value.js";
 
@@ -26,9 +27,26 @@ export class OneTimeCode extends SecretValue {
    * @override
    */
   async content() {
+    return this.#withCountdown(await this.#fetchCode());
+  }
+
+  /**
+   * A copied code is shown too, since its user needs to know how long it has left.
+   *
+   * @protected
+   * @override
+   */
+  async copyValue() {
+    const fetching = this.#fetchCode();
+    await copy(this.options.label, fetching.then(({ code }) => code));
+    this.showForAWhile(this.#withCountdown(await fetching));
+  }
+
+  /** @param {Code} first */
+  #withCountdown(first) {
     const digits = h("span.code-digits");
     const seconds = h("span.countdown", { role: "timer", "aria-live": "off" });
-    let current = await this.#fetchCode();
+    let current = first;
     let fetchedAt = Date.now();
 
     function draw() {

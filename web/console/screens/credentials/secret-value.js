@@ -32,7 +32,7 @@ export class SecretValue extends HTMLElement {
     const { label, key, isMain } = options;
     this.#show = button({ label: "Show", name: `Show ${label}`, icon: "eye", small: true, run: () => this.#reveal() });
     this.#hide = button({ label: "Hide", name: `Hide ${label}`, icon: "eyeOff", small: true, run: () => this.conceal() });
-    const run = () => copy(label, options.fetch());
+    const run = () => this.copyValue();
     const copier = button({ label: "Copy", name: `Copy ${label}`, icon: "copy", small: true, kind: isMain ? "primary" : undefined, key, run });
     this.append(this.#text, h("div.value-actions", this.#show, this.#hide, copier));
     this.conceal();
@@ -58,12 +58,25 @@ export class SecretValue extends HTMLElement {
     return secretText(await this.options.fetch());
   }
 
-  async #reveal() {
-    const content = await this.content();
+  /** @protected */
+  copyValue() {
+    return copy(this.options.label, this.options.fetch());
+  }
+
+  /**
+   * @protected
+   * @param {Content} content
+   */
+  showForAWhile(content) {
     if (!this.isConnected) return;
     fill(this.#text, content);
     swap(this.#show, this.#hide);
+    clearTimeout(this.#timer);
     this.#timer = setTimeout(() => this.conceal(), SHOWN_MS);
+  }
+
+  async #reveal() {
+    this.showForAWhile(await this.content());
   }
 }
 
