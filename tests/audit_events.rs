@@ -240,3 +240,26 @@ async fn a_change_of_access_says_what_it_was_and_a_leavers_attempts_name_them() 
     assert_eq!(pluck(&events, "targetId"), [key.id.as_str(), &user.id, &user.id]);
     assert_eq!(events[2]["detail"], "active: false, companyScope: all");
 }
+
+#[tokio::test]
+async fn renewals_can_be_left_out_but_a_refused_one_stays() {
+    let app = TestApp::start().await;
+    let user = app.admin.user(&["user.read"], None).await;
+    user.refresh().await.data();
+    user.data("mutation { signOut }").await;
+    assert_eq!(user.refresh().await.code(), "UNAUTHENTICATED");
+
+    let renewals = r#"action: "session.refresh""#;
+    assert_eq!(app.admin.events(renewals).await.len(), 2);
+    let left = app
+        .admin
+        .events(&format!("{renewals}, withoutRenewals: true"))
+        .await;
+    assert_eq!(left.len(), 1);
+    assert_eq!(left[0]["allowed"], false);
+    let all = app.admin.events("withoutRenewals: false").await;
+    assert_eq!(
+        app.admin.events("withoutRenewals: true").await.len(),
+        all.len() - 1
+    );
+}

@@ -159,3 +159,20 @@ async fn who_lacks_a_second_factor_is_not_for_colleagues_to_see() {
         json!({ "me": { "mfaEnabled": false }, "role": { "users": { "nodes": [{ "mfaEnabled": null }] } } })
     );
 }
+
+#[tokio::test]
+async fn a_user_can_be_explained_for_the_whole_catalog_at_once() {
+    let app = TestApp::start().await;
+    let user = app.admin.user(&["audit.read", "ui.reports"], None).await;
+    let query = r#"query($id: ID!) {
+        permissionNodes { node }
+        checkUserPermissions(userId: $id, nodes: ["ui.reports"], withCatalog: true) { node granted } }"#;
+    let data = app.admin.call(query, json!({ "id": user.id })).await.data();
+
+    let decisions = data["checkUserPermissions"].as_array().unwrap();
+    let catalog = data["permissionNodes"].as_array().unwrap();
+    assert_eq!(decisions.len(), 1 + catalog.len());
+    let granted = decisions.iter().filter(|decision| decision["granted"] == true);
+    let granted: Vec<_> = granted.map(|decision| &decision["node"]).collect();
+    assert_eq!(granted, ["ui.reports", "audit.read"]);
+}

@@ -288,3 +288,29 @@ async fn admin_reset_is_the_way_back_in() {
     }
     assert!(!app.admin.is_signed_in().await && !key.is_signed_in().await);
 }
+
+#[tokio::test]
+async fn a_role_and_a_user_say_whether_the_caller_holds_all_that_they_do() {
+    let app = TestApp::start().await;
+    let company = app.admin.company("A").await;
+    let manager = app.admin.user(&MANAGER, Some(&[&company])).await;
+    let reader = app.admin.user(&["user.read", "user_admin.list"], None).await;
+    let query = "query($role: ID!, $user: ID!) {
+        role(id: $role) { withinMyAccess } user(id: $user) { withinMyAccess } }";
+
+    for (companies, is_within) in [(Some(&[company.as_str()][..]), true), (None, false)] {
+        let role = app.admin.role(&["company.fetch"], companies).await;
+        let user = app.admin.user(&["company.fetch"], companies).await;
+        let reply = manager
+            .call(query, json!({ "role": role, "user": user.id }))
+            .await;
+        let expected = json!({ "withinMyAccess": is_within });
+        assert_eq!(reply.data(), json!({ "role": expected, "user": expected }));
+    }
+
+    let query = format!(r#"{{ user(id: "{}") {{ withinMyAccess }} }}"#, manager.id);
+    assert_eq!(
+        reader.data(&query).await,
+        json!({ "user": { "withinMyAccess": null } })
+    );
+}

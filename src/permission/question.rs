@@ -30,6 +30,10 @@ impl Question {
         Ok(questions)
     }
 
+    pub fn whole_catalog() -> impl Iterator<Item = Self> {
+        Node::ALL.iter().filter_map(|node| Self::parse(node.name()))
+    }
+
     fn parse(text: &str) -> Option<Self> {
         let asked = Pattern::parse(text).ok()?;
         let is_in_catalog = Node::ALL.iter().any(|node| node.name() == asked.as_str());

@@ -129,6 +129,8 @@ struct AuditFilter {
     allowed: Option<bool>,
     /// Only these actions: up to 100.
     actions: Option<Vec<String>>,
+    /// Leaves out the `session.refresh` events that were allowed, which every open client makes all day.
+    without_renewals: Option<bool>,
 }
 
 fn checked_actions(actions: Vec<String>) -> Result<Vec<String>> {
@@ -170,6 +172,8 @@ impl AuditQuery {
                 action: text::short_line("filter.action", filter.action.as_deref())?,
                 actions: filter.actions.map(checked_actions).transpose()?,
                 allowed: filter.allowed,
+                routine_action: (filter.without_renewals == Some(true))
+                    .then(|| audit::Activity::Refresh.name()),
                 since: filter.since.map(|instant| instant.0),
                 until: filter.until.map(|instant| instant.0),
             };

@@ -57,6 +57,11 @@ impl CredentialType {
         self.0.description.as_deref()
     }
 
+    /// Whether it is Login, which every installation has and which cannot be removed.
+    fn built_in(&self) -> bool {
+        self.0.is_login
+    }
+
     /// All of its fields, in order.
     fn fields(&self) -> Vec<FieldDefinition> {
         let convert = |field: &domain::FieldDefinition| FieldDefinition {
@@ -66,6 +71,7 @@ impl CredentialType {
             required: field.required,
             secure: field.secure,
             retired: field.retired,
+            built_in: type_change::is_built_in(&self.0, &field.key),
         };
         self.0.definitions.iter().map(convert).collect()
     }
@@ -96,6 +102,8 @@ struct FieldDefinition {
     secure: bool,
     /// Whether it takes no new value. It keeps its old ones, and is required no longer.
     retired: bool,
+    /// Whether it is one of Login's six, which cannot be dropped or retyped.
+    built_in: bool,
 }
 
 /// One field of a credential type.

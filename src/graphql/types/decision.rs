@@ -118,9 +118,15 @@ impl DecisionQuery {
         #[graphql(desc = "The nodes to ask about.")] nodes: Vec<String>,
         #[graphql(desc = "The company to answer for. Without it, any one company counts.")]
         company_id: Option<ID>,
+        #[graphql(desc = "Also answers for every node of the catalog, after `nodes`.")] with_catalog: Option<
+            bool,
+        >,
     ) -> Guarded<ExplainUsers, Vec<PermissionDecision>> {
         guard(ctx, |call, permit| async move {
-            let questions = Question::parse_all(&nodes)?;
+            let mut questions = Question::parse_all(&nodes)?;
+            if with_catalog == Some(true) {
+                questions.extend(Question::whole_catalog());
+            }
             let company = optional_id("companyId", company_id, CompanyId::parse)?;
             let access = explain::access_of(call, permit, UserId::parse("userId", &user_id)?).await?;
             Ok(access.map(|access| decide(&access, &questions, company)))

@@ -8,7 +8,7 @@ use super::{DeletePayload, page_node, payload};
 use crate::Error;
 use crate::domain::RoleId;
 use crate::graphql::connection::Connection;
-use crate::graphql::guard::{Guarded, guard};
+use crate::graphql::guard::{Guarded, call, guard};
 use crate::graphql::input::changes;
 use crate::graphql::json_writer::direct_fields;
 use crate::graphql::scalar::DateTime;
@@ -62,6 +62,12 @@ impl Role {
     /// The companies for which it grants them. A new role has `ALL` unless this is given.
     fn company_scope(&self) -> CompanyScope {
         CompanyScope(self.0.part(|role| role.granted.companies()))
+    }
+
+    /// Whether the caller holds all that it grants, for each of its companies, as it takes to change or remove it.
+    fn within_my_access(&self, ctx: &Context<'_>) -> bool {
+        let caller = call(ctx).caller();
+        caller.is_ok_and(|caller| role::is_within_access(caller, &self.0))
     }
 
     /// When it was added.

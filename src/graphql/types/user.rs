@@ -49,6 +49,12 @@ impl User {
         user::mfa_enabled(call(ctx).caller().ok()?, &self.0)
     }
 
+    /// Whether the caller holds all that they hold, as it takes to change or remove them. `null` unless the
+    /// caller holds `user_admin.modify` or `user_admin.delete`.
+    fn within_my_access(&self, ctx: &Context<'_>) -> Option<bool> {
+        user::is_within_access(call(ctx).caller().ok()?, &self.0)
+    }
+
     /// When they were added.
     fn created_at(&self) -> DateTime {
         DateTime(self.0.created_at)

@@ -8,7 +8,7 @@ use crate::domain::search::sort_key;
 use crate::domain::{Change, Edit, Page, PageRequest, RoleId, required, text};
 use crate::permission::action::{CreateRole, DeleteRole, ListRoleUsers, ListRoles, ModifyRole, ReadRole};
 use crate::permission::{Action, GrantSet, Issuer, Permit, Scope};
-use crate::service::context::{Call, Tx};
+use crate::service::context::{Call, Caller, Tx};
 use crate::service::store;
 pub use crate::service::store::role::RoleRow;
 use crate::{Error, Result};
@@ -25,6 +25,13 @@ pub struct RoleChanges {
 pub enum RoleKey<'a> {
     Id(RoleId),
     Moniker(&'a str),
+}
+
+/// Whether the caller holds all that the role grants. Each change checks that again, in its transaction.
+pub fn is_within_access(caller: &Caller, role: &Role) -> bool {
+    let source = role.granted.at_most(Issuer::Roles);
+    let not_held = caller.access.first_not_held(&source.grants, &source.scope);
+    not_held.is_none()
 }
 
 pub async fn find(call: &Call, _permit: Permit<'_, ReadRole>, key: RoleKey<'_>) -> Result<Option<Role>> {

@@ -60,6 +60,8 @@ pub struct Filter {
     /// Any of these.
     pub actions: Option<Vec<String>>,
     pub allowed: Option<bool>,
+    /// An action of which only the refusals are wanted.
+    pub routine_action: Option<&'static str>,
     pub since: Option<Timestamp>,
     pub until: Option<Timestamp>,
 }
@@ -70,6 +72,10 @@ pub async fn page(
     filter: Filter,
     request: &PageRequest,
 ) -> Result<Page<Event>> {
+    let is_not_routine = |action: &str| {
+        let is_another = audit_events::action.ne(action.to_owned());
+        is_another.or(audit_events::allowed.eq(false))
+    };
     let select = Select::new()
         .plan_anew()
         .within(audit_events::company_id, reach)
@@ -83,6 +89,7 @@ pub async fn page(
                 .map(|actions| any_of(audit_events::action, &actions)),
         )
         .filter_if(filter.allowed.map(|allowed| audit_events::allowed.eq(allowed)))
+        .filter_if(filter.routine_action.map(is_not_routine))
         .filter_if(filter.since.map(|since| audit_events::at.ge(since)))
         .filter_if(filter.until.map(|until| audit_events::at.lt(until)));
     select.page(conn, request).await

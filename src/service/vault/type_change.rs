@@ -52,7 +52,7 @@ async fn carry_over(tx: &mut Tx<'_>, kind: &CredentialType, old: &FieldDefinitio
     Ok(())
 }
 
-fn is_built_in(kind: &CredentialType, key: &str) -> bool {
+pub fn is_built_in(kind: &CredentialType, key: &str) -> bool {
     kind.is_login && LOGIN_KEYS.contains(&key)
 }
 

@@ -45,6 +45,16 @@ pub fn mfa_enabled(caller: &Caller, account: &Account) -> Option<bool> {
     may_know.then_some(account.mfa_enabled)
 }
 
+/// Whether the caller holds all that the user holds. Only those who could learn it by trying a change are told.
+pub fn is_within_access(caller: &Caller, account: &Account) -> Option<bool> {
+    let holds = |node| caller.access.holds(node, None);
+    let may_know = holds(Node::UserAdminModify) || holds(Node::UserAdminDelete);
+    may_know.then(|| {
+        let theirs = account.access_at_most();
+        caller.access.first_not_held_of(&theirs).is_none()
+    })
+}
+
 pub async fn update_me(
     call: &Call,
     permit: Permit<'_, WriteSelf>,
