@@ -37,10 +37,22 @@ const ROUTES = [
 
   ["admin", "admin", () => import("../screens/admin/start.js")],
   ["admin/users", "admin", () => import("../screens/admin/users/list.js")],
+  ["admin/users/new", "admin", () => import("../screens/admin/users/form.js")],
+  ["admin/users/:id", "admin", () => import("../screens/admin/users/page.js")],
+  ["admin/users/:id/access", "admin", () => import("../screens/admin/users/access.js")],
+  ["admin/users/:id/secrets", "admin", () => import("../screens/admin/users/secrets.js")],
+  ["admin/users/:id/edit", "admin", () => import("../screens/admin/users/form.js")],
   ["admin/roles", "admin", () => import("../screens/admin/roles/list.js")],
+  ["admin/roles/new", "admin", () => import("../screens/admin/roles/form.js")],
+  ["admin/roles/:id", "admin", () => import("../screens/admin/roles/page.js")],
+  ["admin/roles/:id/edit", "admin", () => import("../screens/admin/roles/form.js")],
   ["admin/credential-types", "admin", () => import("../screens/admin/credential-types/list.js")],
+  ["admin/credential-types/new", "admin", () => import("../screens/admin/credential-types/form.js")],
+  ["admin/credential-types/:id", "admin", () => import("../screens/admin/credential-types/page.js")],
+  ["admin/credential-types/:id/edit", "admin", () => import("../screens/admin/credential-types/form.js")],
 
   ["account", "account", () => import("../screens/account/page.js")],
+  ["account/keys/new", "account", () => import("../screens/account/new-key.js")],
 ];
 
 const ID = "([0-9a-fA-F-]{36})";

@@ -53,12 +53,33 @@ export function narrowed(categories, test) {
 }
 
 /**
- * What a node lets someone do. The console says "device" where the API says "configuration".
+ * Whether every word of a text is in a node's name or its description.
+ *
+ * @param {CatalogNode} entry
+ * @param {string} text
+ */
+export function matchesText(entry, text) {
+  const searched = `${entry.node} ${plainDescription(entry)}`.toLowerCase();
+  const words = text.toLowerCase().split(/\s+/);
+  return words.every((word) => searched.includes(word));
+}
+
+/**
+ * What a node lets someone do.
  *
  * @param {CatalogNode} entry
  */
-export function describeNode({ description }) {
-  return withCode(description.replace(/\.$/, "").replaceAll("configuration", "device"));
+export function describeNode(entry) {
+  return withCode(plainDescription(entry));
+}
+
+/**
+ * The console says "device" where the API says "configuration".
+ *
+ * @param {CatalogNode} entry
+ */
+function plainDescription({ description }) {
+  return description.replace(/\.$/, "").replaceAll("configuration", "device");
 }
 
 /**

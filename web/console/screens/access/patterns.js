@@ -1,8 +1,14 @@
 // Which nodes a pattern grants, so that checkboxes and text can follow each other without a request.
 // This only draws the editor. The server judges what is saved, and a test compares the two.
 
-/** A frontend may define nodes of its own under these words. */
-const FRONTEND_PATTERN = /^(ui|admin)\./;
+/**
+ * A frontend may define nodes of its own under these words. They open no data.
+ *
+ * @param {string} node
+ */
+export function isFrontendNode(node) {
+  return /^(ui|admin)\./.test(node);
+}
 
 /**
  * The patterns of a text that has one on each line.
@@ -87,7 +93,7 @@ function remaindersOf(pattern, node, known) {
     const granted = known.filter((other) => grants(alternative, other));
     if (grants(alternative, node)) return granted.filter((other) => !grants(other, node));
     // The server refuses a pattern that grants nothing, unless it is a frontend's.
-    return granted.length > 0 || FRONTEND_PATTERN.test(alternative) ? [alternative] : [];
+    return granted.length > 0 || isFrontendNode(alternative) ? [alternative] : [];
   });
 }
 

@@ -1,24 +1,17 @@
 // The catalog as checkboxes beside the patterns as text. The text is what is saved, and each follows the other.
 
-import { gql, need, query } from "../../core/api.js";
 import { fill, h, newId } from "../../core/dom.js";
 import { can } from "../../core/viewer.js";
 import { checkbox, field } from "../../ui/fields.js";
 import { icon } from "../../ui/icons.js";
 import { nodeList } from "../../ui/states.js";
+import { filterBox } from "../../ui/table.js";
 import { toast } from "../../ui/toast.js";
-import { describeNode, nodesIn, withCode } from "./catalog.js";
+import { describeNode, matchesText, nodesIn } from "./catalog.js";
+import { problemList } from "./pattern-problems.js";
 import { grants, patternsIn, withNodes, withoutNode } from "./patterns.js";
 
 /** @import { CatalogNode, Category } from "./catalog.js" */
-
-const PROBLEM = gql(`query PatternProblem($pattern: String!) { previewPermission(pattern: $pattern) { problem } }`);
-
-/** A pattern that is half typed is not called wrong until the typing pauses. */
-const TYPING_PAUSE_MS = 400;
-
-/** Each is a request, so a long text that is pasted is left for the server to judge on saving. */
-const MAX_PREVIEWS = 25;
 
 const SYNTAX = /** @type {const} */ ([
   ["credential.*", "all below it, future nodes too"],
@@ -38,7 +31,10 @@ export function permissionEditor(categories, patterns) {
   const text = h("textarea.mono", { name: "permissions", spellcheck: "false", autocapitalize: "none" }, patterns.join("\n"));
   const count = h("span.muted", { role: "status" });
   const problems = problemList(patterns, known);
-  const groups = categories.map(({ name, nodes }) => ({ name, rows: nodes.map((entry) => nodeRow(entry, onToggle)) }));
+  const groups = categories.map(({ name, nodes }) => {
+    const rows = nodes.map((entry) => nodeRow(entry, onToggle));
+    return { rows, element: h("fieldset.node-group", h("legend", name), rows.map((row) => row.element)) };
+  });
 
   function showText() {
     const current = patternsIn(text.value);
@@ -79,17 +75,36 @@ export function permissionEditor(categories, patterns) {
     else setPatterns(next);
   }
 
-  const catalog = h(
-    "div.node-choices",
-    groups.map(({ name, rows }) => h("fieldset.node-group", h("legend", name), rows.map((row) => row.element))),
-  );
+  /** @param {string} search */
+  function onSearch(search) {
+    for (const { element, rows } of groups) {
+      for (const row of rows) row.element.hidden = !matchesText(row.entry, search);
+      element.hidden = rows.every((row) => row.element.hidden);
+    }
+    noMatch.hidden = groups.some((group) => !group.element.hidden);
+  }
+
+  const noMatch = h("p.card-body.muted", { hidden: true }, "No permission matches.");
+  const catalog = h("div.node-choices", groups.map((group) => group.element), noMatch);
+  const filter = filterBox({ label: "Filter permissions", value: "", onSearch });
+  // Enter in this box must not send the form around it.
+  filter.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
   const hasFields = categories.some(({ nodes }) => nodes.some((entry) => entry.usedIn.length > 0));
-  const head = h("div.node-choices-head", count, hasFields && fieldsSwitch(catalog));
+  const head = h("div.node-choices-head", filter, count, hasFields && fieldsSwitch(catalog));
   const side = h("div.pattern-side", field({ name: "permissions", label: "Patterns" }, text), problems.element, syntaxHelp());
 
   text.addEventListener("input", showText);
   showText();
   return { element: h("div.permission-editor", h("div.node-box", head, catalog), side), replacePatterns };
+}
+
+/**
+ * The patterns that the editor holds, or `undefined` if it was not touched.
+ *
+ * @param {import("../../ui/form.js").Values} values
+ */
+export function editedPatternsIn(values) {
+  return values.isChanged("permissions") ? patternsIn(values.text("permissions")) : undefined;
 }
 
 /** @param {HTMLElement} catalog */
@@ -130,48 +145,5 @@ function nodeRow(entry, onToggle) {
     notes.classList.toggle("unmet", unmet.length > 0);
   }
 
-  return { element: h("div.node-choice", label, notes, fields), show };
-}
-
-/**
- * Says why the server would refuse a pattern, before the form is sent.
- *
- * @param {string[]} saved
- * @param {string[]} known
- */
-function problemList(saved, known) {
-  const element = h("div.pattern-problems", { role: "status" });
-  /** @type {Map<string, string | null | undefined>} */
-  const answers = new Map([...saved, ...known].map((pattern) => [pattern, null]));
-  /** @type {string[]} */
-  let current = [];
-  let timer = 0;
-
-  function show() {
-    const problems = current.map((pattern) => answers.get(pattern));
-    fill(element, problems.map((problem) => problem && h("p.error", withCode(problem))));
-  }
-
-  /** @param {string} pattern */
-  async function ask(pattern) {
-    answers.set(pattern, need(await query(PROBLEM, { pattern }), "previewPermission").problem);
-  }
-
-  async function askAboutNewOnes() {
-    if (!element.isConnected || !can("role.read")) return;
-    const unasked = current.filter((pattern) => !answers.has(pattern));
-    // A preview that fails costs only the early warning.
-    await Promise.allSettled(unasked.slice(0, MAX_PREVIEWS).map(ask));
-    show();
-  }
-
-  /** @param {string[]} patterns */
-  function check(patterns) {
-    current = [...new Set(patterns)];
-    show();
-    clearTimeout(timer);
-    timer = setTimeout(askAboutNewOnes, TYPING_PAUSE_MS);
-  }
-
-  return { element, check };
+  return { entry, element: h("div.node-choice", label, notes, fields), show };
 }

@@ -1,6 +1,82 @@
-import { page } from "../../ui/page.js";
+// The user's own account: their name, how they sign in, and their API keys.
 
-/** @type {import("../../shell/routes.js").Screen} */
-export default async function screen() {
-  return page({ title: "Your account" });
+import { gql, query } from "../../core/api.js";
+import { h } from "../../core/dom.js";
+import { href } from "../../core/navigation.js";
+import { can } from "../../core/viewer.js";
+import { button } from "../../ui/buttons.js";
+import { avatar, card, page, tile } from "../../ui/page.js";
+import { emptyState, lock } from "../../ui/states.js";
+import { keyTable, LISTED_KEY } from "../access/key-table.js";
+import { secondFactorBadge } from "../access/second-factor.js";
+import { editProfile } from "./profile.js";
+import { setUpSecondFactor, turnOffSecondFactor } from "./second-factor.js";
+import { changePassword, signOutEverywhere } from "./sign-in.js";
+
+/** @import { Content } from "../../core/dom.js" */
+/** @import { Screen } from "../../shell/routes.js" */
+/** @typedef {Api.AccountQuery["me"]} Me Absent without `user.read`. */
+
+const ACCOUNT = gql(
+  `query Account($withMe: Boolean!, $withKeys: Boolean!, $withCompanies: Boolean!) {
+    me @include(if: $withMe) { name email mfaEnabled }
+    apiKeys @include(if: $withKeys) { ...ListedKey }
+  }`,
+  LISTED_KEY,
+);
+
+/** @type {Screen} */
+export default async function accountPage() {
+  const variables = { withMe: can("user.read"), withKeys: can("api_key.read"), withCompanies: can("company.fetch") };
+  const { me, apiKeys } = await query(ACCOUNT, variables);
+  return page({ title: "Your account", narrow: true }, profileCard(me), signInCard(me), keysCard(apiKeys));
+}
+
+/** @param {{ picture: Content, title: Content, text: Content, actions: Content }} row */
+function settingRow({ picture, title, text, actions }) {
+  return h("div.setting", picture, h("div", h("div.row", title), h("p.muted", text)), h("div.actions", actions));
+}
+
+/** @param {Me} me */
+function profileCard(me) {
+  if (!me) return card({ title: "Profile" }, h("div.card-body", lock(["user.read"])));
+  const edit = can("user.write") && button({ label: "Edit", name: "Edit profile", icon: "edit", run: () => editProfile(me) });
+  return card({ title: "Profile" }, settingRow({ picture: avatar(me.name), title: h("strong", me.name), text: me.email, actions: edit }));
+}
+
+/** @param {Me} me */
+function signInCard(me) {
+  const password = settingRow({
+    picture: tile("key"),
+    title: h("strong", "Password"),
+    text: "Changing it signs you out everywhere else.",
+    actions: button({ label: "Change password", run: () => changePassword(me?.email) }),
+  });
+  // Without `user.read` the console cannot tell whether there is one, so it offers both.
+  const secondFactor = settingRow({
+    picture: tile("shield"),
+    title: [h("strong", "Second factor"), me ? secondFactorBadge(me) : lock(["user.read"])],
+    text: "A code from an authenticator app, so that your password alone is not enough.",
+    actions: [
+      !me?.mfaEnabled && button({ label: "Set up", name: "Set up a second factor", kind: "primary", run: setUpSecondFactor }),
+      me?.mfaEnabled !== false && button({ label: "Turn off", name: "Turn off the second factor", run: turnOffSecondFactor }),
+    ],
+  });
+  const sessions = settingRow({
+    picture: tile("signOut"),
+    title: h("strong", "Sessions"),
+    text: "If you lost a device, or left one signed in.",
+    actions: button({ label: "Sign out everywhere", run: signOutEverywhere }),
+  });
+  return card({ title: "Signing in" }, password, secondFactor, sessions);
+}
+
+/** @param {Api.AccountQuery["apiKeys"]} keys */
+function keysCard(keys) {
+  const add = can("api_key.create") && button({ label: "New key", icon: "plus", small: true, href: href("account/keys/new") });
+  const head = { title: "API keys", actions: add };
+  if (!keys) return card(head, h("div.card-body", lock(["api_key.read"])));
+  if (keys.length > 0) return card(head, keyTable(keys, can("api_key.revoke")));
+  const text = "A key lets a script or an integration use the API in your name, with as little of your access as you choose.";
+  return card(head, emptyState({ icon: "code", title: "You have no API key", text }));
 }

@@ -1,20 +1,17 @@
 // The fields of a credential type as rows that can be added, reordered, retired and removed.
 
-import { h, newId } from "../../../core/dom.js";
+import { h } from "../../../core/dom.js";
 import { button } from "../../../ui/buttons.js";
-import { field, fieldGroup, select } from "../../../ui/fields.js";
+import { fieldGroup } from "../../../ui/fields.js";
 import { inputError } from "../../../ui/form.js";
 import { toast } from "../../../ui/toast.js";
-import { followName } from "../identifier.js";
-import { KINDS } from "./type.js";
+import { fieldRow } from "./field-row.js";
 
 /** @import { Definition } from "./type.js" */
 /** @typedef {ReturnType<typeof fieldRow>} Row */
 
 const MAX_FIELDS = 64;
 const KEY = /^[A-Za-z0-9_-]{1,64}$/;
-const ALWAYS_SECRET = ["PASSWORD", "TOTP"];
-const KIND_CHOICES = Object.entries(KINDS).map(([value, label]) => ({ value, label }));
 
 /** @param {Definition[] | undefined} saved A new type starts with one empty row. */
 export function fieldEditor(saved) {
@@ -100,89 +97,8 @@ export function fieldEditor(saved) {
   const savedRows = (saved ?? []).map(add);
   if (!saved) add(undefined);
   const retiring = saved ? " A retired field takes no new value, and keeps the ones that it has." : "";
-  const hint = `A secret field is sealed, and each look at it is audited.${retiring}`;
+  const builtIn = saved?.some((definition) => definition.builtIn) ? " Import relies on the built-in fields, so they keep their kind and cannot be removed." : "";
+  const hint = `A secret field is sealed, and each look at it is audited.${retiring}${builtIn}`;
   const element = fieldGroup({ title: "Fields", hint, name: "fields" }, list, h("div", addButton, announcement));
   return { element, read, placeConflict };
-}
-
-/**
- * @param {Definition | undefined} saved
- * @param {{ move: (steps: number) => void, remove: () => void }} actions
- */
-function fieldRow(saved, actions) {
-  const name = newId();
-  const label = h("input", { name: `${name}.label`, value: saved?.label, autocomplete: "off", maxlength: 255 });
-  const kind = select(KIND_CHOICES, saved?.valueType, { name: `${name}.kind` });
-  // Stored values are found by their key, so a saved one stays.
-  const key = h("input.mono", { name: `${name}.key`, value: saved?.key, readonly: !!saved, autocomplete: "off", spellcheck: "false" });
-  const required = h("input", { type: "checkbox", name: `${name}.required`, checked: saved?.required });
-  const secure = h("input", { type: "checkbox", name: `${name}.secure`, checked: saved?.secure });
-  const retired = h("input", { type: "checkbox", name: `${name}.retired`, checked: saved?.retired });
-  if (!saved) followName(label, key, "_");
-
-  // Trying out the kind "Password" must not leave a field secret that the user never made so.
-  let isSecureByChoice = secure.checked;
-  secure.addEventListener("change", () => (isSecureByChoice = secure.checked));
-  function showSecrecy() {
-    secure.disabled = saved?.secure === true || ALWAYS_SECRET.includes(kind.value);
-    secure.checked = secure.disabled || isSecureByChoice;
-  }
-  kind.addEventListener("change", showSecrecy);
-  showSecrecy();
-
-  const up = moveButton("Move up", "up", -1);
-  const down = moveButton("Move down", "down", 1);
-
-  /**
-   * @param {string} text
-   * @param {"up" | "down"} icon
-   * @param {number} steps
-   */
-  function moveButton(text, icon, steps) {
-    const element = /** @type {HTMLButtonElement} */ (button({ label: text, icon, iconOnly: true, kind: "quiet" }));
-    element.addEventListener("click", () => {
-      actions.move(steps);
-      // Moving a row drops the focus, and at either end this button can no longer take it.
-      [element, up, down].find((candidate) => !candidate.disabled)?.focus();
-    });
-    return element;
-  }
-
-  const remove = button({ label: "Remove field", icon: "trash", iconOnly: true, kind: "quiet", run: actions.remove });
-  const element = h(
-    "div.field-row",
-    { role: "group", "data-field": name },
-    // The order of these is how the form notices that rows have moved.
-    h("input", { type: "hidden", name: "fieldOrder", value: name }),
-    field({ name: `${name}.label`, label: "Label", required: true }, label),
-    field({ name: `${name}.kind`, label: "Kind" }, kind),
-    field({ name: `${name}.key`, label: "Key", required: true }, key),
-    h("div.choices", h("label.check", required, "Required"), h("label.check", secure, "Secret"), saved && h("label.check", retired, "Retired")),
-    h("div.field-row-actions", up, down, remove),
-    h("p.error"),
-  );
-
-  return {
-    name,
-    element,
-    focus: () => label.focus(),
-    /** @returns {Definition} */
-    read: () => ({
-      key: key.value.trim(),
-      label: label.value.trim(),
-      valueType: /** @type {Api.ValueType} */ (kind.value),
-      required: required.checked,
-      secure: secure.checked,
-      retired: retired.checked,
-    }),
-    /**
-     * @param {number} index
-     * @param {number} count
-     */
-    showPlace(index, count) {
-      element.ariaLabel = `Field ${index + 1}`;
-      up.disabled = index === 0;
-      down.disabled = index === count - 1;
-    },
-  };
 }

@@ -9,6 +9,7 @@ import { textArea, textField } from "../../../ui/fields.js";
 import { form } from "../../../ui/form.js";
 import { card, page } from "../../../ui/page.js";
 import { toast } from "../../../ui/toast.js";
+import { overwriteCheck } from "../overwriting.js";
 import { tabCrumb } from "../tabs.js";
 import { fieldEditor } from "./field-editor.js";
 import { loadType } from "./type.js";
@@ -54,10 +55,12 @@ async function editType(id) {
   const address = href(`admin/credential-types/${id}`);
   const editor = fieldEditor(type.fields);
   const fieldsAtFirst = JSON.stringify(editor.read());
+  const checkUnchanged = overwriteCheck("type", type, () => loadType(id));
 
   /** @param {Values} values */
   async function submit(values) {
     const fields = editor.read();
+    await checkUnchanged();
     if (!(await confirmSealing(type.fields, fields))) throw new Error("Nothing has been saved yet.");
     const input = {
       name: values.edited("name"),
@@ -91,10 +94,10 @@ function detailsOf(type) {
  * A field that has become secret can never be plain again, so that asks first.
  *
  * @param {Definition[]} before
- * @param {Definition[]} after
+ * @param {Api.FieldDefinitionInput[]} after
  */
 async function confirmSealing(before, after) {
-  const wasPlain = (/** @type {Definition} */ field) => before.some(({ key, secure }) => key === field.key && !secure);
+  const wasPlain = (/** @type {{ key: string }} */ field) => before.some(({ key, secure }) => key === field.key && !secure);
   const labels = after.filter((field) => field.secure && wasPlain(field)).map((field) => field.label);
   if (labels.length === 0) return true;
   const text = "Stored values are sealed, past versions too, and each look at one is audited. A secret field cannot be made plain again.";

@@ -17,7 +17,6 @@ const TYPES = gql(`query AdminTypes($after: String) {
   credentialTypes(first: 50, after: $after) {
     nodes { id name description builtIn updatedAt fields { label retired } }
     pageInfo { hasNextPage endCursor }
-    totalCount
   }
 }`);
 

@@ -31,7 +31,10 @@ export default async function typePage({ id }) {
     subtitle: type.description,
     actions: [
       can("credential_type.update") && button({ label: "Edit", icon: "edit", href: href(`admin/credential-types/${id}/edit`) }),
-      moreMenu([mayDelete && { label: "Delete type", icon: "trash", kind: "danger", run: () => deleteType(type) }]),
+      moreMenu([
+        can("audit.read") && { label: "Audit trail", icon: "audit", href: href("audit", { target: id }) },
+        mayDelete && { label: "Delete type", icon: "trash", kind: "danger", run: () => deleteType(type) },
+      ]),
     ],
   };
   return page(head, card({ title: "Fields", note: "in the order that a credential shows them" }, fieldTable(type.fields)));

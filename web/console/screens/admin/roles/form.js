@@ -12,9 +12,10 @@ import { emptyState } from "../../../ui/states.js";
 import { toast } from "../../../ui/toast.js";
 import { CATALOG_CATEGORY, nodesIn, withSections } from "../../access/catalog.js";
 import { grants, patternsIn } from "../../access/patterns.js";
-import { permissionEditor } from "../../access/permission-editor.js";
+import { editedPatternsIn, permissionEditor } from "../../access/permission-editor.js";
 import { editedScopeIn, NAMED_SCOPE, scopeFields, scopeIn } from "../../access/scope.js";
 import { followName } from "../identifier.js";
+import { overwriteCheck } from "../overwriting.js";
 import { tabCrumb } from "../tabs.js";
 import { STARTING_POINTS } from "./starting-points.js";
 
@@ -46,10 +47,15 @@ const SCOPE_HINT = "Where its permissions on companies, credentials and the audi
 export default async function roleForm({ id, parameters }) {
   demand(["role.read", id ? "role.modify" : "role.create"]);
   const source = id || parameters.get("from");
-  const data = await query(ROLE, { id: source, withRole: !!source, withCompanies: can("company.fetch") });
+  const data = await load(source);
   const catalog = withSections(need(data, "permissionCatalog"));
   if (id) return editRole(need(data, "role"), catalog);
   return newRole(source ? need(data, "role") : undefined, catalog);
+}
+
+/** @param {string | null} id */
+function load(id) {
+  return query(ROLE, { id, withRole: !!id, withCompanies: can("company.fetch") });
 }
 
 /**
@@ -104,6 +110,7 @@ function editRole(role, catalog) {
     const text = "It grants more than you hold.";
     return page(head, card({}, emptyState({ icon: "lock", title: "You cannot change this role", text })));
   }
+  const checkUnchanged = overwriteCheck("role", role, async () => need(await load(role.id), "role"));
 
   /** @param {Values} values */
   async function submit(values) {
@@ -111,9 +118,10 @@ function editRole(role, catalog) {
       title: values.edited("title"),
       moniker: values.edited("moniker"),
       description: values.edited("description"),
-      permissions: values.isChanged("permissions") ? patternsIn(values.text("permissions")) : undefined,
+      permissions: editedPatternsIn(values),
       companyScope: editedScopeIn(values),
     };
+    await checkUnchanged();
     await mutate(UPDATE, { id: role.id, input });
     toast("Role saved");
     // It may be one of the user's own roles.

@@ -23,7 +23,6 @@ const ROLES = gql(`query AdminRoles($after: String, $withUsers: Boolean!) {
       users(first: 1) @include(if: $withUsers) { totalCount }
     }
     pageInfo { hasNextPage endCursor }
-    totalCount
   }
 }`);
 

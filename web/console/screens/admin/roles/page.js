@@ -81,7 +81,7 @@ function actionsOf(role) {
     withinMyAccess && can("role.modify") && button({ label: "Edit", icon: "edit", href: href(`admin/roles/${id}/edit`) }),
     moreMenu([
       withinMyAccess && can("role.create") && { label: "Duplicate", icon: "copy", href: href("admin/roles/new", { from: id }) },
-      can("audit.read") && { label: "Show in audit log", icon: "audit", href: href("audit", { target: id }) },
+      can("audit.read") && { label: "Audit trail", icon: "audit", href: href("audit", { target: id }) },
       withinMyAccess && can("role.delete") && { label: "Delete role", icon: "trash", kind: "danger", run: () => deleteRole(role) },
     ]),
   ];

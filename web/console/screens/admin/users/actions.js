@@ -1,0 +1,71 @@
+// What an administrator can do to another user, besides editing them.
+
+import { gql, mutate } from "../../../core/api.js";
+import { h } from "../../../core/dom.js";
+import { href, navigate, redraw } from "../../../core/navigation.js";
+import { can } from "../../../core/viewer.js";
+import { confirmDanger, formDialog } from "../../../ui/dialog.js";
+import { toast } from "../../../ui/toast.js";
+import { handedPasswordField } from "./password-field.js";
+
+/** @import { Values } from "../../../ui/form.js" */
+/** @typedef {{ id: string, name: string }} User */
+
+export const UPDATE_USER = gql(`mutation UpdateUser($id: ID!, $input: UpdateUserInput!) { updateUser(id: $id, input: $input) { id } }`);
+
+const DELETE = gql(`mutation DeleteUser($id: ID!) { deleteUser(id: $id) { id } }`);
+
+/** What it takes to list the secrets that someone knows. */
+export const EXPOSURE_NODES = ["audit.read", "credential.fetch.many"];
+
+/** @param {User} user */
+export async function disableUser({ id, name }) {
+  const mayListSecrets = can(...EXPOSURE_NODES);
+  const text = [
+    "They are signed out at once, and their API keys stop working. You can enable them again.",
+    mayListSecrets && " Next, you see the secrets that they know.",
+  ];
+  const run = () => mutate(UPDATE_USER, { id, input: { active: false } });
+  if (!(await confirmDanger({ title: `Disable ${name}?`, text, action: "Disable user", run }))) return;
+  toast("User disabled");
+  const secrets = href(`admin/users/${id}/secrets`);
+  if (mayListSecrets && location.pathname !== secrets) navigate(secrets);
+  else redraw();
+}
+
+/** @param {User} user */
+export async function enableUser({ id, name }) {
+  const submit = () => mutate(UPDATE_USER, { id, input: { active: true } });
+  const text = h("p", "They can sign in with the password that they had, and their API keys work again.");
+  if (!(await formDialog({ title: `Enable ${name}?`, submitLabel: "Enable user", submit }, text))) return;
+  toast("User enabled");
+  redraw();
+}
+
+/** @param {User} user */
+export async function setPassword({ id, name }) {
+  /** @param {Values} values */
+  const submit = (values) => mutate(UPDATE_USER, { id, input: { password: values.text("password") } });
+  const text = h("p", "This signs them out everywhere. Their second factor and their API keys stay.");
+  const options = { title: `Set a new password for ${name}`, submitLabel: "Set password", submit };
+  if (await formDialog(options, text, handedPasswordField("New password"))) toast("Password set");
+}
+
+/** @param {User} user */
+export async function resetSecondFactor({ id, name }) {
+  const text = "Their password alone then signs them in, until they set up a new one. Be sure that it is really they who ask.";
+  const run = () => mutate(UPDATE_USER, { id, input: { resetMfa: true } });
+  if (!(await confirmDanger({ title: `Remove the second factor of ${name}?`, text, action: "Remove second factor", run }))) return;
+  toast("Second factor removed");
+  redraw();
+}
+
+/** @param {User} user */
+export async function deleteUser({ id, name }) {
+  const text = "Their sessions and API keys go too, and their audit events stay. This cannot be undone. For a leaver, disabling is enough.";
+  const run = () => mutate(DELETE, { id });
+  if (!(await confirmDanger({ title: `Delete ${name}?`, text, action: "Delete user", run }))) return;
+  toast("User deleted");
+  // No list leads to a deleted user, so this is the moment to show what they knew.
+  navigate(href(can(...EXPOSURE_NODES) ? `admin/users/${id}/secrets` : "admin/users"), { replace: true });
+}

@@ -1,0 +1,84 @@
+// The roles of a user's form, as checkboxes.
+
+import { gql, need, query } from "../../../core/api.js";
+import { h } from "../../../core/dom.js";
+import { can, lacking } from "../../../core/viewer.js";
+import { button } from "../../../ui/buttons.js";
+import { checkbox, fieldGroup } from "../../../ui/fields.js";
+import { lock } from "../../../ui/states.js";
+import { scopeSummary } from "../../access/scope.js";
+import { TABS } from "../tabs.js";
+
+/** @typedef {Api.RoleChoiceFragment} Role */
+
+export const ROLE_CHOICE = gql(`fragment RoleChoice on Role {
+  id title description nodes withinMyAccess
+  companyScope { mode companyIds }
+}`);
+
+export const ROLE_CHOICES = gql(
+  `fragment RoleChoices on RoleConnection {
+    nodes { ...RoleChoice }
+    pageInfo { hasNextPage endCursor }
+  }`,
+  ROLE_CHOICE,
+);
+
+const MORE = gql(`query MoreRoleChoices($after: String) { roles(first: 50, after: $after) { ...RoleChoices } }`, ROLE_CHOICES);
+
+/**
+ * A form gets their ids under the name `roleIds`.
+ *
+ * @param {Role[]} held They are always shown, so that saving never drops one unseen.
+ * @param {Api.RoleChoicesFragment | null | undefined} first The first page of all roles, if the user may list them.
+ */
+export function roleChoices(held, first) {
+  const list = h("div.role-choices");
+  const shownIds = new Set();
+  let pageInfo = first?.pageInfo;
+
+  /**
+   * @param {Role[]} roles
+   * @param {boolean} areHeld
+   */
+  function add(roles, areHeld) {
+    for (const role of roles) {
+      if (!shownIds.has(role.id)) list.append(roleChoice(role, areHeld));
+      shownIds.add(role.id);
+    }
+  }
+
+  async function showMore() {
+    const next = need(await query(MORE, { after: pageInfo?.endCursor }), "roles");
+    add(next.nodes, false);
+    pageInfo = next.pageInfo;
+    foot.hidden = !pageInfo.hasNextPage;
+  }
+
+  add(held, true);
+  add(first?.nodes ?? [], false);
+  const foot = h("div", { hidden: !pageInfo?.hasNextPage }, button({ label: "Show more roles", small: true, run: showMore }));
+  const head = { title: "Roles", name: "roleIds", hint: "They can do whatever any of their roles grants." };
+  return fieldGroup(head, shownIds.size > 0 && list, !first && lock(lacking(TABS.roles.needs)), foot);
+}
+
+/**
+ * @param {Role} role
+ * @param {boolean} isHeld
+ */
+function roleChoice(role, isHeld) {
+  // A role that reaches more companies than the user does can still be given to someone who is limited to fewer.
+  const isBeyondUser = !isHeld && !can(...role.nodes);
+  const label = h("span.role-title", role.title);
+  const attributes = { disabled: isBeyondUser, "aria-label": role.title };
+  const hint = isBeyondUser ? "It grants more than you hold, so you cannot give it." : hintOf(role);
+  return checkbox({ name: "roleIds", value: role.id, label, hint, checked: isHeld, attributes });
+}
+
+/** @param {Role} role */
+function hintOf({ description, nodes, withinMyAccess, companyScope }) {
+  if (!withinMyAccess) return "It reaches further than you do. Limit them to companies of yours.";
+  const fallback = nodes.includes("credential.secure_values.read") ? "Reads secrets." : "Reads no secret.";
+  const limit = companyScope.mode === "ALL" ? "" : ` ${scopeSummary(companyScope)}.`;
+  return (description ?? fallback) + limit;
+}

@@ -1,0 +1,42 @@
+// All that the log has of one event, and ways to find those like it.
+
+import { h } from "../../core/dom.js";
+import { href } from "../../core/navigation.js";
+import { button } from "../../ui/buttons.js";
+import { openDialog } from "../../ui/dialog.js";
+import { badge, facts } from "../../ui/page.js";
+import { actorOf, sentenceOf } from "./sentence.js";
+
+/** @import { LoggedEvent } from "./sentence.js" */
+
+const EXACT = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "long" });
+
+/** @param {LoggedEvent} event */
+export function showEvent(event) {
+  const { actorId, companyId, targetId } = event;
+  const rows = facts([
+    ["When", EXACT.format(new Date(event.at))],
+    ["Outcome", event.allowed ? badge("Allowed", "good") : badge("Refused", "danger")],
+    event.count > 1 && ["Repeats", event.count.toLocaleString()],
+    ["Person", actorOf(event)],
+    ["API key", mono(event.apiKeyId)],
+    ["Address", mono(event.ipAddress)],
+    ["Company", event.companyName ?? mono(companyId)],
+    ["Record", event.targetName ?? mono(targetId)],
+    ["Version", event.targetVersion],
+    ["Action", mono(event.action)],
+    [event.allowed ? "Detail" : "Reason", event.detail],
+  ]);
+  const ways = [
+    actorId && button({ label: "All by this person", small: true, href: href("audit", { actor: actorId }) }),
+    companyId && button({ label: "All in this company", small: true, href: href("audit", { company: companyId }) }),
+    targetId && button({ label: "All about this record", small: true, href: href("audit", { target: targetId }) }),
+  ];
+  const sentence = h("p.dialog-text.event-sentence", sentenceOf(event));
+  openDialog({ title: `Event ${event.id}` }, sentence, h("div.dialog-facts", rows, h("div.row", ways)));
+}
+
+/** @param {string | null | undefined} text */
+function mono(text) {
+  return text && h("span.mono", text);
+}
