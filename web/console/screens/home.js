@@ -4,22 +4,28 @@ import { gql, query } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { formatInstant, formatRelative, timeAgo } from "../core/format.js";
 import { href } from "../core/navigation.js";
-import { can, lacking, sectionNode, SECTIONS, visibleSections } from "../core/viewer.js";
+import { can, sectionNode, SECTIONS, visibleSections } from "../core/viewer.js";
 import { button } from "../ui/buttons.js";
 import { avatar, badge, card, page, tile } from "../ui/page.js";
 import { emptyState, lockedState } from "../ui/states.js";
 import { nameCell, table } from "../ui/table.js";
 import { newCredentialButton, SOON_MS } from "./credentials/rows.js";
+import { REVEAL_NODES } from "./credentials/secrets.js";
+import { typeTile } from "./credentials/type-tile.js";
 import { firstSteps } from "./first-steps.js";
 
 /** @import { Screen } from "../shell/routes.js" */
+/** @typedef {{ name: string }} Named */
+/** @typedef {{ id: string, name: string, company?: Named | null }} Listed */
 
-const HOME = gql(`query Home($soon: DateTime!, $credentials: Boolean!, $companies: Boolean!, $devices: Boolean!, $withCompany: Boolean!) {
+const HOME = gql(`query Home(
+  $soon: DateTime!, $credentials: Boolean!, $companies: Boolean!, $devices: Boolean!, $withCompany: Boolean!, $withType: Boolean!
+) {
   expiring: credentials(first: 10, orderBy: EXPIRY, filter: { expiresBefore: $soon }) @include(if: $credentials) {
-    nodes { id name expiresAt company @include(if: $withCompany) { name } }
+    nodes { id name expiresAt company @include(if: $withCompany) { name } type @include(if: $withType) { name } }
   }
   credentials(first: 10, orderBy: RECENTLY_UPDATED) @include(if: $credentials) {
-    nodes { id name updatedAt company @include(if: $withCompany) { name } }
+    nodes { id name updatedAt company @include(if: $withCompany) { name } type @include(if: $withType) { name } }
   }
   configurations(first: 10, orderBy: RECENTLY_UPDATED) @include(if: $devices) { nodes { id name updatedAt company { name } } }
   companies(first: 10, orderBy: RECENTLY_UPDATED) @include(if: $companies) { nodes { id name updatedAt } }
@@ -36,11 +42,17 @@ export default async function home() {
     devices: can("company.fetch", "company.fetch.configurations"),
   };
   const soon = new Date(Date.now() + SOON_MS).toISOString();
-  const data = await query(HOME, { soon, ...lists, withCompany: can("company.fetch") });
+  const data = await query(HOME, { soon, ...lists, withCompany: can("company.fetch"), withType: can("credential_type.fetch") });
 
   const isNew = data.credentials?.nodes.length === 0 && can("company.create");
   if (isNew) return page({ title: "Welcome to ttscm", tabTitle: "Home", narrow: true }, firstSteps(data.companies?.nodes[0]?.id));
-  return page({ title: "Home", actions: newCredentialButton() }, h("div.columns.even", expiringCard(data), changedCard(data)));
+  const cards = h("div.columns.even", expiringCard(data), changedCard(data));
+  return page({ title: "Home", subtitle: fastestWay(), actions: newCredentialButton() }, cards);
+}
+
+function fastestWay() {
+  if (!can("credential.fetch.many", "credential.fields.fetch", ...REVEAL_NODES)) return false;
+  return h("span.tip", "To copy a password: ", h("kbd", "/"), " a few words, ", h("kbd", "Enter"), " and ", h("kbd", "P"));
 }
 
 /** @param {Api.HomeQuery} data */
@@ -53,7 +65,7 @@ function expiringCard({ expiring }) {
     headless: true,
     rows: expiring.nodes,
     columns: [
-      { label: "Credential", cell: ({ id, name, company }) => nameCell({ name, href: credentialAddress(id), picture: tile("key"), detail: company?.name }) },
+      { label: "Credential", cell: (row) => nameCell(credentialEntry(row)) },
       { label: "Expires", width: "8.25rem", controls: true, cell: ({ expiresAt }) => expiresAt && expiry(expiresAt) },
     ],
   });
@@ -71,11 +83,12 @@ function expiry(instant) {
 /** @param {Api.HomeQuery} data */
 function changedCard({ credentials, configurations, companies }) {
   const title = "Changed lately";
-  if (!credentials && !configurations && !companies) return card({ title }, lockedState(lacking(["credential.fetch.many", "company.fetch.many"])));
+  const seesAny = credentials || configurations || companies;
+  if (!seesAny) return card({ title }, lockedState(["credential.fetch.many", "company.fetch.many"]));
   const changes = [
-    ...(credentials?.nodes ?? []).map((row) => ({ ...row, href: credentialAddress(row.id), picture: tile("key"), detail: row.company?.name })),
-    ...(configurations?.nodes ?? []).map((row) => ({ ...row, href: href(`devices/${row.id}`), picture: tile("device"), detail: row.company?.name })),
-    ...(companies?.nodes ?? []).map((row) => ({ ...row, href: can("company.fetch") && href(`companies/${row.id}`), picture: avatar(row.name), detail: "Company" })),
+    ...(credentials?.nodes ?? []).map((row) => ({ ...credentialEntry(row), updatedAt: row.updatedAt })),
+    ...(configurations?.nodes ?? []).map((row) => ({ ...deviceEntry(row), updatedAt: row.updatedAt })),
+    ...(companies?.nodes ?? []).map((row) => ({ ...companyEntry(row), updatedAt: row.updatedAt })),
   ];
   if (changes.length === 0) return card({ title }, emptyState({ icon: "clock", title: "Nothing has been added yet" }));
   changes.sort((left, right) => Date.parse(right.updatedAt) - Date.parse(left.updatedAt));
@@ -91,9 +104,19 @@ function changedCard({ credentials, configurations, companies }) {
   return card({ title }, list);
 }
 
-/** @param {string} id */
-function credentialAddress(id) {
-  return can("credential.fetch") && href(`credentials/${id}`);
+/** @param {Listed & { type?: Named | null }} credential */
+function credentialEntry({ id, name, company, type }) {
+  return { name, href: can("credential.fetch") && href(`credentials/${id}`), picture: typeTile(type), detail: company?.name };
+}
+
+/** @param {Listed} device */
+function deviceEntry({ id, name, company }) {
+  return { name, href: href(`devices/${id}`), picture: tile("device"), detail: company?.name };
+}
+
+/** @param {Listed} company */
+function companyEntry({ id, name }) {
+  return { name, href: can("company.fetch") && href(`companies/${id}`), picture: avatar(name), detail: "Company" };
 }
 
 function noSections() {

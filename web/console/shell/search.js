@@ -5,6 +5,7 @@ import { fill, h, newId } from "../core/dom.js";
 import { messageOf } from "../core/format.js";
 import { href } from "../core/navigation.js";
 import { can } from "../core/viewer.js";
+import { typeTile } from "../screens/credentials/type-tile.js";
 import { button, keyHint } from "../ui/buttons.js";
 import { icon } from "../ui/icons.js";
 import { Listbox } from "../ui/listbox.js";
@@ -15,11 +16,11 @@ import { leaveFor, pressShortcut } from "./outlet.js";
 /** @typedef {{ name: string, path: string, picture: Node, detail: (string | null | undefined)[], note?: string | false | null }} Hit */
 
 const SEARCH = gql(`query Search(
-  $text: String!, $companies: Boolean!, $credentials: Boolean!, $devices: Boolean!, $withCompany: Boolean!
+  $text: String!, $companies: Boolean!, $credentials: Boolean!, $devices: Boolean!, $withCompany: Boolean!, $withType: Boolean!
 ) {
   companies(first: 4, search: $text) @include(if: $companies) { nodes { id name externalId archivedAt } }
   credentials(first: 12, filter: { search: $text }) @include(if: $credentials) {
-    nodes { id name folder company @include(if: $withCompany) { name } }
+    nodes { id name folder company @include(if: $withCompany) { name } type @include(if: $withType) { name } }
     pageInfo { hasNextPage }
   }
   configurations(first: 6, filter: { search: $text }) @include(if: $devices) {
@@ -89,7 +90,8 @@ class SearchDialog {
   async #search(text) {
     if (!text) return this.#showHint();
     try {
-      const data = await query(SEARCH, { text, ...searchable(), withCompany: can("company.fetch") });
+      const details = { withCompany: can("company.fetch"), withType: can("credential_type.fetch") };
+      const data = await query(SEARCH, { text, ...searchable(), ...details });
       const groups = groupsOf(data, text).filter(({ hits }) => hits.length > 0);
       this.#listbox.show(groups.map((group) => this.#group(group)));
       fill(this.#status, groups.length === 0 && `Nothing matches “${text}”.`);
@@ -101,7 +103,7 @@ class SearchDialog {
 
   #showHint() {
     this.#listbox.show([]);
-    fill(this.#status, "Type a few words in any order: a company, a name, a user name or an address.");
+    fill(this.#status, "Type a few words in any order: a company, a name, a username or an address.");
   }
 
   /** @param {KeyboardEvent} event */
@@ -148,8 +150,8 @@ function groupsOf({ companies, credentials, configurations }, text) {
   const companyHits = (companies?.nodes ?? []).map(({ id, name, externalId, archivedAt }) => {
     return { name, path: `companies/${id}`, picture: avatar(name), detail: [externalId], note: archivedAt && "Archived" };
   });
-  const credentialHits = (credentials?.nodes ?? []).map(({ id, name, company, folder }) => {
-    return { name, path: `credentials/${id}`, picture: tile("key"), detail: [company?.name, folder] };
+  const credentialHits = (credentials?.nodes ?? []).map(({ id, name, company, folder, type }) => {
+    return { name, path: `credentials/${id}`, picture: typeTile(type), detail: [company?.name, folder] };
   });
   const deviceHits = (configurations?.nodes ?? []).map(({ id, name, company, hostname, ipAddress, active }) => {
     const detail = [company?.name, ipAddress ?? hostname];

@@ -86,7 +86,16 @@ export function moreMenu(actions, label = "More actions") {
 export function menu(trigger, items) {
   const panel = h("div.menu", { id: newId(), popover: "auto" }, items);
   trigger.setAttribute("popovertarget", panel.id);
-  panel.addEventListener("beforetoggle", () => placeBeside(panel, trigger));
+  const place = () => placeBeside(panel, trigger);
+  panel.addEventListener("beforetoggle", (event) => {
+    const isOpening = /** @type {ToggleEvent} */ (event).newState === "open";
+    if (isOpening) place();
+    // While it is open, it follows its button.
+    for (const type of ["resize", "scroll"]) {
+      if (isOpening) addEventListener(type, place);
+      else removeEventListener(type, place);
+    }
+  });
   panel.addEventListener("click", () => panel.hidePopover(), { capture: true });
   return h("div.menu-holder", trigger, panel);
 }

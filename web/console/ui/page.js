@@ -15,13 +15,14 @@ import { icon } from "./icons.js";
  * @param {string} head.title
  * @param {string} [head.tabTitle] For a record: the browser's history keeps the tab's title, so it gets no name.
  * @param {(Crumb | false | null | undefined)[]} [head.crumbs] The screens above this one.
+ * @param {Content} [head.picture] An `avatar` or a `tile`.
  * @param {Content} [head.badges]
  * @param {Content} [head.subtitle]
  * @param {Content} [head.actions]
  * @param {boolean} [head.narrow] For a form.
  * @param {Content[]} content
  */
-export function page({ title, tabTitle, crumbs = [], badges, subtitle, actions, narrow }, ...content) {
+export function page({ title, tabTitle, crumbs = [], picture, badges, subtitle, actions, narrow }, ...content) {
   const steps = crumbs.filter((crumb) => !!crumb).map(crumbLink);
   const heading = h("div.page-title", h("h1", { tabindex: -1 }, title), badges);
   return h(
@@ -30,7 +31,7 @@ export function page({ title, tabTitle, crumbs = [], badges, subtitle, actions, 
     h(
       "header.page-head",
       steps.length > 0 && h("nav.crumbs", { "aria-label": "Breadcrumbs" }, steps),
-      h("div.page-name", heading, subtitle && h("p.subtitle", subtitle)),
+      h("div.page-name", picture, h("div", heading, subtitle && h("p.subtitle", subtitle))),
       h("div.actions", actions),
     ),
     ...content,

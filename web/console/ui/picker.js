@@ -141,7 +141,7 @@ class RecordPicker extends HTMLElement {
       const found = await this.#options.find(text);
       if (turn !== this.#turn) return;
       this.#listbox.show(found.map((record) => this.#optionFor(record)));
-      fill(this.#status, found.length === 0 && "Nothing matches.");
+      fill(this.#status, found.length === 0 && (text ? "Nothing matches." : "There is nothing to choose from."));
     } catch (error) {
       if (turn !== this.#turn) return;
       this.#listbox.show([]);

@@ -36,7 +36,16 @@ export function lockedState(nodes) {
 
 /** @param {readonly string[]} nodes */
 export function nodeList(nodes) {
-  return nodes.flatMap((node, index) => [index > 0 && " and ", h("code", node)]);
+  return nodes.flatMap((node, index) => [index > 0 && " and ", nodeCode(node)]);
+}
+
+/**
+ * Where it does not fit on a line, it breaks after a dot.
+ *
+ * @param {string} node
+ */
+function nodeCode(node) {
+  return h("code", node.split(/(?<=\.)/).flatMap((part, index) => [index > 0 && h("wbr"), part]));
 }
 
 /**

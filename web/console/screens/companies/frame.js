@@ -7,7 +7,7 @@ import { can, canOn, lacking } from "../../core/viewer.js";
 import { button, moreMenu } from "../../ui/buttons.js";
 import { confirmDanger } from "../../ui/dialog.js";
 import { externalLink } from "../../ui/links.js";
-import { badge, card, page, tabs } from "../../ui/page.js";
+import { avatar, badge, card, page, tabs } from "../../ui/page.js";
 import { lock } from "../../ui/states.js";
 import { toast } from "../../ui/toast.js";
 
@@ -54,6 +54,7 @@ export function companyPage(company, { tab, action }, ...content) {
       title: company.name,
       tabTitle: "Company",
       crumbs: [companiesCrumb()],
+      picture: avatar(company.name),
       badges: company.archivedAt && badge("Archived", "warning"),
       actions: [action, edit, furtherActions(company)],
     },

@@ -23,7 +23,7 @@ const CREDENTIAL = gql(
   `query CredentialToEdit($id: ID!, $withCompany: Boolean!, $withDevice: Boolean!, $withType: Boolean!, $withFields: Boolean!) {
     credential(id: $id) {
       ...CredentialFrame
-      description folder
+      description
       configuration @include(if: $withDevice) { id name }
       type @include(if: $withType) { fields { key required retired } }
       fields @include(if: $withFields) { key label valueType secure isSet value }

@@ -8,13 +8,15 @@ import { page, tabs } from "../../ui/page.js";
 import { toast } from "../../ui/toast.js";
 import { askToMove, canMove } from "./move.js";
 import { expiryBadge } from "./rows.js";
+import { typeTile } from "./type-tile.js";
 
 /** @import { Content } from "../../core/dom.js" */
 /** @typedef {Api.CredentialFrameFragment} Credential */
 
 export const CREDENTIAL_FRAME = gql(`fragment CredentialFrame on Credential {
-  id name version expiresAt companyId myPermissions
+  id name folder version expiresAt companyId myPermissions
   company @include(if: $withCompany) { name }
+  type @include(if: $withType) { name }
 }`);
 
 export const RESTORE = gql(`mutation RestoreCredential($id: ID!) { restoreCredential(id: $id) { id } }`);
@@ -43,6 +45,9 @@ export function credentialPage(credential, tab, ...content) {
       title: credential.name,
       tabTitle: "Credential",
       crumbs: crumbsOf(credential),
+      picture: typeTile(credential.type),
+      // Many companies have a credential of the same name, so the company stands right under it.
+      subtitle: [credential.company?.name, credential.folder].filter(Boolean).join(" · "),
       badges: expiryBadge(credential.expiresAt),
       actions: [
         canOn(credential, "credential.update") && button({ label: "Edit", icon: "edit", key: "e", href: href(`${path}/edit`) }),

@@ -4,7 +4,7 @@ import { gql, mutate, need, query } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { formatDay, formatInstant, formatRelative } from "../../core/format.js";
 import { href, navigate } from "../../core/navigation.js";
-import { can, canOn, demand } from "../../core/viewer.js";
+import { canOn, demand } from "../../core/viewer.js";
 import { button } from "../../ui/buttons.js";
 import { formDialog, openDialog } from "../../ui/dialog.js";
 import { badge, card, facts } from "../../ui/page.js";
@@ -13,13 +13,14 @@ import { nameCell, pagedTable } from "../../ui/table.js";
 import { toast } from "../../ui/toast.js";
 import { authorOf, labelsOf } from "./changes.js";
 import { CREDENTIAL_FRAME, credentialPage } from "./frame.js";
+import { rowVariables } from "./rows.js";
 import { valueList } from "./values.js";
 
 /** @import { Screen } from "../../shell/routes.js" */
 /** @typedef {NonNullable<Api.CredentialHistoryQuery["credential"]>} Credential */
 
 const HISTORY = gql(
-  `query CredentialHistory($id: ID!, $after: String, $withCompany: Boolean!, $withFields: Boolean!) {
+  `query CredentialHistory($id: ID!, $after: String, $withCompany: Boolean!, $withType: Boolean!, $withFields: Boolean!) {
     credential(id: $id) {
       ...CredentialFrame
       fields @include(if: $withFields) { key label }
@@ -49,7 +50,7 @@ export default async function credentialHistory({ id }) {
 
   /** @param {string | null} after */
   async function load(after) {
-    const variables = { id, after, withCompany: can("company.fetch"), withFields: can("credential.fields.fetch") };
+    const variables = { id, after, ...rowVariables() };
     return need(await query(HISTORY, variables), "credential");
   }
 

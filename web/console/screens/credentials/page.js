@@ -19,7 +19,7 @@ const CREDENTIAL = gql(
   `query CredentialDetails($id: ID!, $withCompany: Boolean!, $withDevice: Boolean!, $withType: Boolean!, $withFields: Boolean!) {
     credential(id: $id) {
       ...CredentialFrame
-      description folder createdAt updatedAt
+      description createdAt updatedAt
       configuration @include(if: $withDevice) { id name }
       type @include(if: $withType) { name fields { key label valueType secure } }
       fields @include(if: $withFields) { key label valueType secure isSet value }

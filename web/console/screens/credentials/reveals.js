@@ -3,18 +3,19 @@
 import { gql, need, query } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { formatInstant, formatRelative } from "../../core/format.js";
-import { can, demand } from "../../core/viewer.js";
+import { demand } from "../../core/viewer.js";
 import { avatar, badge, card } from "../../ui/page.js";
 import { emptyState } from "../../ui/states.js";
 import { nameCell, pagedTable } from "../../ui/table.js";
 import { labelsOf } from "./changes.js";
 import { CREDENTIAL_FRAME, credentialPage } from "./frame.js";
+import { rowVariables } from "./rows.js";
 
 /** @import { Screen } from "../../shell/routes.js" */
 /** @typedef {NonNullable<Api.CredentialRevealsQuery["auditEvents"]>["nodes"][number]} Reveal */
 
 const REVEALS = gql(
-  `query CredentialReveals($id: ID!, $after: String, $withCompany: Boolean!, $withFields: Boolean!) {
+  `query CredentialReveals($id: ID!, $after: String, $withCompany: Boolean!, $withType: Boolean!, $withFields: Boolean!) {
     credential(id: $id) { ...CredentialFrame fields @include(if: $withFields) { key label } }
     auditEvents(
       first: 50, after: $after, filter: { targetId: $id, actions: ["credential.secure_values.read", "credential.totp.read"] }
@@ -31,7 +32,7 @@ export default async function credentialReveals({ id }) {
   demand(["credential.fetch", "audit.read"]);
 
   /** @param {string | null} after */
-  const load = (after) => query(REVEALS, { id, after, withCompany: can("company.fetch"), withFields: can("credential.fields.fetch") });
+  const load = (after) => query(REVEALS, { id, after, ...rowVariables() });
 
   const data = await load(null);
   const credential = need(data, "credential");

@@ -2,7 +2,7 @@
 
 import { gql, need, query } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { DAY_MS, formatDay, formatRelative, timeAgo } from "../../core/format.js";
+import { DAY_MS, formatRelative, timeAgo } from "../../core/format.js";
 import { href } from "../../core/navigation.js";
 import { can, canOn } from "../../core/viewer.js";
 import { button } from "../../ui/buttons.js";
@@ -10,6 +10,7 @@ import { copy } from "../../ui/clipboard.js";
 import { badge } from "../../ui/page.js";
 import { nameCell } from "../../ui/table.js";
 import { fetchSecret, mainSecret, REVEAL_NODES, userNameField } from "./secrets.js";
+import { typeTile } from "./type-tile.js";
 
 /** @typedef {Api.CredentialPageFragment["nodes"][number]} Row */
 
@@ -50,19 +51,17 @@ export async function loadCredentials(variables) {
 }
 
 /**
- * @param {{ showsCompany: boolean, showsExpiry?: boolean }} options
+ * @param {{ showsCompany: boolean }} options
  * @returns {(import("../../ui/table.js").Column<Row> | false)[]}
  */
-export function credentialColumns({ showsCompany, showsExpiry }) {
+export function credentialColumns({ showsCompany }) {
   const { withType, withFields } = rowVariables();
   return [
     { label: "Name", cell: (row) => credentialCell(row, showsCompany) },
-    withFields && { label: "User name", width: "21%", wideOnly: true, cell: (row) => userNameField(row.fields ?? [])?.value },
+    withFields && { label: "Username", width: "21%", wideOnly: true, cell: (row) => userNameField(row.fields ?? [])?.value },
     withType && showsCompany && { label: "Type", width: "13%", wideOnly: true, cell: (row) => row.type?.name },
-    showsExpiry
-      ? { label: "Expires", width: "8rem", wideOnly: true, cell: (row) => (row.expiresAt ? formatDay(row.expiresAt) : "Never") }
-      : { label: "Changed", width: "8rem", wideOnly: true, cell: (row) => timeAgo(row.updatedAt) },
-    withFields && { label: "Copy", width: "5.25rem", controls: true, cell: copyButtons },
+    { label: "Changed", width: "8rem", wideOnly: true, cell: (row) => timeAgo(row.updatedAt) },
+    withFields && { label: "Copy", heading: "Copy", width: "5.25rem", controls: true, cell: copyButtons },
   ];
 }
 
@@ -73,7 +72,7 @@ export function credentialColumns({ showsCompany, showsExpiry }) {
 function credentialCell(row, showsCompany) {
   const place = [showsCompany && row.company?.name, row.folder].filter(Boolean).join(" · ");
   const address = canOn(row, "credential.fetch") && href(`credentials/${row.id}`);
-  return nameCell({ name: row.name, href: address, badges: expiryBadge(row.expiresAt), detail: place });
+  return nameCell({ name: row.name, href: address, picture: typeTile(row.type), badges: expiryBadge(row.expiresAt), detail: place });
 }
 
 /** @param {Row} row */

@@ -4,6 +4,7 @@ import { fill, h } from "../../core/dom.js";
 import { button } from "../../ui/buttons.js";
 import { copy } from "../../ui/clipboard.js";
 import { AS_TYPED, checkbox, field, select } from "../../ui/fields.js";
+import { icon } from "../../ui/icons.js";
 import { generatePassword } from "../../ui/password-generator.js";
 
 /** @import { Input } from "./value-inputs.js" */
@@ -26,13 +27,16 @@ export function secretInput({ key, label, valueType, required, isSet }) {
   if (!isLong) control.addEventListener("keydown", submitOnEnter);
 
   const box = h("div.with-buttons", control, !isLong && visibilityToggle(label, control));
-  const tools = h(
-    "div.secret-tools",
-    valueType === "PASSWORD" && generator(label, control),
+  const body = [
+    h("span.encrypted", icon("lock"), "Encrypted"),
     isSet && !required && removal(key, label, control),
-  );
-  const body = [box, !isLong && blankWarning(control), tools];
-  return field({ name, label, hint: valueType === "TOTP" && SEED_HINT, required: required && !isSet }, control, body);
+    box,
+    !isLong && blankWarning(control),
+    valueType === "PASSWORD" && h("div.secret-tools", generator(label, control)),
+  ];
+  const element = field({ name, label, hint: valueType === "TOTP" && SEED_HINT, required: required && !isSet }, control, body);
+  element.classList.add("secret-field");
+  return element;
 }
 
 /**
@@ -93,9 +97,7 @@ function removal(key, label, control) {
     control.placeholder = control.disabled ? "Will be removed" : placeholder;
   }
 
-  const element = checkbox({ name: `remove.${key}`, label: "Remove", attributes: { "aria-label": `Remove ${label}`, onchange } });
-  element.classList.add("removal");
-  return element;
+  return checkbox({ name: `remove.${key}`, label: "Remove", attributes: { "aria-label": `Remove ${label}`, onchange } });
 }
 
 /**

@@ -8,7 +8,7 @@ import { can, canOn, demand, lacking } from "../../core/viewer.js";
 import { button, moreMenu } from "../../ui/buttons.js";
 import { copyButton } from "../../ui/clipboard.js";
 import { confirmDanger, formDialog } from "../../ui/dialog.js";
-import { badge, card, facts, page } from "../../ui/page.js";
+import { badge, card, facts, page, tile } from "../../ui/page.js";
 import { pickerField } from "../../ui/picker.js";
 import { emptyState, lockedState } from "../../ui/states.js";
 import { pagedTable } from "../../ui/table.js";
@@ -52,6 +52,8 @@ export default async function devicePage({ id }) {
       title: device.name,
       tabTitle: "Device",
       crumbs: [companiesCrumb(), { label: company.name, href: href(`companies/${company.id}/devices`) }],
+      picture: tile("device"),
+      subtitle: [company.name, device.kind].filter(Boolean).join(" · "),
       badges: !device.active && badge("Not in use"),
       actions: [newCredentialButton(company, id), edit, furtherActions(device, company, hasCredentials)],
     },
