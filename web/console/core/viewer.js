@@ -27,6 +27,9 @@ export const viewerEvents = new EventTarget();
 /** @type {string[]} */
 let held = [];
 
+/** @type {string[]} */
+let grantable = [];
+
 /** @type {{ name: string, email: string } | undefined} */
 let profile;
 
@@ -38,6 +41,7 @@ export async function loadViewer() {
   const canAddCompany = need(data, "forFutureCompany").includes("company.create");
   const usable = need(data, "myPermissions").filter((node) => node !== "company.create" || canAddCompany);
   held = [...usable, ...sections.map((decision) => decision.node)];
+  grantable = [...held, ...need(data, "myPermissions")];
   viewerEvents.dispatchEvent(new Event("change"));
   // No screen waits for the name, and the menu does without it if it fails.
   if (can("user.read")) loadProfile().catch(() => {});
@@ -69,6 +73,15 @@ export function visibleSections() {
  */
 export function can(...nodes) {
   return lacking(nodes).length === 0;
+}
+
+/**
+ * Whether the user could hand these nodes to a role, a user or a key, even one that their scope keeps them from using.
+ *
+ * @param {string[]} nodes
+ */
+export function canGrant(...nodes) {
+  return nodes.every((node) => grantable.includes(node));
 }
 
 /**
