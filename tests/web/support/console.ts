@@ -89,6 +89,13 @@ export class Tab {
     await this.settled();
   }
 
+  /** Goes to an address such as `/console/companies` as a link would, but asks no question and loads no page. */
+  async jump(address: string): Promise<void> {
+    const navigation = JSON.stringify(`${this.url}files/core/navigation.js`);
+    await this.page.evaluate(`import(${navigation}).then(({ navigate }) => navigate(${JSON.stringify(address)}))`);
+    await this.settled();
+  }
+
   /** Waits until a screen is on show, and nothing on it is loading. */
   async settled(): Promise<void> {
     await this.page.locator("main:not([aria-busy]):not(:has([aria-busy], .busy)) h1[tabindex]").waitFor();
@@ -153,6 +160,17 @@ export class Tab {
   async pick(label: string, name: string): Promise<void> {
     await this.field(label).fill(name);
     await this.page.getByRole("listbox").getByRole("option", { name }).first().click();
+  }
+
+  /** The error that stands beside a field, once there is one. */
+  async errorOf(label: string): Promise<string> {
+    const holder = this.page.locator(".field", { has: this.field(label) });
+    return holder.locator(".error:not(:empty)").innerText();
+  }
+
+  /** The names in the rows of the table with this label. */
+  rowNames(table: string): Promise<string[]> {
+    return this.main.getByRole("table", { name: table }).locator(".row-link, .row-name").allInnerTexts();
   }
 
   async toast(text: string | RegExp): Promise<void> {
