@@ -1,7 +1,7 @@
 // The catalog as checkboxes beside the patterns as text. The text is what is saved, and each follows the other.
 
 import { fill, h, newId } from "../../core/dom.js";
-import { can } from "../../core/viewer.js";
+import { canGrant } from "../../core/viewer.js";
 import { checkbox, field } from "../../ui/fields.js";
 import { icon } from "../../ui/icons.js";
 import { nodeList } from "../../ui/states.js";
@@ -68,7 +68,7 @@ export function permissionEditor(categories, patterns) {
    */
   function onToggle({ node, dependencies }, isChecked) {
     const current = patternsIn(text.value);
-    if (isChecked) return setPatterns(withNodes(current, [...dependencies.filter((other) => can(other)), node]));
+    if (isChecked) return setPatterns(withNodes(current, [...dependencies.filter((other) => canGrant(other)), node]));
     const next = withoutNode(current, node, known);
     const wider = current.find((pattern) => pattern !== node && grants(pattern, node));
     if (wider) replacePatterns(next, `${wider} was replaced by the rest of what it granted`);
@@ -137,9 +137,9 @@ function nodeRow(entry, onToggle) {
     const isGranted = (/** @type {string} */ wanted) => patterns.some((pattern) => grants(pattern, wanted));
     input.checked = isGranted(node);
     // Nobody can hand out more than they hold.
-    input.disabled = !input.checked && !can(node);
+    input.disabled = !input.checked && !canGrant(node);
     const unmet = input.checked ? dependencies.filter((other) => !isGranted(other)) : [];
-    if (!can(node)) fill(notes, icon("lock"), "You do not hold this, so you cannot grant it");
+    if (!canGrant(node)) fill(notes, icon("lock"), "You do not hold this, so you cannot grant it");
     else if (unmet.length > 0) fill(notes, icon("warning"), h("span", "Opens nothing without ", nodeList(unmet)));
     else fill(notes, dependencies.length > 0 && h("span", "Also needs ", h("span.mono", dependencies.join(", "))));
     notes.classList.toggle("unmet", unmet.length > 0);

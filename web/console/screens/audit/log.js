@@ -124,7 +124,7 @@ function eventCell(event) {
     event.count > 1 && badge(`${event.count.toLocaleString()} times`, "warning"),
     event.apiKeyId && badge("API key"),
   ];
-  const sentence = h("div.event-sentence", sentenceOf(event), badges);
+  const sentence = h("div.event-sentence", h("span.event-words", sentenceOf(event)), badges);
   const place = h("small.narrow-only", timeOf(event), event.companyName && ` · ${event.companyName}`);
   return h("div.name-cell.event", picture, h("div", sentence, h("small.event-detail", detailOf(event)), place));
 }

@@ -5,9 +5,10 @@ import { timeAgo } from "../../../core/format.js";
 import { href } from "../../../core/navigation.js";
 import { can } from "../../../core/viewer.js";
 import { button } from "../../../ui/buttons.js";
-import { badge, tile } from "../../../ui/page.js";
+import { badge } from "../../../ui/page.js";
 import { emptyState } from "../../../ui/states.js";
 import { nameCell, pagedTable } from "../../../ui/table.js";
+import { typeTile } from "../../credentials/type-tile.js";
 import { tabPage } from "../tabs.js";
 
 /** @import { Screen } from "../../../shell/routes.js" */
@@ -48,7 +49,7 @@ async function loadList() {
 /** @param {ListedType} type */
 function typeCell({ id, name, description, builtIn }) {
   const address = can("credential_type.fetch") && href(`admin/credential-types/${id}`);
-  return nameCell({ name, href: address, picture: tile("key"), badges: builtIn && badge("Built in"), detail: description });
+  return nameCell({ name, href: address, picture: typeTile({ name }), badges: builtIn && badge("Built in"), detail: description });
 }
 
 /** @param {ListedType} type */

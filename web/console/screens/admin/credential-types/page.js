@@ -10,6 +10,7 @@ import { badge, card, page } from "../../../ui/page.js";
 import { emptyState } from "../../../ui/states.js";
 import { nameCell, table } from "../../../ui/table.js";
 import { toast } from "../../../ui/toast.js";
+import { typeTile } from "../../credentials/type-tile.js";
 import { tabCrumb } from "../tabs.js";
 import { KINDS, loadType } from "./type.js";
 
@@ -27,6 +28,7 @@ export default async function typePage({ id }) {
     title: type.name,
     tabTitle: "Credential type",
     crumbs: [tabCrumb("credential-types")],
+    picture: typeTile(type),
     badges: type.builtIn && badge("Built in"),
     subtitle: type.description,
     actions: [

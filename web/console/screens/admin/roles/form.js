@@ -3,7 +3,7 @@
 import { gql, mutate, need, query } from "../../../core/api.js";
 import { h } from "../../../core/dom.js";
 import { href, navigate } from "../../../core/navigation.js";
-import { can, demand, loadViewer } from "../../../core/viewer.js";
+import { can, canGrant, demand, loadViewer } from "../../../core/viewer.js";
 import { button } from "../../../ui/buttons.js";
 import { field, fieldGroup } from "../../../ui/fields.js";
 import { form } from "../../../ui/form.js";
@@ -159,7 +159,7 @@ function detailFields(role) {
  * @param {(point: StartingPoint) => void} startFrom
  */
 function startingPointButtons(catalog, startFrom) {
-  const notHeld = nodesIn(catalog).filter((node) => !can(node));
+  const notHeld = nodesIn(catalog).filter((node) => !canGrant(node));
   const isBeyondUser = (/** @type {string} */ pattern) => notHeld.some((node) => grants(pattern, node));
   const points = STARTING_POINTS.filter((point) => !point.patterns.some(isBeyondUser));
   const buttons = points.map((point) => button({ label: point.title, small: true, run: () => startFrom(point) }));

@@ -8,7 +8,7 @@ import { can, demand, loadViewer } from "../../../core/viewer.js";
 import { button, moreMenu } from "../../../ui/buttons.js";
 import { confirmDanger } from "../../../ui/dialog.js";
 import { icon } from "../../../ui/icons.js";
-import { card, facts, notice, page } from "../../../ui/page.js";
+import { card, facts, notice, page, tile } from "../../../ui/page.js";
 import { emptyState, lock } from "../../../ui/states.js";
 import { pagedTable } from "../../../ui/table.js";
 import { toast } from "../../../ui/toast.js";
@@ -63,8 +63,16 @@ export default async function rolePage({ id }) {
     ["Changed", timeAgo(role.updatedAt)],
   ]);
   const isOutOfReach = !role.withinMyAccess && (can("role.modify") || can("role.delete"));
+  const head = {
+    title: role.title,
+    tabTitle: "Role",
+    crumbs: [tabCrumb("roles")],
+    picture: tile("shield"),
+    subtitle: role.description,
+    actions: actionsOf(role),
+  };
   return page(
-    { title: role.title, tabTitle: "Role", crumbs: [tabCrumb("roles")], subtitle: role.description, actions: actionsOf(role) },
+    head,
     isOutOfReach && notice("info", "This role grants more than you hold, so you cannot change it."),
     h(
       "div.columns",

@@ -5,7 +5,7 @@ import { href } from "../../../core/navigation.js";
 import { currentUserId } from "../../../core/session.js";
 import { can } from "../../../core/viewer.js";
 import { button, moreMenu } from "../../../ui/buttons.js";
-import { notice, page, tabs } from "../../../ui/page.js";
+import { avatar, notice, page, tabs } from "../../../ui/page.js";
 import { tabCrumb } from "../tabs.js";
 import { deleteUser, disableUser, enableUser, EXPOSURE_NODES, resetSecondFactor, setPassword } from "./actions.js";
 import { userBadges } from "./cell.js";
@@ -36,6 +36,7 @@ export function userPage(user, currentPath, ...content) {
     title: user.name,
     tabTitle: "User",
     crumbs: [tabCrumb("users")],
+    picture: avatar(user.name),
     badges: userBadges(user),
     subtitle: user.email,
     actions: actionsOf(user),

@@ -3,7 +3,7 @@
 import { h } from "../../../core/dom.js";
 import { button } from "../../../ui/buttons.js";
 import { copy } from "../../../ui/clipboard.js";
-import { field } from "../../../ui/fields.js";
+import { AS_TYPED, field } from "../../../ui/fields.js";
 import { generatePassword } from "../../../ui/password-generator.js";
 
 /**
@@ -12,8 +12,7 @@ import { generatePassword } from "../../../ui/password-generator.js";
  * @param {string} label
  */
 export function handedPasswordField(label) {
-  const asTyped = { autocomplete: "off", autocapitalize: "none", autocorrect: "off", spellcheck: "false" };
-  const input = h("input.mono", { name: "password", ...asTyped });
+  const input = h("input.mono", { name: "password", ...AS_TYPED });
 
   function generate() {
     input.value = generatePassword();

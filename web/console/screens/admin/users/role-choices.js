@@ -2,7 +2,7 @@
 
 import { gql, need, query } from "../../../core/api.js";
 import { h } from "../../../core/dom.js";
-import { can, lacking } from "../../../core/viewer.js";
+import { canGrant, lacking } from "../../../core/viewer.js";
 import { button } from "../../../ui/buttons.js";
 import { checkbox, fieldGroup } from "../../../ui/fields.js";
 import { lock } from "../../../ui/states.js";
@@ -68,7 +68,7 @@ export function roleChoices(held, first) {
  */
 function roleChoice(role, isHeld) {
   // A role that reaches more companies than the user does can still be given to someone who is limited to fewer.
-  const isBeyondUser = !isHeld && !can(...role.nodes);
+  const isBeyondUser = !isHeld && !canGrant(...role.nodes);
   const label = h("span.role-title", role.title);
   const attributes = { disabled: isBeyondUser, "aria-label": role.title };
   const hint = isBeyondUser ? "It grants more than you hold, so you cannot give it." : hintOf(role);
