@@ -118,6 +118,14 @@ async fn files_are_compressed_and_are_not_sent_twice() {
 }
 
 #[tokio::test]
+async fn the_style_sheets_come_as_one() {
+    let client = TestApp::start().await.anonymous();
+    let sheet = client.get("/console/files/console.css").await;
+    assert!(body_text(&sheet).starts_with(include_str!("../web/console/styles/base.css")));
+    assert!(!body_text(&sheet).contains("@import"));
+}
+
+#[tokio::test]
 async fn the_console_and_the_playground_link_to_each_other_only_while_both_are_served() {
     let console_link = r#"href="console/""#;
     let both = TestApp::start().await.anonymous();

@@ -3,6 +3,7 @@
 mod cookie;
 mod page;
 mod session;
+mod styles;
 
 use std::sync::Arc;
 
@@ -21,6 +22,9 @@ pub const END_PATH: &str = "/console/session/end";
 /// Each script and style sheet in `web/console/`, with its path there.
 const FILES: &[(&str, &str)] = &include!(concat!(env!("OUT_DIR"), "/console_files.rs"));
 
+/// The one that the page links to. It imports the others.
+const STYLE_SHEET: &str = "console.css";
+
 pub fn routes(site: &Arc<Site>) -> anyhow::Result<Router> {
     let mut router = Router::new()
         .route(RENEW_PATH, post(session::renew))
@@ -28,7 +32,12 @@ pub fn routes(site: &Arc<Site>) -> anyhow::Result<Router> {
         .with_state(site.clone());
 
     for (name, content) in FILES {
-        let file = Arc::new(StaticFile::new(name, *content)?);
+        let file = if *name == STYLE_SHEET {
+            StaticFile::new(name, styles::joined(name)?)?
+        } else {
+            StaticFile::new(name, *content)?
+        };
+        let file = Arc::new(file);
         let handler = move |request: HeaderMap| async move { file.respond_cacheable(&request) };
         router = router.route(&format!("/console/files/{name}"), get(handler));
     }
