@@ -78,7 +78,8 @@ export function describeNode(entry) {
  *
  * @param {CatalogNode} entry
  */
-function plainDescription({ description }) {
+function plainDescription({ node, description }) {
+  if (node === "*") return "Do everything, now and in later releases";
   return description.replace(/\.$/, "").replaceAll("configuration", "device");
 }
 

@@ -91,7 +91,8 @@ export function scopeFields(scope, hint) {
     unnamed.map((id) => chip(id, "A deleted or hidden company")),
   );
   const chosenMode = scope?.mode ?? "ALL";
-  const list = h("div.scope-list", { hidden: chosenMode === "ALL" }, can("company.fetch.many") ? adder : lock(["company.fetch.many"]), chips);
+  const wayToAdd = can("company.fetch.many") ? adder : lock(["company.fetch.many"]);
+  const list = h("div.scope-list", { hidden: chosenMode === "ALL" }, wayToAdd, chips, h("small", "No company is chosen yet."));
   const modes = MODES.map(([value, label]) => {
     const onchange = () => (list.hidden = value === "ALL");
     return checkbox({ name: MODE, label, value, checked: value === chosenMode, attributes: { type: "radio", onchange } });

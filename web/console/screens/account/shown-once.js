@@ -1,6 +1,7 @@
 // A secret that the server gives out only once.
 
 import { h } from "../../core/dom.js";
+import { isLeaving } from "../../core/session.js";
 import { button } from "../../ui/buttons.js";
 import { copy } from "../../ui/clipboard.js";
 import { openDialog } from "../../ui/dialog.js";
@@ -28,11 +29,13 @@ export function showOnce(secret) {
     }
 
     /** @param {Event} event */
-    const askBeforeLeaving = (event) => event.preventDefault();
+    function askBeforeLeaving(event) {
+      if (!isLeaving()) event.preventDefault();
+    }
 
     const copier = button({ label: "Copy", icon: "copy", run: () => copy(secret.what, secret.value) });
     const done = button({ label: "I have saved this", kind: "primary", run: finish });
-    const body = h("div.dialog-body.stack", notice("warning", "This is shown only once. Save it somewhere safe now."), secret.content);
+    const body = h("div.dialog-body.stack", notice("warning", "Save this now. It is not shown again."), secret.content);
     const dialog = openDialog({ title: secret.title, closable: false }, body, h("div.form-foot", h("div.form-actions", done, copier)));
     copier.focus();
     addEventListener("beforeunload", askBeforeLeaving);

@@ -20,7 +20,7 @@ export function showEvent(event) {
     event.count > 1 && ["Repeats", event.count.toLocaleString()],
     ["Person", actorOf(event)],
     ["API key", mono(event.apiKeyId)],
-    ["Address", mono(event.ipAddress)],
+    ["IP address", mono(event.ipAddress)],
     ["Company", event.companyName ?? mono(companyId)],
     ["Record", event.targetName ?? mono(targetId)],
     ["Version", event.targetVersion],
@@ -28,12 +28,12 @@ export function showEvent(event) {
     [event.allowed ? "Detail" : "Reason", event.detail],
   ]);
   const ways = [
-    actorId && button({ label: "All by this person", small: true, href: href("audit", { actor: actorId }) }),
-    companyId && button({ label: "All in this company", small: true, href: href("audit", { company: companyId }) }),
-    targetId && button({ label: "All about this record", small: true, href: href("audit", { target: targetId }) }),
+    actorId && button({ label: "Same person", small: true, href: href("audit", { actor: actorId }) }),
+    companyId && button({ label: "Same company", small: true, href: href("audit", { company: companyId }) }),
+    targetId && button({ label: "Same record", small: true, href: href("audit", { target: targetId }) }),
   ];
   const sentence = h("p.dialog-text.event-sentence", sentenceOf(event));
-  openDialog({ title: `Event ${event.id}` }, sentence, h("div.dialog-facts", rows, h("div.row", ways)));
+  openDialog({ title: `Event ${event.id}` }, sentence, h("div.dialog-facts", rows, h("nav.row", { "aria-label": "Events like it" }, ways)));
 }
 
 /** @param {string | null | undefined} text */

@@ -21,7 +21,7 @@ const PERIODS = [
   { value: "1", label: "Last 24 hours" },
   { value: "7", label: "Last 7 days" },
   { value: "30", label: "Last 30 days" },
-  { value: BETWEEN, label: "Between dates" },
+  { value: BETWEEN, label: "Date range" },
 ];
 
 const OUTCOMES = [

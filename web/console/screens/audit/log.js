@@ -12,7 +12,7 @@ import { pagedTable } from "../../ui/table.js";
 import { showEvent } from "./event-dialog.js";
 import { apiFilter, filterFrom, isNarrowed } from "./filter.js";
 import { filterBar } from "./filter-bar.js";
-import { detailOf, isCodeRequest, LOGGED_EVENT, sentenceOf } from "./sentence.js";
+import { actorOf, detailOf, isCodeRequest, LOGGED_EVENT, sentenceOf } from "./sentence.js";
 
 /** @import { Screen } from "../../shell/routes.js" */
 /** @import { Chosen } from "./filter-bar.js" */
@@ -71,7 +71,7 @@ export default async function auditLog({ parameters }) {
     load,
     columns: [
       { label: "Event", cell: eventCell },
-      { label: "Company", width: "20%", wideOnly: true, cell: ({ companyName }) => h("span", { title: companyName }, companyName) },
+      { label: "Company", width: "17%", wideOnly: true, cell: ({ companyName }) => h("span", { title: companyName }, companyName) },
       { label: "When", width: "11.5rem", wideOnly: true, cell: timeOf },
       { label: "Details", width: "3.25rem", controls: true, cell: detailsButton },
     ],
@@ -118,7 +118,7 @@ function recordsOf(event) {
 
 /** @param {LoggedEvent} event */
 function eventCell(event) {
-  const picture = event.actorName ? avatar(event.actorName) : tile(event.allowed ? "code" : "user");
+  const picture = event.actorId ? avatar(actorOf(event)) : tile(event.allowed ? "terminal" : "user");
   const badges = [
     !event.allowed && !isCodeRequest(event) && badge("Refused", "danger"),
     event.count > 1 && badge(`${event.count.toLocaleString()} times`, "warning"),

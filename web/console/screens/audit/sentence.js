@@ -40,8 +40,7 @@ export function labelOf([, verb, rest]) {
  * @param {LoggedEvent} event
  */
 export function actorOf({ actorId, actorName, allowed }) {
-  if (actorName) return actorName;
-  if (actorId) return "A user";
+  if (actorId) return actorName ?? "A user";
   return allowed ? "The server's operator" : "Someone";
 }
 
@@ -119,7 +118,9 @@ export function detailOf(event) {
   if (!detail) return [];
   if (!allowed) return isCodeRequest(event) ? [] : withCode(detail.replace("missing permission: ", "lacks "));
   if (specialWords(event)) return [];
-  return [action.startsWith("user_admin.") || action.startsWith("role.") ? accessChangeInWords(detail) : detail];
+  // Every new user has these two.
+  if (action === "user_admin.create") return [accessChangeInWords(detail.replace(/^email, name(, |$)/, ""))];
+  return [action === "user_admin.modify" || action === "role.modify" ? accessChangeInWords(detail) : detail];
 }
 
 /**
@@ -136,6 +137,6 @@ function accessChangeInWords(detail) {
   return detail
     .replace(/companyScope: (only|except):((?:,?[0-9a-f-]{36})*)/, scopeInWords)
     .replace("companyScope: all", "all companies")
-    .replace("permissions: []", "no permissions of its own")
+    .replace("permissions: []", "permissions: none")
     .replace("resetMfa", "second factor removed");
 }

@@ -34,6 +34,7 @@ export default async function typePage({ id }) {
     actions: [
       can("credential_type.update") && button({ label: "Edit", icon: "edit", href: href(`admin/credential-types/${id}/edit`) }),
       moreMenu([
+        can("credential.fetch.many") && { label: "Credentials of this type", icon: "key", href: href("credentials", { type: id }) },
         can("audit.read") && { label: "Audit trail", icon: "audit", href: href("audit", { target: id }) },
         mayDelete && { label: "Delete type", icon: "trash", kind: "danger", run: () => deleteType(type) },
       ]),
@@ -49,9 +50,9 @@ function fieldTable(fields) {
     label: "Fields",
     rows: fields,
     columns: [
-      { label: "Label", cell: ({ label, valueType }) => nameCell({ name: label, detail: KINDS[valueType] }) },
-      { label: "Key", width: "30%", wideOnly: true, cell: ({ key }) => h("span.mono", key) },
-      { label: "Rules", width: "45%", cell: rulesOf },
+      { label: "Label", cell: ({ label, key }) => nameCell({ name: label, detail: h("span.mono", key) }) },
+      { label: "Kind", width: "28%", wideOnly: true, cell: ({ valueType }) => KINDS[valueType] },
+      { label: "Rules", width: "36%", cell: rulesOf },
     ],
   });
 }

@@ -41,7 +41,7 @@ const CREATE = gql(`mutation CreateRole($input: CreateRoleInput!) { createRole(i
 
 const UPDATE = gql(`mutation UpdateRole($id: ID!, $input: UpdateRoleInput!) { updateRole(id: $id, input: $input) { id } }`);
 
-const SCOPE_HINT = "Where its permissions on companies, credentials and the audit log count. To limit one person, limit them instead.";
+const SCOPE_HINT = "Where its permissions on companies, credentials and the audit log count. To limit just one person, edit that user instead.";
 
 /** @type {Screen} */
 export default async function roleForm({ id, parameters }) {
@@ -91,9 +91,10 @@ function newRole(original, catalog) {
   const list = tabCrumb("roles");
   const content = form(
     { submitLabel: "Add role", submit, cancel: list.href },
+    !original && startingPointButtons(catalog, startFrom),
     details.fields,
     scopeFields(original?.companyScope, SCOPE_HINT),
-    fieldGroup({ title: "Permissions" }, !original && startingPointButtons(catalog, startFrom), editor.element),
+    fieldGroup({ title: "Permissions" }, editor.element),
   );
   const subtitle = original && `It starts with the permissions and companies of ${original.title}.`;
   return page({ title: "New role", crumbs: [list], subtitle }, card({}, content));
@@ -162,8 +163,13 @@ function startingPointButtons(catalog, startFrom) {
   const notHeld = nodesIn(catalog).filter((node) => !canGrant(node));
   const isBeyondUser = (/** @type {string} */ pattern) => notHeld.some((node) => grants(pattern, node));
   const points = STARTING_POINTS.filter((point) => !point.patterns.some(isBeyondUser));
-  const buttons = points.map((point) => button({ label: point.title, small: true, run: () => startFrom(point) }));
-  return buttons.length > 0 && h("div.row", { role: "group", "aria-label": "Start from" }, h("span.muted", "Start from"), buttons);
+  const buttons = points.map((point) => {
+    const element = button({ label: point.title, name: point.title, run: () => startFrom(point) });
+    element.append(h("small", point.description));
+    return element;
+  });
+  const head = { title: "Start from", hint: "Choose one to fill the form in, or start from nothing below." };
+  return buttons.length > 0 && fieldGroup(head, h("div.starting-points", buttons));
 }
 
 /**

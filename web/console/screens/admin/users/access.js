@@ -36,9 +36,9 @@ const ACCESS = gql(
 );
 
 const SHOWN = [
-  { value: "", label: "All permissions" },
-  { value: "granted", label: "What they can do" },
-  { value: "withheld", label: "What they cannot" },
+  { value: "", label: "Held or not" },
+  { value: "granted", label: "Held" },
+  { value: "withheld", label: "Not held" },
 ];
 
 /** @type {Screen} */
@@ -111,7 +111,7 @@ function companyPicker(userId, chosen) {
   const anyCompany = { id: "", name: "Any company" };
   const find = async (/** @type {string} */ text) => [...(chosen && text === "" ? [anyCompany] : []), ...(await findCompanies(text))];
   // Emptying the box is the start of a new search, which loading the screen again would cut short.
-  return picker({ label: "For company", placeholder: "For any company", chosen, find, onPick: (company) => company && onPick(company) });
+  return picker({ label: "For company", placeholder: "Any company", chosen, find, onPick: (company) => company && onPick(company) });
 }
 
 /**

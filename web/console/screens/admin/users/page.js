@@ -46,8 +46,8 @@ export default async function userOverview({ id }) {
     ["Added", formatDay(user.createdAt)],
     ["Changed", timeAgo(user.updatedAt)],
   ]);
-  const main = h("div.stack", card({ title: "Access" }, accessOf(user)), keysCard(user));
-  return userPage(user, "", h("div.columns", main, card({ title: "Account" }, account)));
+  const summary = h("div.columns.level", card({ title: "Access" }, accessOf(user)), card({ title: "Account" }, account));
+  return userPage(user, "", summary, keysCard(user));
 }
 
 /** @param {User} user */

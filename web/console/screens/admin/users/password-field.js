@@ -28,6 +28,6 @@ export function handedPasswordField(label) {
     button({ label: "Generate", icon: "refresh", run: generate }),
     button({ label: "Copy it", icon: "copy", iconOnly: true, run: copyIt }),
   ];
-  const hint = "At least 12 characters. Copy it before you save, since it is not shown again.";
-  return field({ name: "password", label, required: true, hint }, input, h("div.with-buttons", input, buttons));
+  const hint = "At least 12 characters. Copy it now: it is not shown again.";
+  return field({ name: "password", label, required: true, hint }, input, h("div.with-buttons.handed-password", input, buttons));
 }

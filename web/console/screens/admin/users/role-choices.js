@@ -2,6 +2,7 @@
 
 import { gql, need, query } from "../../../core/api.js";
 import { h } from "../../../core/dom.js";
+import { plural } from "../../../core/format.js";
 import { canGrant, lacking } from "../../../core/viewer.js";
 import { button } from "../../../ui/buttons.js";
 import { checkbox, fieldGroup } from "../../../ui/fields.js";
@@ -78,7 +79,8 @@ function roleChoice(role, isHeld) {
 /** @param {Role} role */
 function hintOf({ description, nodes, withinMyAccess, companyScope }) {
   if (!withinMyAccess) return "It reaches further than you do. Limit them to companies of yours.";
-  const fallback = nodes.includes("credential.secure_values.read") ? "Reads secrets." : "Reads no secret.";
-  const limit = companyScope.mode === "ALL" ? "" : ` ${scopeSummary(companyScope)}.`;
-  return (description ?? fallback) + limit;
+  const limit = companyScope.mode !== "ALL" && scopeSummary(companyScope);
+  const readsSecrets = nodes.includes("credential.secure_values.read") && "Reads secrets";
+  const summary = description ? [description] : [plural(nodes.length, "permission"), readsSecrets];
+  return [limit, ...summary].filter(Boolean).join(" · ");
 }
