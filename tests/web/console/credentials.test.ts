@@ -31,8 +31,9 @@ async function listShows(tab: Tab, names: string[]): Promise<void> {
 test("a new credential gets the fields of its type, and a generated password", async (t) => {
   const tab = await signIn(t, "admin");
   await tab.visit("credentials/new");
-  await tab.fill({ Name: "Shop network" });
-  await tab.pick("Company", "Harbor Bakery");
+  await tab.fill({ Name: "Shop network", Company: "harbor" });
+  await tab.page.getByRole("option", { name: "Harbor Bakery" }).waitFor();
+  await tab.page.keyboard.press("Tab");
   await tab.field("Length of a generated Password").selectOption("32");
   await tab.click("Generate Password");
   const password = await tab.field("Password").inputValue();

@@ -121,6 +121,16 @@ test("a lost connection keeps a form as it was typed, and a screen can be tried 
   await tab.control("Patient Partners").waitFor();
 });
 
+test("a proxy's own error does not pass for a save, even as JSON", async (t) => {
+  const tab = await signIn(t, "admin");
+  await tab.visit(`credentials/${credential}/edit`);
+  await tab.fill({ Password: "not saved yet" });
+  await tab.page.route("**/graphql", (route) => route.fulfill({ status: 502, json: { message: "Bad gateway" } }));
+  await tab.click("Save");
+  await tab.main.getByRole("alert").getByText("The server could not be reached").waitFor();
+  assert.equal(await tab.field("Password").inputValue(), "not saved yet");
+});
+
 test("leaving a changed form asks first, by link and by Back", async (t) => {
   const tab = await signIn(t, "admin");
   const question = tab.page.getByRole("dialog", { name: "Discard your changes?" });

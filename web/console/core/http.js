@@ -63,10 +63,13 @@ export async function post(path, body, { token, keepalive } = {}) {
     const request = { method: "POST", headers, body: JSON.stringify(body), keepalive };
     const response = await fetch(new URL(path, ROOT), request);
     noteClock(response);
-    const json = response.status === 204 ? {} : await response.json();
+    if (response.status === 204) return { status: 204 };
+    const json = await response.json();
+    const isOurs = json.data || json.accessToken || json.errors?.[0].extensions.code;
+    if (!isOurs) throw new Error("the answer is not the server's own");
     return { ...json, status: response.status };
   } catch {
-    // A proxy's own error page ends up here too, since it is not JSON.
+    // A proxy's own error ends up here too, and must never pass for a save.
     const message = "The server could not be reached. Check your connection, and try again.";
     throw new ApiError({ message, extensions: { code: "OFFLINE" } });
   }

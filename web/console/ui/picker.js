@@ -68,6 +68,8 @@ class RecordPicker extends HTMLElement {
   /** The search whose answer is awaited, or is on show. */
   #search = Promise.resolve();
   #turn = 0;
+  /** The text whose matches are on show. */
+  #matched = "";
 
   /** @param {PickerOptions} options */
   constructor(options) {
@@ -119,6 +121,9 @@ class RecordPicker extends HTMLElement {
   /** @param {KeyboardEvent} event */
   async #onKey(event) {
     if (event.key === "ArrowDown") this.#open();
+    // Whoever types a name and tabs on means the match that they see.
+    const showsMatches = this.#matched !== "" && this.#matched === this.input.value.trim();
+    if (event.key === "Tab" && showsMatches) this.#listbox.chooseActive();
     if (!this.#isOpen() || !["Enter", "Escape"].includes(event.key)) return;
     event.preventDefault();
     if (event.key === "Escape") return this.set(this.#chosen);
@@ -140,6 +145,7 @@ class RecordPicker extends HTMLElement {
     try {
       const found = await this.#options.find(text);
       if (turn !== this.#turn) return;
+      this.#matched = text;
       this.#listbox.show(found.map((record) => this.#optionFor(record)));
       fill(this.#status, found.length === 0 && (text ? "Nothing matches." : "There is nothing to choose from."));
     } catch (error) {

@@ -4,6 +4,7 @@ import { gql, mutate } from "../../core/api.js";
 import { href, navigate, redraw } from "../../core/navigation.js";
 import { can, canOn } from "../../core/viewer.js";
 import { button, moreMenu } from "../../ui/buttons.js";
+import { hasUnsavedChanges } from "../../ui/form.js";
 import { page, tabs } from "../../ui/page.js";
 import { toast } from "../../ui/toast.js";
 import { askToMove, canMove } from "./move.js";
@@ -88,7 +89,8 @@ async function trash(credential) {
   async function undo() {
     await mutate(RESTORE, { id });
     toast("Credential restored");
-    redraw();
+    // The user may have gone on to a form by now.
+    if (!hasUnsavedChanges()) redraw();
   }
   toast("Moved to the trash", { undo });
 }
