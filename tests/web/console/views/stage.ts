@@ -49,6 +49,6 @@ export class Stage {
       const records = await Records.of(server);
       return Tab.signedIn(this.browser, url, await records.addUser([]));
     }
-    return Tab.signedIn(this.browser, url, server.login(visitor === "helpdesk" ? "helpdesk" : "admin"));
+    return Tab.signedIn(this.browser, url, server.login(visitor === "helpdesk" || visitor === "technician" ? visitor : "admin"));
   }
 }
