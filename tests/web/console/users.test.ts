@@ -2,8 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { TOTP } from "otpauth";
-import { errorBeside, madeByMarkup, MARKUP, Office, rowsOf, SCRIPT_ADDRESS, shownId } from "../support/office";
+import { enrolSecondFactor, errorBeside, madeByMarkup, MARKUP, Office, rowsOf, SCRIPT_ADDRESS, shownId } from "../support/office";
 
 const office = await Office.start("empty");
 const { records } = office;
@@ -109,11 +108,8 @@ test("disabling a leaver leads to the secrets that they know, and changing one c
 
 test("an administrator sets a password, removes a second factor, revokes a key and deletes the user", async (t) => {
   const user = await records.addUser(["api_key.create"], { name: "Sam Lost" });
-  const token = await office.site.server.accessToken(user);
-  const asUser = (query: string, variables = {}) => office.site.server.data(query, variables, token);
-  await asUser(`mutation { createApiKey(input: { name: "Backup job", permissions: ["api_key.create"] }) { token } }`);
-  const { secret } = (await asUser("mutation ($password: String!) { beginMfa(password: $password) { secret } }", user)).beginMfa;
-  await asUser("mutation ($code: String!) { confirmMfa(code: $code) }", { code: new TOTP({ secret }).generate() });
+  await office.dataAs(user, `mutation { createApiKey(input: { name: "Backup job", permissions: ["api_key.create"] }) { token } }`);
+  await enrolSecondFactor(office.site.server, user);
 
   const tab = await office.open(t, `admin/users/${user.id}`);
   await tab.more("Set a new password");
@@ -138,6 +134,12 @@ test("an administrator sets a password, removes a second factor, revokes a key a
   await tab.page.getByRole("dialog", { name: "Delete Sam Lost?" }).getByRole("button", { name: "Delete user" }).click();
   await tab.sees("A deleted user");
   assert.equal(await stored(user.id), null);
+
+  await tab.visit("audit?action=user_admin.delete");
+  await tab.click(/^Details of event/);
+  await tab.click("Secrets to change");
+  await tab.sees("A deleted user");
+  assert.equal(shownId(tab), user.id);
 });
 
 test("the last administrator is offered no way to lock themselves out, and cannot save one", async (t) => {
@@ -172,4 +174,20 @@ test("markup in a user's name stays text, wherever they are shown", async (t) =>
   assert.ok((await rowsOf(tab, "Users").innerText()).includes(MARKUP));
   assert.equal(await madeByMarkup(tab), 0);
   assert.ok(tab.page.url().endsWith("/admin/users"));
+});
+
+test("a long scope is folded, and an edit keeps the companies that were not on show", async (t) => {
+  const companyIds = [];
+  for (let number = 1; number <= 30; number++) companyIds.push(await records.addCompany(`Zone ${number}`));
+  const { id } = await records.addUser([], { companyScope: { mode: "EXCEPT", companyIds } });
+  const tab = await office.open(t, `admin/users/${id}/edit`);
+  assert.equal(await tab.control("Remove Zone 30").count(), 0);
+  await tab.click("Remove Zone 1");
+  await tab.click("Save");
+  await tab.sees("New colleague");
+  assert.deepEqual((await stored(id)).companyScope.companyIds.sort(), companyIds.slice(1).sort());
+
+  await tab.click("Edit");
+  await tab.click("Show all 29");
+  await tab.control("Remove Zone 30").waitFor();
 });

@@ -1,10 +1,11 @@
 // What the tests of the admin screens add to a suite: tabs that open at an address, and checks of who can sign in.
 
 import type { TestContext } from "node:test";
+import { TOTP } from "otpauth";
 import type { Browser, Locator } from "playwright-core";
 import { type Site, Tab } from "./console";
 import type { Records } from "./records";
-import type { Login } from "./server";
+import type { DemoServer, Login } from "./server";
 import { startSuite } from "./suite";
 
 /** It would make an image, a script and a link, if any of it were taken for markup. */
@@ -55,6 +56,14 @@ export class Office {
   async dataAs(login: Login, query: string, variables: object = {}): Promise<any> {
     return this.site.server.data(query, variables, await this.site.server.accessToken(login));
   }
+}
+
+/** Turns a user's second factor on, past the console. */
+export async function enrolSecondFactor(server: DemoServer, login: Login): Promise<void> {
+  const token = await server.accessToken(login);
+  const begin = "mutation ($password: String!) { beginMfa(password: $password) { secret } }";
+  const { secret } = (await server.data(begin, { password: login.password }, token)).beginMfa;
+  await server.data("mutation ($code: String!) { confirmMfa(code: $code) }", { code: new TOTP({ secret }).generate() }, token);
 }
 
 /** The id in the address of the screen on show. */

@@ -2,18 +2,22 @@
 
 import { TOTP } from "otpauth";
 import type { Site, Tab } from "../../support/console";
+import { enrolSecondFactor } from "../../support/office";
 import { Records } from "../../support/records";
 import type { View } from "./view";
 
 const LONG_NAME = "Maximiliane Oyelaran-Whitcombe de la Fuente y Zimmermann (second line, warehouses)";
 const LONG_ROLE = "Second-line support for warehouses and their annexes, outside office hours";
 
+const prepared = new WeakSet<Site>();
+
 type Step = string | ((tab: Tab, site: Site) => Promise<unknown>);
 
 /** Opens an address, and then takes each step. A text is the start of the name of a control to click on. */
 function walk(path: string, ...steps: Step[]): View["open"] {
   return async (tab, site) => {
-    await addColleague(site);
+    if (!prepared.has(site)) await addColleague(site);
+    prepared.add(site);
     await tab.visit(path);
     for (const step of steps) {
       await (typeof step === "string" ? tab.click(new RegExp(`^${step}`)) : step(tab, site));
@@ -26,8 +30,7 @@ function walk(path: string, ...steps: Step[]): View["open"] {
 /** Someone with long names, a scope, direct permissions and an API key, none of which the demo has. */
 async function addColleague({ server }: Site): Promise<void> {
   const records = await Records.of(server);
-  const { users, companies } = await records.data(`{ users(search: "maximiliane") { totalCount } companies(first: 3) { nodes { id } } }`);
-  if (users.totalCount > 0) return;
+  const { companies } = await records.data("{ companies(first: 3) { nodes { id } } }");
   const companyIds = companies.nodes.map(({ id }: { id: string }) => id);
   const roleId = await records.create("Role", {
     moniker: "second-line",
@@ -42,6 +45,14 @@ async function addColleague({ server }: Site): Promise<void> {
   const token = await server.accessToken(login);
   await server.data("mutation ($input: CreateApiKeyInput!) { createApiKey(input: $input) { token } }", { input }, token);
   await server.send("{ auditEvents { totalCount } }", {}, token);
+  await addLeaver(records, server);
+}
+
+/** A disabled user who has a second factor. */
+async function addLeaver(records: Records, server: Site["server"]): Promise<void> {
+  const leaver = await records.addUser([], { name: "Former colleague" });
+  await enrolSecondFactor(server, leaver);
+  await records.data("mutation ($id: ID!) { updateUser(id: $id, input: { active: false }) { id } }", leaver);
 }
 
 function more(action: string): Step {
@@ -105,6 +116,9 @@ export const ADMIN_VIEWS: View[] = [
   { name: "user-disable", open: walk("admin/users", "Demo technician", "Disable") },
   { name: "user-password", open: walk("admin/users", "Demo technician", more("Set a new password"), "Generate") },
   { name: "user-delete", open: walk("admin/users", "Maximiliane", more("Delete user")) },
+  { name: "user-enable", open: walk("admin/users", "Former colleague", "Enable") },
+  { name: "user-remove-factor", open: walk("admin/users", "Former colleague", more("Remove second factor")) },
+  { name: "user-revoke-key", open: walk("admin/users", "Maximiliane", "Revoke Nightly") },
   { name: "user-new", open: walk("admin/users/new", tick("Technician"), "Add user") },
   { name: "user-edit", open: walk("admin/users", "Maximiliane", "Edit") },
 
@@ -116,16 +130,21 @@ export const ADMIN_VIEWS: View[] = [
 
   { name: "types", open: walk("admin/credential-types") },
   { name: "type", open: walk("admin/credential-types", "Login") },
+  { name: "type-delete", open: walk("admin/credential-types", "Wi-Fi", more("Delete type")) },
   { name: "type-new", open: walk("admin/credential-types/new", "Add field", choose("Kind", "Password")) },
   { name: "type-edit", open: walk("admin/credential-types", "Login", "Edit") },
   { name: "type-seal", open: walk("admin/credential-types", "Login", "Edit", tick("Secret"), "Save", waitFor("cannot be made plain")) },
 
   { name: "account-locked", visitor: "user without a role", open: walk("account") },
   { name: "account-key-new", open: walk("account/keys/new") },
+  { name: "account-key-new-plain", visitor: "technician", open: walk("account/keys/new") },
   { name: "account-key-made", open: walk("account/keys/new", makeKey) },
   { name: "account", open: walk("account") },
   { name: "account-profile", open: walk("account", "Edit profile", (tab) => tab.fill({ Email: "owner@example.com" })) },
   { name: "account-password", open: walk("account", "Change password") },
+  { name: "account-sign-out", open: walk("account", "Sign out everywhere") },
+  { name: "account-factor-start", open: walk("account", "Set up a second factor") },
+  { name: "account-factor-off", visitor: "user without a role", open: walk("account", "Turn off") },
   { name: "account-qr-code", open: walk("account", reachQrCode) },
   { name: "account-recovery-codes", open: walk("account", reachRecoveryCodes) },
 ];

@@ -1,15 +1,12 @@
 // The companies that a role, a user or an API key reaches: in words, and as part of a form.
 
 import { gql } from "../../core/api.js";
-import { fill, h } from "../../core/dom.js";
+import { h } from "../../core/dom.js";
 import { plural } from "../../core/format.js";
 import { href } from "../../core/navigation.js";
-import { can } from "../../core/viewer.js";
-import { button } from "../../ui/buttons.js";
 import { checkbox, fieldGroup } from "../../ui/fields.js";
 import { inputError } from "../../ui/form.js";
-import { findCompanies, picker } from "../../ui/picker.js";
-import { lock } from "../../ui/states.js";
+import { companyChips } from "./company-chips.js";
 
 /** @import { Values } from "../../ui/form.js" */
 
@@ -60,39 +57,9 @@ export function scopeInFull(scope) {
  * @param {string} hint
  */
 export function scopeFields(scope, hint) {
-  const names = new Map(scope?.companies?.map(({ id, name }) => [id, name]));
-  // An id without a name stays in the list, so that saving never widens or narrows a scope unseen.
-  const unnamed = (scope?.companyIds ?? []).filter((id) => !names.has(id));
-  const chips = h("ul.chips", { "aria-label": "Chosen companies" });
-  const adder = picker({ label: "Add a company", placeholder: "Add a company", find: findCompanies, staysEmpty: true, onPick });
-
-  /** @param {{ id: string, name: string } | null} company */
-  function onPick(company) {
-    if (company && !chips.querySelector(`[value="${CSS.escape(company.id)}"]`)) chips.append(chip(company.id, company.name));
-  }
-
-  /**
-   * @param {string} id
-   * @param {string} name
-   */
-  function chip(id, name) {
-    const run = () => {
-      element.remove();
-      adder.input.focus();
-    };
-    const remove = button({ label: `Remove ${name}`, icon: "close", iconOnly: true, kind: "quiet", small: true, run });
-    const element = h("li", h("input", { type: "hidden", name: IDS, value: id }), h("span", { title: name }, name), remove);
-    return element;
-  }
-
-  fill(
-    chips,
-    [...names].map(([id, name]) => chip(id, name)),
-    unnamed.map((id) => chip(id, "A deleted or hidden company")),
-  );
   const chosenMode = scope?.mode ?? "ALL";
-  const wayToAdd = can("company.fetch.many") ? adder : lock(["company.fetch.many"]);
-  const list = h("div.scope-list", { hidden: chosenMode === "ALL" }, wayToAdd, chips, h("small", "No company is chosen yet."));
+  const list = companyChips(IDS, scope);
+  list.hidden = chosenMode === "ALL";
   const modes = MODES.map(([value, label]) => {
     const onchange = () => (list.hidden = value === "ALL");
     return checkbox({ name: MODE, label, value, checked: value === chosenMode, attributes: { type: "radio", onchange } });

@@ -60,12 +60,14 @@ export default async function newKey() {
     showKey(token);
   }
 
+  const advice = !data.permissionCatalog && " Some open nothing alone: reading a secret, for one, needs credential.fetch too.";
+  const hint = ["It can do these only for as long as you can.", advice];
   const content = form(
     { submitLabel: "Make key", submit, cancel: account.href },
     textField({ name: "name", label: "Name", required: true, half: true, hint: "What it is for.", attributes: { autofocus: true } }),
     selectField({ name: "expiresAt", label: "Expires", choices: LIFETIMES, value: "90", half: true }),
     scopeFields(undefined, "It never reaches a company that you cannot."),
-    fieldGroup({ title: "Permissions", hint: "It can do these only for as long as you can." }, permissionEditor(choices, []).element),
+    fieldGroup({ title: "Permissions", hint }, permissionEditor(choices, []).element),
   );
   return page({ title: "New API key", crumbs: [account] }, card({}, content));
 }
@@ -77,8 +79,11 @@ export default async function newKey() {
  * @returns {Category[]}
  */
 function plainCatalog(nodes) {
-  const entries = nodes.map((node) => ({ node, description: "", dependencies: [], usedIn: [] }));
-  return [{ key: "own", name: "What you hold", nodes: entries }];
+  const resourceOf = (/** @type {string} */ node) => node.replace(/\..*/, "");
+  return [...new Set(nodes.map(resourceOf))].map((resource) => {
+    const own = nodes.filter((node) => resourceOf(node) === resource);
+    return { key: resource, name: resource, nodes: own.map((node) => ({ node, description: "", dependencies: [], usedIn: [] })) };
+  });
 }
 
 /** @param {string} token */

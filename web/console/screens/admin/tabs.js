@@ -14,6 +14,9 @@ export const TABS = {
   "credential-types": { label: "Credential types", needs: ["credential_type.fetch.many"] },
 };
 
+/** What a user's own tab "Secrets to change" needs on top of the list. */
+export const EXPOSURE_NODES = ["audit.read", "credential.fetch.many"];
+
 /** @typedef {keyof typeof TABS} TabKey */
 
 export const TAB_KEYS = /** @type {TabKey[]} */ (Object.keys(TABS));

@@ -2,9 +2,12 @@
 
 import { h } from "../../core/dom.js";
 import { href } from "../../core/navigation.js";
+import { can } from "../../core/viewer.js";
 import { button } from "../../ui/buttons.js";
 import { openDialog } from "../../ui/dialog.js";
 import { badge, facts } from "../../ui/page.js";
+import { EXPOSURE_NODES } from "../admin/tabs.js";
+import { addressOf } from "./records.js";
 import { actorOf, sentenceOf } from "./sentence.js";
 
 /** @import { LoggedEvent } from "./sentence.js" */
@@ -31,9 +34,20 @@ export function showEvent(event) {
     actorId && button({ label: "Same person", small: true, href: href("audit", { actor: actorId }) }),
     companyId && button({ label: "Same company", small: true, href: href("audit", { company: companyId }) }),
     targetId && button({ label: "Same record", small: true, href: href("audit", { target: targetId }) }),
+    leaverButton(event),
   ];
   const sentence = h("p.dialog-text.event-sentence", sentenceOf(event));
-  openDialog({ title: `Event ${event.id}` }, sentence, h("div.dialog-facts", rows, h("nav.row", { "aria-label": "Events like it" }, ways)));
+  openDialog({ title: `Event ${event.id}` }, sentence, h("div.dialog-facts", rows, h("nav.row", { "aria-label": "Related" }, ways)));
+}
+
+/**
+ * No list leads to a deleted user, but the event of their deletion does.
+ *
+ * @param {LoggedEvent} event
+ */
+function leaverButton({ action, allowed, targetId }) {
+  const address = action === "user_admin.delete" && allowed && can(...EXPOSURE_NODES) && addressOf("User", targetId);
+  return address && button({ label: "Secrets to change", small: true, href: `${address}/secrets` });
 }
 
 /** @param {string | null | undefined} text */

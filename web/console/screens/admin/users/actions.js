@@ -6,6 +6,7 @@ import { href, navigate, redraw } from "../../../core/navigation.js";
 import { can } from "../../../core/viewer.js";
 import { confirmDanger, formDialog } from "../../../ui/dialog.js";
 import { toast } from "../../../ui/toast.js";
+import { EXPOSURE_NODES } from "../tabs.js";
 import { handedPasswordField } from "./password-field.js";
 
 /** @import { Values } from "../../../ui/form.js" */
@@ -14,9 +15,6 @@ import { handedPasswordField } from "./password-field.js";
 export const UPDATE_USER = gql(`mutation UpdateUser($id: ID!, $input: UpdateUserInput!) { updateUser(id: $id, input: $input) { id } }`);
 
 const DELETE = gql(`mutation DeleteUser($id: ID!) { deleteUser(id: $id) { id } }`);
-
-/** What it takes to list the secrets that someone knows. */
-export const EXPOSURE_NODES = ["audit.read", "credential.fetch.many"];
 
 /** @param {User} user */
 export async function disableUser({ id, name }) {

@@ -6,8 +6,8 @@ import { currentUserId } from "../../../core/session.js";
 import { can } from "../../../core/viewer.js";
 import { button, moreMenu } from "../../../ui/buttons.js";
 import { avatar, notice, page, tabs } from "../../../ui/page.js";
-import { tabCrumb } from "../tabs.js";
-import { deleteUser, disableUser, enableUser, EXPOSURE_NODES, resetSecondFactor, setPassword } from "./actions.js";
+import { EXPOSURE_NODES, tabCrumb } from "../tabs.js";
+import { deleteUser, disableUser, enableUser, resetSecondFactor, setPassword } from "./actions.js";
 import { userBadges } from "./cell.js";
 
 /** @import { Content } from "../../../core/dom.js" */

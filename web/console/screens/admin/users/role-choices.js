@@ -78,7 +78,7 @@ function roleChoice(role, isHeld) {
 
 /** @param {Role} role */
 function hintOf({ description, nodes, withinMyAccess, companyScope }) {
-  if (!withinMyAccess) return "It reaches further than you do. Limit them to companies of yours.";
+  if (!withinMyAccess) return "It reaches further than you do, so limit their companies to yours.";
   const limit = companyScope.mode !== "ALL" && scopeSummary(companyScope);
   const readsSecrets = nodes.includes("credential.secure_values.read") && "Reads secrets";
   const summary = description ? [description] : [plural(nodes.length, "permission"), readsSecrets];

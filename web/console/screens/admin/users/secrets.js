@@ -9,8 +9,7 @@ import { button } from "../../../ui/buttons.js";
 import { badge, card, notice, page, tile } from "../../../ui/page.js";
 import { emptyState } from "../../../ui/states.js";
 import { nameCell, pagedTable } from "../../../ui/table.js";
-import { tabCrumb, TABS } from "../tabs.js";
-import { EXPOSURE_NODES } from "./actions.js";
+import { EXPOSURE_NODES, tabCrumb, TABS } from "../tabs.js";
 import { USER_FRAME, userPage } from "./frame.js";
 
 /** @import { Screen } from "../../../shell/routes.js" */
