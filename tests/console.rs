@@ -63,10 +63,7 @@ async fn every_screens_address_gives_the_page_and_its_files_under_a_sub_path() {
         let paths: Vec<_> = links
             .map(|link| base.join(link).unwrap().path().to_owned())
             .collect();
-        assert!(
-            paths.contains(&"/vault/console/files/main.js".to_owned()),
-            "{paths:?}"
-        );
+        assert!(paths.iter().any(|path| path.ends_with("/main.js")), "{paths:?}");
         for path in paths {
             let file = client.get(&path).await;
             assert_eq!(file.status, 200, "{path}");
@@ -115,6 +112,20 @@ async fn files_are_compressed_and_are_not_sent_twice() {
     )
     .await;
     assert_eq!((again.status, again.bytes.len()), (304, 0));
+}
+
+#[tokio::test]
+async fn only_files_of_the_pages_own_version_are_kept_for_good() {
+    let client = TestApp::start().await.anonymous();
+    let page = client.get("/console/").await;
+    let mut words = body_text(&page).split('"');
+    let script = words.find(|word| word.ends_with("/main.js")).unwrap();
+
+    let current = client.get(&format!("/console/{script}")).await;
+    assert_eq!(current.header("cache-control"), "max-age=31536000, immutable");
+    let other = client.get("/console/files/v-0000000000000000/main.js").await;
+    assert_eq!(other.header("cache-control"), "no-cache");
+    assert_eq!(other.bytes, current.bytes);
 }
 
 #[tokio::test]

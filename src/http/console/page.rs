@@ -28,13 +28,14 @@ pub struct Page {
 }
 
 impl Page {
-    pub fn new(has_playground: bool) -> std::io::Result<Self> {
+    pub fn new(version: &str, has_playground: bool) -> std::io::Result<Self> {
         let template = TEMPLATE
             .replace("{{preloads}}", &preloads())
             .replace("{{playground}}", &has_playground.to_string());
         let mut by_depth = Vec::new();
         for depth in 0..=MAX_DEPTH {
-            let html = template.replace("{{root}}", &"../".repeat(depth));
+            let folder = format!("{}files/{version}", "../".repeat(depth));
+            let html = template.replace("{{files}}", &folder);
             by_depth.push(StaticFile::new("index.html", html)?);
         }
         Ok(Self { by_depth })
@@ -54,7 +55,7 @@ fn preloads() -> String {
     let mut links = Vec::new();
     for (name, _) in FILES {
         if PRELOADED_FOLDERS.iter().any(|folder| name.starts_with(folder)) {
-            let address = format!("{{{{root}}}}files/{name}");
+            let address = format!("{{{{files}}}}/{name}");
             links.push(format!(r#"<link rel="modulepreload" href="{address}" />"#));
         }
     }

@@ -22,6 +22,9 @@ export async function startSite(data: "demo" | "empty", ...flags: string[]): Pro
 export const WIDE = { width: 1280, height: 800 };
 export const NARROW = { width: 360, height: 740 };
 
+/** An expression that gives, in the page, the very module through which the console changes screens. */
+export const IMPORT_NAVIGATION = `import(new URL("core/navigation.js", document.querySelector("script").src))`;
+
 /** One tab of the console, driven as a user would drive it. */
 export class Tab {
   /** Uncaught exceptions, breaches of the Content-Security-Policy, and requests to other hosts. */
@@ -91,8 +94,7 @@ export class Tab {
 
   /** Goes to an address such as `/console/companies` as a link would, but asks no question and loads no page. */
   async jump(address: string): Promise<void> {
-    const navigation = JSON.stringify(`${this.url}files/core/navigation.js`);
-    await this.page.evaluate(`import(${navigation}).then(({ navigate }) => navigate(${JSON.stringify(address)}))`);
+    await this.page.evaluate(`${IMPORT_NAVIGATION}.then(({ navigate }) => navigate(${JSON.stringify(address)}))`);
     await this.settled();
   }
 

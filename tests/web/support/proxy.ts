@@ -26,7 +26,7 @@ export async function startProxy(target: string, { prefix = "", fromDisk = false
     const address = incoming.url ?? "";
     if (!address.startsWith(`${prefix}/`)) return outgoing.writeHead(404).end();
     const path = address.slice(prefix.length);
-    const file = /^\/console\/files\/((?:[\w-]+\/)*[\w-]+\.(?:js|css))$/.exec(path)?.[1];
+    const file = /^\/console\/files\/(?:v-\w+\/)?((?:[\w-]+\/)*[\w-]+\.(?:js|css))$/.exec(path)?.[1];
     if (fromDisk && file) sendFile(join(CONSOLE_FOLDER, file), outgoing);
     else forward(target + path, incoming, outgoing);
   });

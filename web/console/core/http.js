@@ -1,7 +1,7 @@
 // Posting JSON to the server, and the one kind of error that comes of it.
 
 /** The console's own address, which ends in `/console/` after any sub-path of a proxy. */
-export const ROOT = new URL("../..", import.meta.url);
+export const ROOT = new URL(import.meta.url.slice(0, import.meta.url.lastIndexOf("files/")));
 
 /**
  * @typedef {object} Fault One entry of an answer's `errors`.

@@ -2,7 +2,7 @@
 // `benches/console.sh` runs it on a release build and both databases. docs/performance.md has the method.
 
 import assert from "node:assert/strict";
-import { startSite, Tab } from "../../support/console";
+import { IMPORT_NAVIGATION, startSite, Tab } from "../../support/console";
 import { byKind, crawl } from "../../support/crawl";
 import { launchChromium } from "../../support/playground";
 import { Records } from "../../support/records";
@@ -34,7 +34,7 @@ const STOPWATCH = `
 `;
 
 async function timeLink(tab: Tab, address: string): Promise<number> {
-  const time = await tab.page.evaluate<number>(`import("/console/files/core/navigation.js").then(async ({ navigate }) => {
+  const time = await tab.page.evaluate<number>(`${IMPORT_NAVIGATION}.then(async ({ navigate }) => {
     const start = performance.now();
     navigate(${JSON.stringify(address)});
     return (await whenScreenPainted()) - start;
