@@ -7,7 +7,7 @@ import { REPOSITORY } from "../../support/server";
 
 const [site, browser] = await Promise.all([startSite("demo"), launchChromium()]);
 try {
-  const tab = await Tab.signedIn(browser, site.url, site.server.login("admin"), { viewport: { width: 1280, height: 720 } });
+  const tab = await Tab.signedIn(browser, site.url, site.server.login("admin"), { viewport: { width: 1280, height: 745 } });
   await tab.find("alder dental");
   await tab.page.mouse.move(0, 0);
   await tab.page.screenshot({ path: join(REPOSITORY, "docs/console.png") });
