@@ -3,6 +3,7 @@
 import { gql } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { SECTIONS, sectionNode } from "../../core/viewer.js";
+import { nodeList } from "../../ui/states.js";
 
 /** @typedef {Api.CatalogCategoryFragment} Category */
 /** @typedef {Category["nodes"][number]} CatalogNode */
@@ -94,7 +95,7 @@ export function withCode(text) {
 
 /** @param {string[]} patterns */
 export function patternList(patterns) {
-  return h("ul.pattern-list", patterns.map((pattern) => h("li", h("code", pattern))));
+  return h("ul.pattern-list", patterns.map((pattern) => h("li", nodeList([pattern]))));
 }
 
 /**

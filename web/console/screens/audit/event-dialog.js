@@ -6,6 +6,7 @@ import { can } from "../../core/viewer.js";
 import { button } from "../../ui/buttons.js";
 import { openDialog } from "../../ui/dialog.js";
 import { badge, facts } from "../../ui/page.js";
+import { nodeList } from "../../ui/states.js";
 import { EXPOSURE_NODES } from "../admin/tabs.js";
 import { addressOf } from "./records.js";
 import { actorOf, sentenceOf } from "./sentence.js";
@@ -27,7 +28,7 @@ export function showEvent(event) {
     ["Company", event.companyName ?? mono(companyId)],
     ["Record", event.targetName ?? mono(targetId)],
     ["Version", event.targetVersion],
-    ["Action", mono(event.action)],
+    ["Action", nodeList([event.action])],
     [event.allowed ? "Detail" : "Reason", event.detail],
   ]);
   const ways = [

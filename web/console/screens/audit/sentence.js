@@ -21,6 +21,8 @@ export const LOGGED_EVENT = gql(`fragment LoggedEvent on AuditEvent {
 /** Splits a wording into the words before its record, the record's type, and the words after. */
 const RECORD = /\{(\w+)\}/;
 
+const USUAL_FOR_A_NEW_USER = ["email", "name", "permissions: []"];
+
 /** After these, the record has no screen to link to. */
 const REMOVALS = /\.(delete|purge)$/;
 
@@ -118,8 +120,10 @@ export function detailOf(event) {
   if (!detail) return [];
   if (!allowed) return isCodeRequest(event) ? [] : withCode(detail.replace("missing permission: ", "lacks "));
   if (specialWords(event)) return [];
-  // Every new user has these two.
-  if (action === "user_admin.create") return [accessChangeInWords(detail.replace(/^email, name(, |$)/, ""))];
+  if (action === "user_admin.create") {
+    const telling = detail.split(", ").filter((part) => !USUAL_FOR_A_NEW_USER.includes(part));
+    return [accessChangeInWords(telling.join(", "))];
+  }
   return [action === "user_admin.modify" || action === "role.modify" ? accessChangeInWords(detail) : detail];
 }
 

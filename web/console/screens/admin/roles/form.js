@@ -1,10 +1,9 @@
 // The role editor, for a new role, a copy of one, or one that exists.
 
 import { gql, mutate, need, query } from "../../../core/api.js";
-import { h } from "../../../core/dom.js";
+import { h, newId } from "../../../core/dom.js";
 import { href, navigate } from "../../../core/navigation.js";
 import { can, canGrant, demand, loadViewer } from "../../../core/viewer.js";
-import { button } from "../../../ui/buttons.js";
 import { field, fieldGroup } from "../../../ui/fields.js";
 import { form } from "../../../ui/form.js";
 import { card, page } from "../../../ui/page.js";
@@ -92,7 +91,7 @@ function newRole(original, catalog) {
   const content = form(
     { submitLabel: "Add role", submit, cancel: list.href },
     !original && startingPointButtons(catalog, startFrom),
-    details.fields,
+    fieldGroup({ title: "Details" }, details.fields),
     scopeFields(original?.companyScope, SCOPE_HINT),
     fieldGroup({ title: "Permissions" }, editor.element),
   );
@@ -164,9 +163,9 @@ function startingPointButtons(catalog, startFrom) {
   const isBeyondUser = (/** @type {string} */ pattern) => notHeld.some((node) => grants(pattern, node));
   const points = STARTING_POINTS.filter((point) => !point.patterns.some(isBeyondUser));
   const buttons = points.map((point) => {
-    const element = button({ label: point.title, name: point.title, run: () => startFrom(point) });
-    element.append(h("small", point.description));
-    return element;
+    const description = h("small", { id: newId() }, point.description);
+    const attributes = { type: "button", "aria-describedby": description.id, onclick: () => startFrom(point) };
+    return h("div", h("button", attributes, point.title), description);
   });
   const head = { title: "Start from", hint: "Choose one to fill the form in, or start from nothing below." };
   return buttons.length > 0 && fieldGroup(head, h("div.starting-points", buttons));

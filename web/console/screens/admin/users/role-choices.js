@@ -1,7 +1,7 @@
 // The roles of a user's form, as checkboxes.
 
 import { gql, need, query } from "../../../core/api.js";
-import { h } from "../../../core/dom.js";
+import { h, newId } from "../../../core/dom.js";
 import { plural } from "../../../core/format.js";
 import { canGrant, lacking } from "../../../core/viewer.js";
 import { button } from "../../../ui/buttons.js";
@@ -71,8 +71,8 @@ function roleChoice(role, isHeld) {
   // A role that reaches more companies than the user does can still be given to someone who is limited to fewer.
   const isBeyondUser = !isHeld && !canGrant(...role.nodes);
   const label = h("span.role-title", role.title);
-  const attributes = { disabled: isBeyondUser, "aria-label": role.title };
-  const hint = isBeyondUser ? "It grants more than you hold, so you cannot give it." : hintOf(role);
+  const hint = h("span", { id: newId() }, isBeyondUser ? "It grants more than you hold, so you cannot give it." : hintOf(role));
+  const attributes = { disabled: isBeyondUser, "aria-label": role.title, "aria-describedby": hint.id };
   return checkbox({ name: "roleIds", value: role.id, label, hint, checked: isHeld, attributes });
 }
 
