@@ -22,8 +22,11 @@ export async function startSite(data: "demo" | "empty", ...flags: string[]): Pro
 export const WIDE = { width: 1280, height: 800 };
 export const NARROW = { width: 360, height: 740 };
 
-/** An expression that gives, in the page, the very module through which the console changes screens. */
-export const IMPORT_NAVIGATION = `import(new URL("core/navigation.js", document.querySelector("script").src))`;
+/**
+ * An expression that gives, in the page, the very module through which the console changes screens.
+ * A script's `src` would be resolved against the screen on show, while a style sheet keeps the address that it came from.
+ */
+export const IMPORT_NAVIGATION = `import(new URL("core/navigation.js", document.styleSheets[0].href))`;
 
 /** One tab of the console, driven as a user would drive it. */
 export class Tab {

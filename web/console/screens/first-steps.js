@@ -40,6 +40,7 @@ export function firstSteps(companyId) {
     const mark = isDone ? h("span.step.done", { role: "img", "aria-label": "Done" }, icon("check")) : h("span.step", index + 1);
     return h("li", mark, h("div", h("strong", title), h("p.muted", text)), action);
   });
-  const importing = h("p.muted", "Coming from a spreadsheet or another password manager? On the server, ", h("code", "ttscm import"), " brings it all in.");
+  const question = "Coming from a spreadsheet or another password manager?";
+  const importing = h("p.muted", question, " On the server, ", h("code", "ttscm import"), " brings it all in.");
   return [card({ title: "First steps" }, h("ol.steps", items)), importing];
 }

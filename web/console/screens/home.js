@@ -70,7 +70,8 @@ function expiringCard({ expiring }) {
     ],
   });
   const all = href("credentials", { expiry: "soon", order: "expiry" });
-  return card({ title, actions: button({ label: "See all", name: "See all that expire soon", kind: "quiet", small: true, href: all }) }, list);
+  const seeAll = button({ label: "See all", name: "See all that expire soon", kind: "quiet", small: true, href: all });
+  return card({ title, actions: seeAll }, list);
 }
 
 /** @param {string} instant */

@@ -2,6 +2,7 @@
 
 import { h, newId } from "../core/dom.js";
 import { icon } from "./icons.js";
+import { keepPlaced } from "./popover.js";
 import { toastError } from "./toast.js";
 
 /** @import { Content } from "../core/dom.js" */
@@ -86,16 +87,7 @@ export function moreMenu(actions, label = "More actions") {
 export function menu(trigger, items) {
   const panel = h("div.menu", { id: newId(), popover: "auto" }, items);
   trigger.setAttribute("popovertarget", panel.id);
-  const place = () => placeBeside(panel, trigger);
-  panel.addEventListener("beforetoggle", (event) => {
-    const isOpening = /** @type {ToggleEvent} */ (event).newState === "open";
-    if (isOpening) place();
-    // While it is open, it follows its button.
-    for (const type of ["resize", "scroll"]) {
-      if (isOpening) addEventListener(type, place);
-      else removeEventListener(type, place);
-    }
-  });
+  keepPlaced(panel, () => placeBeside(panel, trigger));
   panel.addEventListener("click", () => panel.hidePopover(), { capture: true });
   return h("div.menu-holder", trigger, panel);
 }

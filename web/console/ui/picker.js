@@ -6,6 +6,7 @@ import { messageOf } from "../core/format.js";
 import { field } from "./fields.js";
 import { icon } from "./icons.js";
 import { Listbox } from "./listbox.js";
+import { keepPlaced } from "./popover.js";
 
 /** @import { Field } from "./fields.js" */
 
@@ -83,6 +84,7 @@ class RecordPicker extends HTMLElement {
     this.append(this.input, icon("down"), this.#id, this.#panel);
     this.set(options.chosen ?? null);
 
+    keepPlaced(this.#panel, () => this.#placePanel());
     this.input.addEventListener("click", () => this.#open());
     this.input.addEventListener("input", () => this.#onInput());
     this.input.addEventListener("keydown", (event) => this.#onKey(event));
@@ -163,15 +165,18 @@ class RecordPicker extends HTMLElement {
 
   /** As a popover, the panel is not cut off by the card or dialog around it. */
   #showPanel() {
+    fill(this.#status, "Searching…");
+    this.#panel.showPopover();
+  }
+
+  #placePanel() {
     const box = this.input.getBoundingClientRect();
     const opensUp = innerHeight - box.bottom < 200;
     const { style } = this.#panel;
-    style.left = `${box.left + scrollX}px`;
-    style.top = `${(opensUp ? box.top - 4 : box.bottom + 4) + scrollY}px`;
+    style.left = `${box.left}px`;
+    style.top = `${opensUp ? box.top - 4 : box.bottom + 4}px`;
     style.translate = opensUp ? "0 -100%" : "";
     style.width = `${box.width}px`;
-    fill(this.#status, "Searching…");
-    this.#panel.showPopover();
   }
 }
 

@@ -71,7 +71,8 @@ function newCompanyButton() {
 /** @param {boolean} archived */
 function noCompanies(archived) {
   if (archived) {
-    return emptyState({ icon: "archive", title: "Nothing is archived", text: "Archive a former client to keep its records out of the way." });
+    const advice = "Archive a former client to keep its records out of the way.";
+    return emptyState({ icon: "archive", title: "Nothing is archived", text: advice });
   }
   const text = "A company is one of your clients. It holds their devices and credentials.";
   return emptyState({ icon: "company", title: "No companies yet", text });

@@ -36,12 +36,14 @@ export function detailInputs(details, companyId, withDevice) {
     return nodes.map(({ id, name, ipAddress }) => ({ id, name, detail: ipAddress }));
   }
 
-  const device = picker({ name: "configurationId", label: "Device", placeholder: "None", chosen: details.configuration, find: findDevices });
+  const deviceField = { name: "configurationId", label: "Device", half: true };
+  const device = picker({ ...deviceField, placeholder: "None", chosen: details.configuration, find: findDevices });
+  const asDate = { type: "date", max: "9999-12-31" };
   const element = fieldGroup(
     { title: "Details" },
-    withDevice && field({ name: "configurationId", label: "Device", half: true }, device.input, device),
+    withDevice && field(deviceField, device.input, device),
     folderInput(details.folder, companyId),
-    textField({ name: "expiresAt", label: "Expires", value: toDateInput(details.expiresAt), half: true, attributes: { type: "date", max: "9999-12-31" } }),
+    textField({ name: "expiresAt", label: "Expires", value: toDateInput(details.expiresAt), half: true, attributes: asDate }),
     textArea({ name: "description", label: "Description", value: details.description, hint: "Not encrypted, and found by search." }),
   );
   return { element, clearDevice: () => device.set(null) };

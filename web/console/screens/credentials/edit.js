@@ -43,7 +43,9 @@ const SAVE_DETAILS = gql(`mutation SaveCredentialDetails($id: ID!, $details: Upd
   updateCredential(id: $id, input: $details, expectedVersion: $expectedVersion) { id }
 }`);
 
-const SAVE_ALL = gql(`mutation SaveCredential($id: ID!, $fields: [FieldValueInput!]!, $details: UpdateCredentialInput!, $expectedVersion: Int) {
+const SAVE_ALL = gql(`mutation SaveCredential(
+  $id: ID!, $fields: [FieldValueInput!]!, $details: UpdateCredentialInput!, $expectedVersion: Int
+) {
   updateCredentialFields(id: $id, fields: $fields, details: $details, expectedVersion: $expectedVersion) { id }
 }`);
 

@@ -71,16 +71,20 @@ export default async function credentialHistory({ id }) {
           }),
       },
       { label: "When", width: "13rem", wideOnly: true, cell: ({ at }) => formatInstant(at) },
-      {
-        label: "Preview",
-        width: "6.5rem",
-        controls: true,
-        cell: ({ version }) => button({ label: "Preview", name: `Preview version ${version}`, small: true, run: () => preview(credential, version) }),
-      },
+      { label: "Preview", width: "6.5rem", controls: true, cell: ({ version }) => previewButton(credential, version) },
     ],
     empty: () => "",
   });
   return credentialPage(credential, "history", card({}, list.element));
+}
+
+/**
+ * @param {Credential} credential
+ * @param {number} version
+ */
+function previewButton(credential, version) {
+  const run = () => preview(credential, version);
+  return button({ label: "Preview", name: `Preview version ${version}`, small: true, run });
 }
 
 /**

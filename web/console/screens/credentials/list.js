@@ -15,7 +15,11 @@ import { Selection } from "./selection.js";
 
 /** @import { Screen } from "../../shell/routes.js" */
 
-/** What the address says of the list. Each is "" when it is not set. @typedef {Record<"company" | "type" | "expiry" | "order", string>} Choices */
+/**
+ * What the address says of the list. Each is "" when it is not set.
+ *
+ * @typedef {Record<"company" | "type" | "expiry" | "order", string>} Choices
+ */
 
 const LIST = gql(
   `query CredentialList(

@@ -31,7 +31,10 @@ const START = gql(
   TYPE_CHOICES,
 );
 
-const MORE_TYPES = gql(`query MoreTypeChoices($after: String) { credentialTypes(first: 100, after: $after) { ...TypeChoices } }`, TYPE_CHOICES);
+const MORE_TYPES = gql(
+  `query MoreTypeChoices($after: String) { credentialTypes(first: 100, after: $after) { ...TypeChoices } }`,
+  TYPE_CHOICES,
+);
 
 const CREATE = gql(`mutation CreateCredential($input: CreateCredentialInput!) { createCredential(input: $input) { id } }`);
 
@@ -41,7 +44,8 @@ export default async function newCredential({ parameters }) {
   const deviceId = parameters.get("device") ?? "";
   demand(["credential.create", "credential_type.fetch.many", givenCompany ? "company.fetch" : "company.fetch.many"]);
   const withDevices = can("company.fetch", "company.fetch.configurations");
-  const data = await query(START, { companyId: givenCompany, deviceId, withCompany: givenCompany !== "", withDevice: deviceId !== "" && withDevices });
+  const given = { withCompany: givenCompany !== "", withDevice: deviceId !== "" && withDevices };
+  const data = await query(START, { companyId: givenCompany, deviceId, ...given });
   const company = givenCompany ? need(data, "company") : undefined;
   const typeInputs = typeChooser(await allTypes(need(data, "credentialTypes")));
 
@@ -80,8 +84,14 @@ export default async function newCredential({ parameters }) {
 
   const crumbs = [...crumbsOf(), company && { label: company.name, href: href(`companies/${company.id}`) }];
   const origin = data.configuration ? href(`devices/${deviceId}`) : crumbs.findLast((crumb) => crumb?.href)?.href || href("");
-  const name = textField({ name: "name", label: "Name", required: true, attributes: { autofocus: true, placeholder: "Such as Firewall admin" } });
-  const content = form({ submitLabel: "Add credential", submit, cancel: origin }, name, companyField, typeInputs.field, typeInputs.values, details.element);
+  const content = form(
+    { submitLabel: "Add credential", submit, cancel: origin },
+    textField({ name: "name", label: "Name", required: true, attributes: { autofocus: true, placeholder: "Such as Firewall admin" } }),
+    companyField,
+    typeInputs.field,
+    typeInputs.values,
+    details.element,
+  );
   return page({ title: "New credential", crumbs, narrow: true }, card({}, content));
 }
 

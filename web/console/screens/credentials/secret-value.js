@@ -33,7 +33,8 @@ export class SecretValue extends HTMLElement {
     this.#show = button({ label: "Show", name: `Show ${label}`, icon: "eye", small: true, run: () => this.#reveal() });
     this.#hide = button({ label: "Hide", name: `Hide ${label}`, icon: "eyeOff", small: true, run: () => this.conceal() });
     const run = () => this.copyValue();
-    const copier = button({ label: "Copy", name: `Copy ${label}`, icon: "copy", small: true, kind: isMain ? "primary" : undefined, key, run });
+    const kind = isMain ? "primary" : undefined;
+    const copier = button({ label: "Copy", name: `Copy ${label}`, icon: "copy", small: true, kind, key, run });
     this.append(this.#text, h("div.value-actions", this.#show, this.#hide, copier));
     this.conceal();
   }

@@ -16,8 +16,10 @@ export class Selection {
 
   /** @param {string} [companyId] If all rows are of one company. */
   constructor(companyId) {
-    const move = button({ label: "Move to another company", icon: "move", kind: "primary", run: () => askToMove(this.#ticked(), companyId) });
-    this.bar.append(this.#count, move, button({ label: "Clear selection", icon: "close", iconOnly: true, kind: "quiet", run: () => this.clear() }));
+    const run = () => askToMove(this.#ticked(), companyId);
+    const move = button({ label: "Move", name: "Move to another company", icon: "move", kind: "primary", run });
+    const clear = button({ label: "Clear selection", icon: "close", iconOnly: true, kind: "quiet", run: () => this.clear() });
+    this.bar.append(this.#count, move, clear);
     this.#all.addEventListener("change", () => this.#setAll(this.#all.checked));
   }
 

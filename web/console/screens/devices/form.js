@@ -70,7 +70,8 @@ async function editDevice(id) {
     },
   });
 
-  const crumbs = [companiesCrumb(), { label: company.name, href: href(`companies/${company.id}/devices`) }, { label: device.name, href: address }];
+  const devices = href(`companies/${company.id}/devices`);
+  const crumbs = [companiesCrumb(), { label: company.name, href: devices }, { label: device.name, href: address }];
   const content = form({ submitLabel: "Save", submit, cancel: address }, fieldsOf(device));
   return page({ title: "Edit device", crumbs, narrow: true }, card({}, content));
 }
