@@ -42,7 +42,7 @@ interface Press {
   isDestructive: boolean;
 }
 
-/** A row's buttons repeat in each row, so the first of each verb stands for them all. */
+/** The buttons of a list repeat in each row, so one of each verb stands for them all. */
 async function buttonsOn(tab: Tab, address: string): Promise<Press[]> {
   const buttons = await tab.main.locator("button.button:not([hidden], [hidden] *, [popovertarget], :disabled)").evaluateAll((all) =>
     all.map((button) => ({
@@ -73,6 +73,11 @@ async function fillRequired(tab: Tab, within: Locator): Promise<void> {
   }
 }
 
+/** The button that opened a dialog stays busy until that has closed, and whatever follows has begun. */
+async function untilIdle({ page }: Tab): Promise<void> {
+  await page.locator("dialog[open]:not(:has(.busy)), body:not(:has(.busy))").first().waitFor();
+}
+
 /** Presses a button, and says yes to any dialog that it opens. An earlier press may have taken it away. */
 async function press(tab: Tab, { address, name }: Press): Promise<void> {
   await tab.jump(address);
@@ -81,14 +86,14 @@ async function press(tab: Tab, { address, name }: Press): Promise<void> {
   await fillRequired(tab, tab.main);
   // A button in a closed menu takes this too.
   await button.dispatchEvent("click");
-  await tab.page.locator("dialog[open], body:not(:has(.busy))").first().waitFor();
+  await untilIdle(tab);
 
   const yes = tab.dialog.locator(".form-actions > :first-child");
   if ((await yes.count()) > 0) {
     await fillRequired(tab, tab.dialog);
     await yes.click();
+    await untilIdle(tab);
   }
-  await tab.page.locator("dialog .busy").first().waitFor({ state: "detached" });
 }
 
 for (const [user, { sections, sends }] of USERS) {
