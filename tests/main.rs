@@ -10,6 +10,7 @@ mod audit_names;
 mod backup;
 mod completions;
 mod connections;
+mod console;
 mod decisions;
 mod delegation;
 mod devices;
