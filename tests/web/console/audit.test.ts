@@ -14,18 +14,18 @@ const alder = await records.addCompany("Alder Dental");
 const bluefin = await records.addCompany("Bluefin Logistics");
 const firewall = await records.addCredential(alder, { name: "Firewall" }, { password: "never in the log" });
 const router = await records.addCredential(bluefin, { name: "Router" }, { password: "never in the log" });
-const robin = await records.addUser(["credential.fetch", "credential.secure_values.read"], { name: "Robin" });
-const sam = await records.addUser(["credential.fetch"], { name: "Sam" });
+const engineer = await records.addUser(["credential.fetch", "credential.secure_values.read"], { name: "Engineer" });
+const trainee = await records.addUser(["credential.fetch"], { name: "Trainee" });
 
 const REVEAL = "query ($id: ID!) { credential(id: $id) { secureValues { key } } }";
-await office.dataAs(robin, REVEAL, { id: firewall });
-await office.dataAs(robin, REVEAL, { id: router });
-await office.site.server.send(REVEAL, { id: firewall }, await office.site.server.accessToken(sam));
-await office.signInFailure({ email: sam.email, password: "a wrong password" });
+await office.dataAs(engineer, REVEAL, { id: firewall });
+await office.dataAs(engineer, REVEAL, { id: router });
+await office.site.server.send(REVEAL, { id: firewall }, await office.site.server.accessToken(trainee));
+await office.signInFailure({ email: trainee.email, password: "a wrong password" });
 
-const REVEALED_FIREWALL = "Robin revealed a secret of Firewall";
-const REVEALED_ROUTER = "Robin revealed a secret of Router";
-const REFUSED_FIREWALL = "Sam tried to reveal a secret of Firewall";
+const REVEALED_FIREWALL = "Engineer revealed a secret of Firewall";
+const REVEALED_ROUTER = "Engineer revealed a secret of Router";
+const REFUSED_FIREWALL = "Trainee tried to reveal a secret of Firewall";
 
 /** The sentences on show, without their badges. */
 async function sentences(tab: Tab): Promise<string[]> {
@@ -43,23 +43,23 @@ test("each filter narrows the log, and its address has only ids and brings it ba
   assert.deepEqual(await sentences(tab), [REFUSED_FIREWALL, REVEALED_ROUTER, REVEALED_FIREWALL]);
   await tab.pick("Company", "Alder Dental");
   assert.deepEqual(await sentences(tab), [REFUSED_FIREWALL, REVEALED_FIREWALL]);
-  await tab.pick("Person", "Robin");
+  await tab.pick("Person", "Engineer");
   await tab.pick("Record", "Firewall");
   await tab.field("Time").selectOption("Last 7 days");
   assert.deepEqual(await sentences(tab), [REVEALED_FIREWALL]);
   const parameters = Object.fromEntries(new URL(tab.page.url()).searchParams);
-  assert.deepEqual(parameters, { actor: robin.id, company: alder, target: firewall, action: "credential.secure_values.read", days: "7" });
+  assert.deepEqual(parameters, { actor: engineer.id, company: alder, target: firewall, action: "credential.secure_values.read", days: "7" });
 
   tab.operations.length = 0;
   await tab.page.reload();
   assert.deepEqual(await sentences(tab), [REVEALED_FIREWALL]);
   assert.deepEqual(tab.operations.filter((name) => name !== "Viewer" && name !== "Me"), ["AuditLog"]);
   const shown = await Promise.all(["Person", "Company", "Record", "Time"].map((label) => tab.field(label).inputValue()));
-  assert.deepEqual(shown, ["Robin", "Alder Dental", "Firewall", "7"]);
+  assert.deepEqual(shown, ["Engineer", "Alder Dental", "Firewall", "7"]);
 
   await tab.click("Clear filters");
   await tab.field("Outcome").selectOption("Refused");
-  assert.deepEqual(await sentences(tab), ["Someone tried to sign in as Sam", REFUSED_FIREWALL]);
+  assert.deepEqual(await sentences(tab), ["Someone tried to sign in as Trainee", REFUSED_FIREWALL]);
   assert.match(await rowsOf(tab, "Events").last().innerText(), /Refused.*lacks credential\.secure_values\.read/s);
 });
 
@@ -78,7 +78,7 @@ test("a range of dates includes its last day, and a malformed address narrows no
 });
 
 test("an event's details lead to all about its record, and its name to the record", async (t) => {
-  const tab = await office.open(t, `audit?actor=${sam.id}&outcome=refused`);
+  const tab = await office.open(t, `audit?actor=${trainee.id}&outcome=refused`);
   await tab.click(/^Details of event/);
   assert.match(await tab.dialog.innerText(), /127\.0\.0\.1.*Alder Dental.*missing permission/s);
   await tab.click("Same record");
@@ -91,11 +91,11 @@ test("an event's details lead to all about its record, and its name to the recor
 test("someone who holds only the log, for one company, filters by the names in it and is never refused", async (t) => {
   const auditor = await records.addUser(["audit.read"], { companyScope: { mode: "ONLY", companyIds: [bluefin] } });
   const tab = await office.open(t, "audit", auditor);
-  await tab.pick("Person", "Robin");
+  await tab.pick("Person", "Engineer");
   assert.deepEqual(await sentences(tab), [REVEALED_ROUTER]);
   assert.equal(await rowsOf(tab, "Events").getByRole("link").count(), 0);
   await tab.page.reload();
-  assert.equal(await tab.field("Person").inputValue(), "Robin");
+  assert.equal(await tab.field("Person").inputValue(), "Engineer");
   assert.deepEqual(tab.refusals, []);
 });
 
@@ -131,5 +131,5 @@ test("every action that the server can record has words, and one of a later rele
     await route.fulfill({ response: answer, body: (await answer.text()).replaceAll('"credential.secure_values.read"', '"credential.share"') });
   });
   await tab.visit(`audit?target=${router}`);
-  assert.equal((await sentences(tab))[0], "Robin did credential.share on Router");
+  assert.equal((await sentences(tab))[0], "Engineer did credential.share on Router");
 });

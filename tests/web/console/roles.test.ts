@@ -99,9 +99,9 @@ test("the editor matches patterns as the server's own cases say", async (t) => {
 
 test("a role is edited, duplicated and deleted, and its users follow", async (t) => {
   const id = await records.create("Role", { moniker: "desk", title: "Desk", permissions: ["company.fetch"] });
-  const user = await records.addUser([], { name: "Dana Desk", roleIds: [id] });
+  const user = await records.addUser([], { name: "Desk agent", roleIds: [id] });
   const tab = await office.open(t, `admin/roles/${id}`);
-  assert.match(await rowsOf(tab, "Users").innerText(), /Dana Desk/);
+  assert.match(await rowsOf(tab, "Users").innerText(), /Desk agent/);
   await tab.click("Edit");
   await box(tab, "audit.read").check();
   await tab.click("Save");

@@ -7,7 +7,7 @@ import { startSuite } from "../support/suite";
 
 const { signIn } = await startSuite("empty");
 
-const COLLEAGUE = { email: "robin@example.com", password: "a password for the first day" };
+const COLLEAGUE = { email: "engineer@example.com", password: "a password for the first day" };
 const PASSWORD = "Il1 O0 opens-the-door";
 /** The address of a company is left out, for the lock. */
 const NODES = [
@@ -71,12 +71,12 @@ async function addRole(tab: Tab): Promise<void> {
 async function addColleague(tab: Tab): Promise<void> {
   await tab.goTo("Admin");
   await tab.click("New user");
-  await tab.fill({ Name: "Robin Field", Email: COLLEAGUE.email, Password: COLLEAGUE.password });
+  await tab.fill({ Name: "Field engineer", Email: COLLEAGUE.email, Password: COLLEAGUE.password });
   await tab.field("On call").check();
   await tab.field("Only some").check();
   await tab.pick("Add a company", "Harbor Bakery");
   await tab.click("Add user");
-  await tab.sees("Robin Field");
+  await tab.sees("Field engineer");
 }
 
 test("an administrator sets everything up, a colleague copies a password, and it is on their leaver's list", async (t) => {
@@ -105,10 +105,10 @@ test("an administrator sets everything up, a colleague copies a password, and it
   assert.equal(await colleague.clipboard(), PASSWORD);
 
   await admin.goTo("Audit");
-  assert.match(await admin.main.innerText(), /Robin Field revealed a secret of Door controller/);
+  assert.match(await admin.main.innerText(), /Field engineer revealed a secret of Door controller/);
 
   await admin.goTo("Admin");
-  await admin.click("Robin Field");
+  await admin.click("Field engineer");
   await admin.click("Disable");
   await admin.click("Disable user");
   await admin.control("Change Door controller").waitFor();

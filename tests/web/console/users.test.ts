@@ -19,7 +19,7 @@ async function stored(id: string | undefined): Promise<any> {
 test("a new user gets the role, the scope and the generated password, and errors lose nothing", async (t) => {
   const tab = await office.open(t, "admin");
   await tab.click("New user");
-  await tab.fill({ Name: "Robin Field", Email: "admin@example.com", Password: "too short" });
+  await tab.fill({ Name: "Field engineer", Email: "admin@example.com", Password: "too short" });
   await tab.field("Reader").check();
   await tab.field("Only some").check();
   await tab.pick("Add a company", "Bluefin Logistics");
@@ -32,14 +32,14 @@ test("a new user gets the role, the scope and the generated password, and errors
   await tab.click("Add user");
   assert.match(await errorBeside(tab, "email"), /Another user has it already/);
 
-  await tab.fill({ Email: "robin@example.com" });
+  await tab.fill({ Email: "engineer@example.com" });
   await tab.click("Add user");
-  await tab.sees("Robin Field");
+  await tab.sees("Field engineer");
   const user = await stored(shownId(tab));
   assert.deepEqual(user.roles, [{ title: "Reader" }]);
   assert.deepEqual(user.companyScope, { mode: "ONLY", companyIds: [bluefin] });
   assert.match(await tab.main.innerText(), /Only Bluefin Logistics/);
-  assert.equal(await office.signInFailure({ email: "robin@example.com", password: await tab.clipboard() }), undefined);
+  assert.equal(await office.signInFailure({ email: "engineer@example.com", password: await tab.clipboard() }), undefined);
 });
 
 test("an edit sends only what was touched, and stops once for a colleague's change", async (t) => {
@@ -81,15 +81,15 @@ test("the permissions tab says what grants a node, and why one does not count fo
 });
 
 test("disabling a leaver leads to the secrets that they know, and changing one clears it", async (t) => {
-  const leaver = await records.addUser(READ_SECRETS, { name: "Lee Ving" });
+  const leaver = await records.addUser(READ_SECRETS, { name: "Departing engineer" });
   const seen = await records.addCredential(alder, { name: "Firewall" }, { password: "first" });
   await records.addCredential(alder, { name: "Never seen" }, { password: "other" });
   await office.dataAs(leaver, "query ($id: ID!) { credential(id: $id) { secureValues { key } } }", { id: seen });
 
   const tab = await office.open(t, "admin/users");
-  await tab.click("Lee Ving");
+  await tab.click("Departing engineer");
   await tab.click("Disable");
-  await tab.page.getByRole("dialog", { name: "Disable Lee Ving?" }).waitFor();
+  await tab.page.getByRole("dialog", { name: "Disable Departing engineer?" }).waitFor();
   assert.equal((await stored(leaver.id)).active, true);
   await tab.click("Disable user");
   await tab.control("Change Firewall").waitFor();
@@ -107,7 +107,7 @@ test("disabling a leaver leads to the secrets that they know, and changing one c
 });
 
 test("an administrator sets a password, removes a second factor, revokes a key and deletes the user", async (t) => {
-  const user = await records.addUser(["api_key.create"], { name: "Sam Lost" });
+  const user = await records.addUser(["api_key.create"], { name: "Forgetful agent" });
   await office.dataAs(user, `mutation { createApiKey(input: { name: "Backup job", permissions: ["api_key.create"] }) { token } }`);
   await enrolSecondFactor(office.site.server, user);
 
@@ -131,7 +131,7 @@ test("an administrator sets a password, removes a second factor, revokes a key a
   assert.deepEqual((await stored(user.id)).apiKeys, []);
 
   await tab.more("Delete user");
-  await tab.page.getByRole("dialog", { name: "Delete Sam Lost?" }).getByRole("button", { name: "Delete user" }).click();
+  await tab.page.getByRole("dialog", { name: "Delete Forgetful agent?" }).getByRole("button", { name: "Delete user" }).click();
   await tab.sees("A deleted user");
   assert.equal(await stored(user.id), null);
 

@@ -6,7 +6,7 @@ import { enrolSecondFactor } from "../../support/office";
 import { Records } from "../../support/records";
 import type { View } from "./view";
 
-const LONG_NAME = "Maximiliane Oyelaran-Whitcombe de la Fuente y Zimmermann (second line, warehouses)";
+const LONG_NAME = "Weekend standby technician for the northern distribution centres (second line, warehouses)";
 const LONG_ROLE = "Second-line support for warehouses and their annexes, outside office hours";
 
 const prepared = new WeakSet<Site>();
@@ -109,18 +109,18 @@ export const ADMIN_VIEWS: View[] = [
 
   { name: "admin-no-tab", visitor: "helpdesk", open: walk("admin") },
   { name: "users", open: walk("admin") },
-  { name: "user", open: walk("admin/users", "Maximiliane") },
-  { name: "user-key", open: walk("admin/users", "Maximiliane", "Details of Nightly") },
-  { name: "user-permissions", open: walk("admin/users", "Maximiliane", "Permissions") },
+  { name: "user", open: walk("admin/users", "Weekend standby") },
+  { name: "user-key", open: walk("admin/users", "Weekend standby", "Details of Nightly") },
+  { name: "user-permissions", open: walk("admin/users", "Weekend standby", "Permissions") },
   { name: "user-secrets", open: walk("admin/users", "Demo technician", "Secrets to change") },
   { name: "user-disable", open: walk("admin/users", "Demo technician", "Disable") },
   { name: "user-password", open: walk("admin/users", "Demo technician", more("Set a new password"), "Generate") },
-  { name: "user-delete", open: walk("admin/users", "Maximiliane", more("Delete user")) },
+  { name: "user-delete", open: walk("admin/users", "Weekend standby", more("Delete user")) },
   { name: "user-enable", open: walk("admin/users", "Former colleague", "Enable") },
   { name: "user-remove-factor", open: walk("admin/users", "Former colleague", more("Remove second factor")) },
-  { name: "user-revoke-key", open: walk("admin/users", "Maximiliane", "Revoke Nightly") },
+  { name: "user-revoke-key", open: walk("admin/users", "Weekend standby", "Revoke Nightly") },
   { name: "user-new", open: walk("admin/users/new", tick("Technician"), "Add user") },
-  { name: "user-edit", open: walk("admin/users", "Maximiliane", "Edit") },
+  { name: "user-edit", open: walk("admin/users", "Weekend standby", "Edit") },
 
   { name: "roles", open: walk("admin/roles") },
   { name: "role", open: walk("admin/roles", "Technician") },
