@@ -34,7 +34,7 @@ test("a user without any node changes their password, and signs out everywhere",
   const user = await records.addUser([]);
   const renewed = { email: user.email, password: "a new and longer password" };
   const tab = await office.open(t, "account", user);
-  assert.match(await tab.main.innerText(), /Needs user\.read.*Needs api_key\.read/s);
+  assert.match(await tab.main.innerText(), /Needs the permission user\.read.*Needs the permission api_key\.read/s);
   await tab.click("Change password");
   await tab.fill({ "Current password": user.password, "New password": renewed.password, "New password again": "something else" });
   await tab.click("Change password");

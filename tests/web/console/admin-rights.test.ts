@@ -77,7 +77,7 @@ test("a manager is offered only the users, roles and nodes that they hold themse
   const tab = await office.open(t, technician, manager);
   await tab.main.getByText("They hold more than you do").waitFor();
   assert.deepEqual(await actions(tab), []);
-  await tab.main.getByText("Needs api_key.read").waitFor();
+  await tab.main.getByText("Needs the permission api_key.read").waitFor();
   await go(tab, role);
   assert.deepEqual(await actions(tab), []);
   await go(tab, `${role}/edit`);
@@ -106,7 +106,7 @@ test("without role.read, an edit of a user leaves their roles and scope alone", 
   const { id } = await records.addUser(["user.write"], { roleIds: [roleId], companyScope: { mode: "ONLY" } });
 
   const tab = await office.open(t, `admin/users/${id}/edit`, manager);
-  await tab.main.getByText("Needs role.read").waitFor();
+  await tab.main.getByText("Needs the permission role.read").waitFor();
   await tab.fill({ Name: "Renamed" });
   await tab.click("Save");
   await tab.sees("Renamed");

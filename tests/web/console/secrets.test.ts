@@ -53,6 +53,13 @@ test("keys that are pressed before the server answers copy the password searched
   assert.equal(tab.operations.filter((name) => name === "Reveal").length, 1);
 });
 
+test("a device with exactly the address that was typed comes before those that merely start with it", async (t) => {
+  const tab = await signIn(t, "admin");
+  await tab.page.keyboard.type("/192.0.2.1");
+  const devices = tab.page.locator("dialog:not([aria-busy])").getByRole("group", { name: "Devices" });
+  assert.match(await devices.getByRole("option").first().innerText(), /192\.0\.2\.1\b/);
+});
+
 test("the search covers companies, credentials and devices, by arrow keys, and within the user's scope", async (t) => {
   const tab = await signIn(t, "technician");
   const { keyboard } = tab.page;
@@ -156,8 +163,8 @@ test("a missing node shows as a lock with its name, and the rest of the page sta
   await tab.find("alder firewall");
   const text = await tab.main.innerText();
   assert.match(text, /Username\s+admin/);
-  assert.match(text, /Password\s+Needs credential\.secure_values\.read/);
-  assert.match(text, /One-time code\s+Needs credential\.totp\.read/);
+  assert.match(text, /Password\s+Needs the permission credential\.secure_values\.read/);
+  assert.match(text, /One-time code\s+Needs the permission credential\.totp\.read/);
   assert.equal(await tab.control(/^(Show|Copy) Password/).count(), 0);
 });
 
@@ -169,7 +176,7 @@ test("secrets for one company leave a lock at another", async (t) => {
   const tab = await signIn(t, await records.addUser(reading, { roleIds: [role] }));
 
   await tab.find("bluefin firewall");
-  assert.match(await tab.main.innerText(), /Password\s+Needs credential\.secure_values\.read/);
+  assert.match(await tab.main.innerText(), /Password\s+Needs the permission credential\.secure_values\.read/);
   await tab.find("alder firewall");
   await tab.click("Copy Password");
   await tab.toast("Password copied");

@@ -140,7 +140,7 @@ test("leaving a changed form asks first, by link and by Back", async (t) => {
 
   for (const leave of [() => tab.click("Cancel"), () => tab.page.goBack()]) {
     await leave();
-    await question.getByRole("button", { name: "Cancel" }).click();
+    await question.getByRole("button", { name: "Keep editing" }).click();
     await question.waitFor({ state: "hidden" });
     await tab.page.waitForURL("**/companies/new");
     assert.equal(await tab.field("Name").inputValue(), "Half done");

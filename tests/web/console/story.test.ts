@@ -59,8 +59,8 @@ async function addCredential(tab: Tab): Promise<void> {
 }
 
 async function addRole(tab: Tab): Promise<void> {
-  await tab.goTo("Admin");
-  await tab.click("Roles");
+  // The first steps stay on the home screen until there is a colleague.
+  await tab.goTo("Home");
   await tab.click("New role");
   await tab.fill({ Title: "On call" });
   for (const node of NODES) await tab.main.locator(`[type=checkbox][value="${node}"]`).first().check();
@@ -72,6 +72,7 @@ async function addColleague(tab: Tab): Promise<void> {
   await tab.goTo("Admin");
   await tab.click("New user");
   await tab.fill({ Name: "Field engineer", Email: COLLEAGUE.email, Password: COLLEAGUE.password });
+  assert.match(await tab.main.innerText(), /On call\s+Reads secrets/);
   await tab.field("On call").check();
   await tab.field("Only some").check();
   await tab.pick("Add a company", "Harbor Bakery");
@@ -90,13 +91,15 @@ test("an administrator sets everything up, a colleague copies a password, and it
   await addCredential(admin);
   await addRole(admin);
   await addColleague(admin);
+  await admin.goTo("Home");
+  assert.doesNotMatch(await admin.main.innerText(), /First steps/);
 
   const colleague = await signIn(t, COLLEAGUE);
   await colleague.goTo("Companies");
   assert.deepEqual(await colleague.rowNames("Companies"), ["Harbor Bakery"]);
   await colleague.click("Harbor Bakery");
   await colleague.sees("Harbor Bakery");
-  assert.match(await colleague.main.innerText(), /Address\s+Needs company\.fetch\.address/);
+  assert.match(await colleague.main.innerText(), /Address\s+Needs the permission company\.fetch\.address/);
   await colleague.page.getByRole("button", { name: "Search" }).click();
   await colleague.page.keyboard.type("harbor door");
   await colleague.dialog.getByRole("option", { name: "Door controller" }).click();

@@ -96,8 +96,12 @@ test("disabling a leaver leads to the secrets that they know, and changing one c
   assert.equal(await rowsOf(tab, "Secrets to change").count(), 1);
   assert.equal(await office.signInFailure(leaver), "UNAUTHENTICATED");
 
-  await records.setValues(seen, { password: "second" });
-  await tab.page.reload();
+  await tab.click("Change Firewall");
+  await tab.sees("Edit credential");
+  assert.ok(await tab.control("Show Password").isDisabled());
+  await tab.click("Generate Password");
+  assert.ok(await tab.control("Show Password").isEnabled());
+  await tab.click("Save");
   await tab.main.getByText("Nothing to change").waitFor();
 
   await tab.click("Enable");

@@ -7,8 +7,8 @@ import { button } from "../ui/buttons.js";
 import { icon } from "../ui/icons.js";
 import { card } from "../ui/page.js";
 
-/** @param {string | undefined} companyId A company, if there is one already. */
-export function firstSteps(companyId) {
+/** @param {{ companyId: string | undefined, hasCredential: boolean, hasRole: boolean }} progress */
+export function firstSteps({ companyId, hasCredential, hasRole }) {
   const hasCompany = companyId !== undefined;
   const steps = [
     {
@@ -20,14 +20,17 @@ export function firstSteps(companyId) {
     {
       title: "Add its first credential",
       text: "Secrets are encrypted, and each look at one is recorded.",
+      isDone: hasCredential,
       action:
         hasCompany &&
+        !hasCredential &&
         can("credential.create", "credential_type.fetch.many", "company.fetch") &&
         button({ label: "New credential", kind: "primary", href: href("credentials/new", { company: companyId }) }),
     },
     {
       title: "Say what your staff may do",
       text: "Start a role from technician, help desk or auditor.",
+      isDone: hasRole,
       action: can("role.create", "role.read") && button({ label: "New role", href: href("admin/roles/new") }),
     },
     {

@@ -19,7 +19,8 @@ import { firstSteps } from "./first-steps.js";
 /** @typedef {{ id: string, name: string, company?: Named | null }} Listed */
 
 const HOME = gql(`query Home(
-  $soon: DateTime!, $credentials: Boolean!, $companies: Boolean!, $devices: Boolean!, $withCompany: Boolean!, $withType: Boolean!
+  $soon: DateTime!, $credentials: Boolean!, $companies: Boolean!, $devices: Boolean!, $withCompany: Boolean!, $withType: Boolean!,
+  $staff: Boolean!
 ) {
   expiring: credentials(first: 10, orderBy: EXPIRY, filter: { expiresBefore: $soon }) @include(if: $credentials) {
     nodes { id name expiresAt company @include(if: $withCompany) { name } type @include(if: $withType) { name } }
@@ -29,9 +30,13 @@ const HOME = gql(`query Home(
   }
   configurations(first: 10, orderBy: RECENTLY_UPDATED) @include(if: $devices) { nodes { id name updatedAt company { name } } }
   companies(first: 10, orderBy: RECENTLY_UPDATED) @include(if: $companies) { nodes { id name updatedAt } }
+  users(first: 2) @include(if: $staff) { nodes { createdAt } }
+  roles(first: 2) @include(if: $staff) { nodes { id } }
 }`);
 
 const MOST_CHANGES = 10;
+/** Whoever still works alone after this long needs no more reminders to add colleagues. */
+const FIRST_WEEK_MS = 7 * 24 * 60 * 60 * 1000;
 
 /** @type {Screen} */
 export default async function home() {
@@ -40,19 +45,29 @@ export default async function home() {
     credentials: can("credential.fetch.many"),
     companies: can("company.fetch.many"),
     devices: can("company.fetch", "company.fetch.configurations"),
+    staff: can("user.read", "user_admin.list", "user_admin.create", "role.read", "role.list"),
   };
   const soon = new Date(Date.now() + SOON_MS).toISOString();
   const data = await query(HOME, { soon, ...lists, withCompany: can("company.fetch"), withType: can("credential_type.fetch") });
 
-  const isNew = data.credentials?.nodes.length === 0 && can("company.create");
-  if (isNew) return page({ title: "Welcome to ttscm", tabTitle: "Home", narrow: true }, firstSteps(data.companies?.nodes[0]?.id));
+  const hasCredential = data.credentials?.nodes.length !== 0;
+  const progress = { companyId: data.companies?.nodes[0]?.id, hasCredential, hasRole: data.roles?.nodes.length === 2 };
+  const isNew = can("company.create") && !hasCredential;
+  if (isNew) return page({ title: "Welcome to ttscm", tabTitle: "Home", narrow: true }, firstSteps(progress));
+  const remainingSteps = isAloneInFirstWeek(data) && firstSteps(progress);
   const cards = h("div.columns.even", expiringCard(data), changedCard(data));
-  return page({ title: "Home", subtitle: fastestWay(), actions: newCredentialButton() }, cards);
+  return page({ title: "Home", subtitle: fastestWay(), actions: newCredentialButton() }, remainingSteps, cards);
+}
+
+/** @param {Api.HomeQuery} data */
+function isAloneInFirstWeek({ users }) {
+  const [first, second] = users?.nodes ?? [];
+  return first !== undefined && second === undefined && Date.now() - Date.parse(first.createdAt) < FIRST_WEEK_MS;
 }
 
 function fastestWay() {
   if (!can("credential.fetch.many", "credential.fields.fetch", ...REVEAL_NODES)) return false;
-  return h("span.tip", "To copy a password: ", h("kbd", "/"), " a few words, ", h("kbd", "Enter"), " and ", h("kbd", "P"));
+  return h("span.tip", "To copy a password, press ", h("kbd", "/"), ", type a few words, then press ", h("kbd", "Enter"), " and ", h("kbd", "P"));
 }
 
 /** @param {Api.HomeQuery} data */

@@ -135,5 +135,5 @@ async function followHistory() {
 
 function confirmDiscard() {
   const text = "What you typed here has not been saved.";
-  return confirmDanger({ title: "Discard your changes?", text, action: "Discard" });
+  return confirmDanger({ title: "Discard your changes?", text, action: "Discard", cancelLabel: "Keep editing" });
 }

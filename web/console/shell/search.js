@@ -94,7 +94,7 @@ class SearchDialog {
       const data = await query(SEARCH, { text, ...searchable(), ...details });
       const groups = groupsOf(data, text).filter(({ hits }) => hits.length > 0);
       this.#listbox.show(groups.map((group) => this.#group(group)));
-      fill(this.#status, groups.length === 0 && `Nothing matches “${text}”.`);
+      fill(this.#status, groups.length === 0 && nothingFound(text));
     } catch (error) {
       this.#listbox.show([]);
       fill(this.#status, messageOf(error));
@@ -166,15 +166,29 @@ function groupsOf({ companies, credentials, configurations }, text) {
 
 /**
  * The API orders by name. What has the words in its own name is more likely meant than what has them elsewhere.
+ * So is what has a word as its whole address or folder.
  *
- * @template {{ name: string }} Found
+ * @template {Hit} Found
  * @param {Found[]} hits
  * @param {string} text
  */
 function bestFirst(hits, text) {
   const words = text.toLowerCase().split(/\s+/);
-  const score = (/** @type {Found} */ hit) => words.filter((word) => hit.name.toLowerCase().includes(word)).length;
+
+  /** @param {Found} hit */
+  function score({ name, detail }) {
+    const inName = words.filter((word) => name.toLowerCase().includes(word));
+    const exact = words.filter((word) => detail.at(-1)?.toLowerCase() === word);
+    return inName.length + exact.length;
+  }
+
   return hits.toSorted((left, right) => score(right) - score(left));
+}
+
+/** @param {string} text */
+function nothingFound(text) {
+  const advice = /\s/.test(text) ? " Every word must match, so try fewer." : "";
+  return `Nothing matches “${text}”.${advice}`;
 }
 
 function keyLegend() {

@@ -63,9 +63,9 @@ export function formDialog(options, ...fields) {
 /**
  * Asks before something that cannot be undone. The title names the record. A failure is shown in the dialog.
  *
- * @param {{ title: string, text: Content, action: string, run?: () => Promise<unknown> }} question
+ * @param {{ title: string, text: Content, action: string, cancelLabel?: string, run?: () => Promise<unknown> }} question
  * @returns {Promise<boolean>} Whether it was done.
  */
-export function confirmDanger({ title, text, action, run = async () => {} }) {
-  return formDialog({ title, submitLabel: action, submit: run, danger: true }, h("p", text));
+export function confirmDanger({ title, text, action, cancelLabel, run = async () => {} }) {
+  return formDialog({ title, submitLabel: action, cancelLabel, submit: run, danger: true }, h("p", text));
 }

@@ -85,6 +85,7 @@ export function inputError(field, message) {
  * @property {string} submitLabel
  * @property {(values: Values) => Promise<unknown>} submit What it throws is shown in the form.
  * @property {string | (() => void)} [cancel] Where Cancel leads, or what it does.
+ * @property {string} [cancelLabel]
  * @property {boolean} [danger]
  * @property {boolean} [disposable] Leaving it asks no question.
  */
@@ -93,11 +94,11 @@ export function inputError(field, message) {
  * @param {FormOptions} options
  * @param {Content[]} fields
  */
-export function form({ submitLabel, submit, cancel, danger, disposable }, ...fields) {
+export function form({ submitLabel, submit, cancel, cancelLabel = "Cancel", danger, disposable }, ...fields) {
   const problem = h("div.form-problem", { role: "alert" });
   const submitButton = h("button.button", { class: danger ? "destructive" : "primary" }, submitLabel);
   const way = typeof cancel === "string" ? { href: cancel } : { run: cancel };
-  const actions = h("div.form-actions", submitButton, cancel && button({ label: "Cancel", ...way }));
+  const actions = h("div.form-actions", submitButton, cancel && button({ label: cancelLabel, ...way }));
   const body = h("div.fields", ...fields);
   const element = h("form.form", { method: "post", novalidate: true }, body, h("div.form-foot", problem, actions));
 

@@ -21,7 +21,8 @@ export function emptyState(state) {
  * @param {readonly string[]} nodes
  */
 export function lock(nodes) {
-  return h("span.lock", icon("lock"), h("span", "Needs ", nodeList(nodes)));
+  const text = h("span", nodes.length === 1 ? "Needs the permission " : "Needs the permissions ", nodeList(nodes));
+  return h("span.lock", { title: "An administrator can give you this" }, icon("lock"), text);
 }
 
 /**

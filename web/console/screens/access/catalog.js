@@ -81,6 +81,8 @@ export function describeNode(entry) {
  */
 function plainDescription({ node, description }) {
   if (node === "*") return "Do everything, now and in later releases";
+  // People look for this one by the word "password".
+  if (node === "credential.secure_values.read") return "See a credential's passwords and other secrets";
   return description.replace(/\.$/, "").replaceAll("configuration", "device");
 }
 

@@ -62,6 +62,6 @@ export default async function companyCredentials({ id }) {
 }
 
 function noCredentials() {
-  const text = "Passwords, keys and licences of this company are kept here.";
+  const text = "Passwords and keys of this company are kept here.";
   return emptyState({ icon: "key", title: "No credentials yet", text });
 }

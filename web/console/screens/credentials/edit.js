@@ -52,13 +52,16 @@ const SAVE_ALL = gql(`mutation SaveCredential(
 const DEVICE_NODES = ["company.fetch", "company.fetch.configurations"];
 
 /** @type {Screen} */
-export default async function editCredential({ id }) {
+export default async function editCredential({ id, parameters }) {
   demand(["credential.fetch", "credential.update"]);
   const credential = need(await query(CREDENTIAL, { id, withDevice: can(...DEVICE_NODES), ...rowVariables() }), "credential");
   demand(["credential.update"], credential);
   const missing = lacking(["credential.fields.fetch", "credential.fields.update"], credential);
   const inputs = missing.length > 0 ? [] : inputsOf(credential);
   const address = href(`credentials/${id}`);
+  // Whoever works through a leaver's list goes on with the next one on it.
+  const leaver = parameters.get("leaver");
+  const origin = leaver ? href(`admin/users/${encodeURIComponent(leaver)}/secrets`) : address;
 
   const submit = versionedSubmit({
     version: credential.version,
@@ -69,12 +72,12 @@ export default async function editCredential({ id }) {
       if (fields.length > 0) await mutate(SAVE_ALL, { id, fields, details, expectedVersion });
       else if (values.isAnyChanged()) await mutate(SAVE_DETAILS, { id, details, expectedVersion });
       toast("Credential saved");
-      navigate(address, { replace: true });
+      navigate(origin, { replace: true });
     },
   });
 
   const content = form(
-    { submitLabel: "Save", submit, cancel: address },
+    { submitLabel: "Save", submit, cancel: origin },
     textField({ name: "name", label: "Name", value: credential.name, required: true }),
     missing.length > 0 ? fieldGroup({ title: "Fields" }, lock(missing)) : h("div.fields.type-inputs", inputs.map(valueInput)),
     detailInputs(credential, () => credential.companyId, canOn(credential, ...DEVICE_NODES)).element,

@@ -133,6 +133,6 @@ function nothingMatches() {
 }
 
 function noCredentials() {
-  const text = "Passwords, keys and licences are kept here. Each belongs to a company.";
+  const text = "Passwords and keys are kept here. Each belongs to a company.";
   return emptyState({ icon: "key", title: "No credentials yet", text });
 }

@@ -128,7 +128,11 @@ function typeChooser(types) {
   function showInputs() {
     for (const control of controls()) typed.set(memoryKey(control), control.value);
     fill(values, chosen().fields.filter((definition) => !definition.retired).map(valueInput));
-    for (const control of controls()) control.value = typed.get(memoryKey(control)) ?? "";
+    for (const control of controls()) {
+      control.value = typed.get(memoryKey(control)) ?? "";
+      // The buttons and warnings beside it follow what it holds.
+      control.dispatchEvent(new Event("input"));
+    }
   }
 
   showInputs();

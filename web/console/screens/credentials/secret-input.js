@@ -12,6 +12,7 @@ import { generatePassword } from "../../ui/password-generator.js";
 const LENGTHS = [12, 16, 20, 32, 64].map((length) => ({ value: String(length), label: `${length} characters` }));
 
 const SEED_HINT = "The key, or the otpauth:// address, that the service shows beside its QR code.";
+const EXTRA_HINT = "Further secrets. An import puts here what has no field of its own.";
 
 /**
  * It is a text area even for a password. A box of one line drops the line ends of what is pasted into it,
@@ -34,7 +35,8 @@ export function secretInput({ key, label, valueType, required, isSet }) {
     !isLong && blankWarning(control),
     valueType === "PASSWORD" && h("div.secret-tools", generator(label, control)),
   ];
-  const element = field({ name, label, hint: valueType === "TOTP" && SEED_HINT, required: required && !isSet }, control, body);
+  const hint = valueType === "TOTP" ? SEED_HINT : key === "extra" && EXTRA_HINT;
+  const element = field({ name, label, hint, required: required && !isSet }, control, body);
   element.classList.add("secret-field");
   return element;
 }
@@ -63,6 +65,9 @@ function visibilityToggle(label, control) {
     toggle.ariaPressed = String(isShown);
   }
 
+  // It shows what was typed. The stored secret is never fetched here.
+  toggle.toggleAttribute("disabled", true);
+  control.addEventListener("input", () => toggle.toggleAttribute("disabled", control.value === ""));
   setShown(false);
   return toggle;
 }

@@ -163,7 +163,8 @@ function startingPointButtons(catalog, startFrom) {
   const isBeyondUser = (/** @type {string} */ pattern) => notHeld.some((node) => grants(pattern, node));
   const points = STARTING_POINTS.filter((point) => !point.patterns.some(isBeyondUser));
   const buttons = points.map((point) => {
-    const description = h("small", { id: newId() }, point.description);
+    const readsSecrets = point.patterns.some((pattern) => grants(pattern, "credential.secure_values.read"));
+    const description = h("small", { id: newId() }, point.description, readsSecrets ? " Reads secrets." : " Reads no secret.");
     const attributes = { type: "button", "aria-describedby": description.id, onclick: () => startFrom(point) };
     return h("div", h("button", attributes, point.title), description);
   });

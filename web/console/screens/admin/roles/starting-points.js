@@ -1,13 +1,17 @@
 // Roles that most providers need, to start a new role from.
 // They have no wildcards, so that a node of a later release is granted only by someone's choice.
 
-/** @typedef {{ title: string, description: string, patterns: string[] }} StartingPoint */
+/**
+ * The description becomes the role's own and outlives edits of its patterns, so it says nothing of secrets.
+ *
+ * @typedef {{ title: string, description: string, patterns: string[] }} StartingPoint
+ */
 
 /** @type {StartingPoint[]} */
 export const STARTING_POINTS = [
   {
     title: "Technician",
-    description: "Looks after devices and credentials, and reads secrets.",
+    description: "Looks after devices and credentials.",
     patterns: [
       "company.fetch",
       "company.fetch.[many,address,configurations]",
@@ -26,7 +30,7 @@ export const STARTING_POINTS = [
   },
   {
     title: "Help desk",
-    description: "Finds companies, devices and credentials, but reads no secret.",
+    description: "Finds companies, devices and credentials.",
     patterns: [
       "company.fetch",
       "company.fetch.[many,address,configurations]",
@@ -41,7 +45,7 @@ export const STARTING_POINTS = [
   },
   {
     title: "Auditor",
-    description: "Reads the audit log and who holds what. Reads no secret.",
+    description: "Reads the audit log and who holds what.",
     patterns: [
       "audit.read",
       "[company,credential].fetch",

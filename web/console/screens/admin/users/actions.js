@@ -60,7 +60,10 @@ export async function resetSecondFactor({ id, name }) {
 
 /** @param {User} user */
 export async function deleteUser({ id, name }) {
-  const text = "Their sessions and API keys go too, and their audit events stay. This cannot be undone. For a leaver, disabling is enough.";
+  const text = [
+    "Their sessions and API keys go too, and their audit events stay. This cannot be undone. ",
+    "For a leaver, disabling is enough, and keeps the list of secrets to change at hand.",
+  ];
   const run = () => mutate(DELETE, { id });
   if (!(await confirmDanger({ title: `Delete ${name}?`, text, action: "Delete user", run }))) return;
   toast("User deleted");

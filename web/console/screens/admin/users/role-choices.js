@@ -3,7 +3,8 @@
 import { gql, need, query } from "../../../core/api.js";
 import { h, newId } from "../../../core/dom.js";
 import { plural } from "../../../core/format.js";
-import { canGrant, lacking } from "../../../core/viewer.js";
+import { href } from "../../../core/navigation.js";
+import { can, canGrant, lacking } from "../../../core/viewer.js";
 import { button } from "../../../ui/buttons.js";
 import { checkbox, fieldGroup } from "../../../ui/fields.js";
 import { lock } from "../../../ui/states.js";
@@ -60,7 +61,9 @@ export function roleChoices(held, first) {
   add(first?.nodes ?? [], false);
   const foot = h("div", { hidden: !pageInfo?.hasNextPage }, button({ label: "Show more roles", small: true, run: showMore }));
   const head = { title: "Roles", name: "roleIds", hint: "They can do whatever any of their roles grants." };
-  return fieldGroup(head, shownIds.size > 0 && list, !first && lock(lacking(TABS.roles.needs)), foot);
+  const hasNoChoice = first?.nodes.length === 1 && can("role.create");
+  const advice = hasNoChoice && h("p.hint", "This is the only role so far. For less access, ", h("a", { href: href("admin/roles/new") }, "add a role"), " first.");
+  return fieldGroup(head, shownIds.size > 0 && list, advice, !first && lock(lacking(TABS.roles.needs)), foot);
 }
 
 /**
@@ -81,6 +84,5 @@ function hintOf({ description, nodes, withinMyAccess, companyScope }) {
   if (!withinMyAccess) return "It reaches further than you do, so limit their companies to yours.";
   const limit = companyScope.mode !== "ALL" && scopeSummary(companyScope);
   const readsSecrets = nodes.includes("credential.secure_values.read") && "Reads secrets";
-  const summary = description ? [description] : [plural(nodes.length, "permission"), readsSecrets];
-  return [limit, ...summary].filter(Boolean).join(" · ");
+  return [limit, readsSecrets, description || plural(nodes.length, "permission")].filter(Boolean).join(" · ");
 }

@@ -46,7 +46,7 @@ export default async function userSecrets({ id }) {
     columns: [
       { label: "Credential", cell: credentialCell },
       { label: "Changed", width: "9rem", wideOnly: true, cell: ({ updatedAt }) => timeAgo(updatedAt) },
-      can("credential.fields.update") && { label: "Actions", width: "6rem", controls: true, cell: changeButton },
+      can("credential.fields.update") && { label: "Actions", width: "6rem", controls: true, cell: (row) => changeButton(row, id) },
     ],
     empty: () => emptyState({ icon: "check", title: "Nothing to change", text }),
   });
@@ -68,9 +68,12 @@ function credentialCell(credential) {
   return nameCell({ name, href: address, picture: tile("key"), badges: trashedAt && badge("In the trash"), detail: place });
 }
 
-/** @param {Exposed} credential */
-function changeButton(credential) {
+/**
+ * @param {Exposed} credential
+ * @param {string} leaver The form leads back to their list.
+ */
+function changeButton(credential, leaver) {
   const { id, name, trashedAt } = credential;
   const mayChange = canOn(credential, "credential.fetch", "credential.fields.fetch", "credential.update", "credential.fields.update");
-  return mayChange && !trashedAt && button({ label: "Change", name: `Change ${name}`, small: true, href: href(`credentials/${id}/edit`) });
+  return mayChange && !trashedAt && button({ label: "Change", name: `Change ${name}`, small: true, href: href(`credentials/${id}/edit`, { leaver }) });
 }
