@@ -35,6 +35,7 @@ async fn every_list_finds_names_as_people_type_them() {
         "Łódź Straße",
         "Йод",
         "株式会社 東京",
+        "Guest Wi-Fi",
     ];
     for name in names {
         let company = app.admin.company(name).await;
@@ -55,6 +56,8 @@ async fn every_list_finds_names_as_people_type_them() {
         ("东京", &[]),
         ("иод", &[]),
         ("東京 株式", &names[4..5]),
+        ("wifi guest", &names[5..6]),
+        ("wi\u{2011}fi", &names[5..6]),
         ("muller lodz", &[]),
     ] {
         let quoted = json!(search);
@@ -317,4 +320,41 @@ async fn a_search_that_is_too_long_or_holds_a_nul_is_refused_by_name() {
         .user_with(json!({ "roleIds": [everywhere, in_one_company] }))
         .await;
     assert_eq!(caller.found(&words.join(" ")).await, NO_NAMES);
+}
+
+/// Each filter leads the database another way, and SQLite refuses an index that does not fit it.
+#[tokio::test]
+async fn short_and_long_words_are_paged_and_counted_under_every_filter_and_order() {
+    let app = TestApp::start().await;
+    let company = app.admin.company("Acme").await;
+    for index in 0..6 {
+        let credential = app.admin.credential(&company, "Router", &[]).await;
+        if index % 2 == 0 {
+            app.admin.mutate("deleteCredential", &credential).await.data();
+        }
+    }
+    let filters = [
+        String::new(),
+        "trashed: true".to_owned(),
+        format!(r#"companyId: "{company}""#),
+        format!(r#"typeId: "{}""#, app.admin.login_type().await),
+        r#"updatedSince: "2001-01-01T00:00:00Z""#.to_owned(),
+    ];
+    for filter in filters {
+        for (word, first) in [("ou", 1), ("ou", 5), ("router", 1), ("router", 5)] {
+            for order in ["NAME", "RECENTLY_UPDATED", "EXPIRY"] {
+                let list = format!(
+                    r#"credentials(first: {first}, orderBy: {order}, filter: {{ search: "{word}", {filter} }})"#
+                );
+                let data = app
+                    .admin
+                    .data(&format!(
+                        "{{ counted: {list} {{ totalCount }} paged: {list} {{ nodes {{ id }} }} }}"
+                    ))
+                    .await;
+                assert_eq!(data["counted"]["totalCount"], 3, "{list}");
+                assert_eq!(pluck(&data["paged"]["nodes"], "id").len(), first.min(3), "{list}");
+            }
+        }
+    }
 }

@@ -83,6 +83,8 @@ function deepPage(table: Listed): Case {
 const MATCHES = `credentials NOT INDEXED WHERE true AND trashed_at IS NULL
   AND rowid IN (SELECT rowid FROM credential_trigrams(?)) AND search_text GLOB ?`;
 
+const COUNT_BY_SCAN = "SELECT count(*) FROM credentials INDEXED BY credentials_by_name WHERE trashed_at IS NULL AND search_text GLOB ?";
+
 /** An early term is found among the next rows by name, and any other through the search index. */
 function search(kind: string, term: string, records: Case["records"], isEarly = false): Case[] {
   const selecting = (selection: string) => () => ({
@@ -93,7 +95,7 @@ function search(kind: string, term: string, records: Case["records"], isEarly = 
   const sifted = `SELECT * FROM (SELECT * FROM ${WHERE.credentials} ${BY_NAME}) WHERE search_text GLOB ? ${BY_NAME}`;
   const inOnePass = `WITH hits AS MATERIALIZED (SELECT sort_name, id FROM ${MATCHES})
   SELECT *, (SELECT count(*) FROM hits) FROM credentials WHERE id IN (SELECT id FROM hits ${BY_NAME}) ORDER BY sort_name, id`;
-  const [alone, counted] = isEarly ? [sifted, `SELECT count(*) FROM ${WHERE.credentials} AND search_text GLOB ?`] : [`SELECT * FROM ${MATCHES} ${BY_NAME}`, inOnePass];
+  const [alone, counted] = isEarly ? [sifted, COUNT_BY_SCAN] : [`SELECT * FROM ${MATCHES} ${BY_NAME}`, inOnePass];
   return [
     { title, records, random: selecting(NODES), sqlite: alone },
     { title: `${title}, with \`totalCount\``, records, random: selecting(`${NODES} totalCount`), sqlite: counted },

@@ -53,10 +53,19 @@ pub fn searchable<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
     for part in parts {
         let line = as_searched(part);
         let notations = mac_address::other_notations(&line);
+        let joined = without_hyphens(&line);
         lines.push(line);
         lines.extend(notations);
+        lines.extend(joined);
     }
     lines.join("\n")
+}
+
+/// Each word of `line` that has a hyphen between letters, without it. People type `wifi` for Wi-Fi.
+fn without_hyphens(line: &str) -> Vec<String> {
+    let words = line.split(|character: char| !character.is_alphabetic() && character != '-');
+    let hyphenated = words.filter(|word| word.trim_matches('-').contains('-'));
+    hyphenated.map(|word| word.replace('-', "")).collect()
 }
 
 /// The micro sign folds to a Greek letter, which a database in LATIN1 could not hold. People type `u` for it.

@@ -29,7 +29,8 @@ impl<'a> CredentialSearch<'a> {
     pub(super) fn apply(&self, select: Select<Credential>, listed: Reach<'a>) -> Select<Credential> {
         let select = select
             .search(credentials::search_text, Some(&self.search))
-            .search_index("credential_trigrams", Some(&self.search));
+            .search_index("credential_trigrams", Some(&self.search))
+            .text_index(" INDEXED BY credentials_by_name");
         let is_readable_throughout = |section: &Section| {
             let reach = self.reach_of(*section, listed);
             reach.is_some_and(|reach| reach.scope().includes(listed.scope()))

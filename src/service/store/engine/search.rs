@@ -46,9 +46,8 @@ impl<R: PagedTable> Select<R> {
             return self.page_of_all_matches(conn, request).await;
         }
         let rows: Vec<R> = load(conn, self.sifted(request)).await?;
-        // Words that are this common are quicker to count in one scan than through SQLite's search index.
         if rows.len() > request.first {
-            return self.counted(conn, rows, request).await;
+            return self.through_text_index().counted(conn, rows, request).await;
         }
         self.through_search_index()
             .page_of_all_matches(conn, request)

@@ -25,6 +25,8 @@ pub struct Select<R> {
     pub(super) search: Option<Sql>,
     /// What SQLite's search index says about the words.
     candidates: Option<Sql>,
+    /// The hint for an index of SQLite's that carries the searched text of the whole list.
+    text_index: Option<&'static str>,
     /// Whether a condition has an index of its own, which may leave only a few rows.
     pub(super) is_narrowed: bool,
     /// The orders of the columns on which it has a range.
@@ -41,6 +43,7 @@ impl<R: Record> Select<R> {
             filters: Sql::default(),
             search: None,
             candidates: None,
+            text_index: None,
             is_narrowed: false,
             ranges: Vec::new(),
             index_hint: "",
@@ -111,13 +114,34 @@ impl<R: Record> Select<R> {
         self
     }
 
-    /// From here on, SQLite reads just the candidates, by their row ids.
+    /// Takes the `INDEXED BY` clause of an index that carries the text. SQLite would scan a narrower one,
+    /// and look each row up.
+    pub fn text_index(mut self, hint: &'static str) -> Self {
+        self.text_index = Some(hint);
+        self
+    }
+
+    /// From here on, SQLite reads just the candidates, by their row ids. Without any, it scans the text.
     pub(super) fn through_search_index(mut self) -> Self {
         if let Some(candidates) = self.candidates.take() {
             self.base = self.base.on_sqlite(Sql::new(" AND ").append(candidates));
             self.index_hint = " NOT INDEXED";
+        } else if let Some(hint) = self.usable_text_index() {
+            self.index_hint = hint;
         }
         self
+    }
+
+    /// For words so common that a scan of the text is quicker than a lookup of each candidate.
+    pub(super) fn through_text_index(mut self) -> Self {
+        if self.usable_text_index().is_some() {
+            self.candidates = None;
+        }
+        self.through_search_index()
+    }
+
+    fn usable_text_index(&self) -> Option<&'static str> {
+        self.text_index.filter(|_| !self.is_narrowed)
     }
 
     pub(super) fn sql(&self, selection: &'static str) -> Sql {
