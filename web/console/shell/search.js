@@ -27,6 +27,9 @@ const SEARCH = gql(`query Search(
     nodes { id name hostname ipAddress active company { name } }
     pageInfo { hasNextPage }
   }
+  atAddress: configurations(first: 6, filter: { ipAddress: $text }) @include(if: $devices) {
+    nodes { id name hostname ipAddress active company { name } }
+  }
 }`);
 
 /** What the user may both find and open. */
@@ -146,14 +149,17 @@ class SearchDialog {
  * @param {Api.SearchQuery} data
  * @param {string} text
  */
-function groupsOf({ companies, credentials, configurations }, text) {
+function groupsOf({ companies, credentials, configurations, atAddress }, text) {
   const companyHits = (companies?.nodes ?? []).map(({ id, name, externalId, archivedAt }) => {
     return { name, path: `companies/${id}`, picture: avatar(name), detail: [externalId], note: archivedAt && "Archived" };
   });
   const credentialHits = (credentials?.nodes ?? []).map(({ id, name, company, folder, type }) => {
     return { name, path: `credentials/${id}`, picture: typeTile(type), detail: [company?.name, folder] };
   });
-  const deviceHits = (configurations?.nodes ?? []).map(({ id, name, company, hostname, ipAddress, active }) => {
+  // 10.0.0.1 is also part of 10.0.0.11, and many such devices may come earlier by name.
+  const exact = atAddress?.nodes ?? [];
+  const others = (configurations?.nodes ?? []).filter((device) => !exact.some(({ id }) => id === device.id));
+  const deviceHits = [...exact, ...others].map(({ id, name, company, hostname, ipAddress, active }) => {
     const detail = [company?.name, ipAddress ?? hostname];
     return { name, path: `devices/${id}`, picture: tile("device"), detail, note: !active && "Not in use" };
   });
@@ -166,22 +172,14 @@ function groupsOf({ companies, credentials, configurations }, text) {
 
 /**
  * The API orders by name. What has the words in its own name is more likely meant than what has them elsewhere.
- * So is what has a word as its whole address or folder.
  *
- * @template {Hit} Found
+ * @template {{ name: string }} Found
  * @param {Found[]} hits
  * @param {string} text
  */
 function bestFirst(hits, text) {
   const words = text.toLowerCase().split(/\s+/);
-
-  /** @param {Found} hit */
-  function score({ name, detail }) {
-    const inName = words.filter((word) => name.toLowerCase().includes(word));
-    const exact = words.filter((word) => detail.at(-1)?.toLowerCase() === word);
-    return inName.length + exact.length;
-  }
-
+  const score = (/** @type {Found} */ hit) => words.filter((word) => hit.name.toLowerCase().includes(word)).length;
   return hits.toSorted((left, right) => score(right) - score(left));
 }
 
