@@ -297,6 +297,22 @@ fn released_migrations_are_unchanged() {
             include_str!("../migrations/sqlite/0001_initial/up.sql"),
             "3fec85fbcac6723007cda939a71ca694897c977292ce3864178cf3c8f5913f8a",
         ),
+        (
+            include_str!("../migrations/postgres/0002_everyday_columns/up.sql"),
+            "8affe550e2418fbada20a60d9fc48f2f23629d9c91fb3bb24475d5b4c7062233",
+        ),
+        (
+            include_str!("../migrations/sqlite/0002_everyday_columns/up.sql"),
+            "1e940b6be69d3f6d13853cf175dacb885c54b28a2b1e16d6dbf8fa7a56dc566b",
+        ),
+        (
+            include_str!("../migrations/postgres/0003_everyday_indexes/up.sql"),
+            "3c9ed97c522fd20a77b203ee833acfad79bb29c39ed93178338b0b6fffa5ab0d",
+        ),
+        (
+            include_str!("../migrations/sqlite/0003_everyday_indexes/up.sql"),
+            "efc2a6e3fe630bb4c982bc7af70e45e75ed5748dcd1ea8e3a044e6b5cbdff356",
+        ),
     ] {
         let digest = aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, sql.as_bytes());
         assert_eq!(data_encoding::HEXLOWER.encode(digest.as_ref()), released_digest);
