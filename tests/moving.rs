@@ -289,14 +289,7 @@ async fn an_export_after_a_move_imports_whole() {
         .await
         .data();
 
-    let database = &scene.app.database;
-    database
-        .run(&["export", "all.json", "--with-secrets"])
-        .await
-        .success();
-    let export = std::fs::read(database.folder().join("all.json")).unwrap();
-    let copy = TestApp::start().await;
-    copy.import(export, &[]).await.success();
+    let copy = scene.app.copy_through_an_export().await;
     assert_eq!(copy.contents().await, scene.app.contents().await);
 }
 

@@ -138,13 +138,6 @@ async fn a_change_that_a_stored_value_might_not_fit_is_refused() {
 async fn a_retired_field_and_its_values_come_through_an_export() {
     let scene = Scene::start().await;
     scene.change_field(json!({ "retired": true })).await.data();
-    let database = &scene.app.database;
-    database
-        .run(&["export", "all.json", "--with-secrets"])
-        .await
-        .success();
-    let export = std::fs::read(database.folder().join("all.json")).unwrap();
-    let copy = TestApp::start().await;
-    copy.import(export, &[]).await.success();
+    let copy = scene.app.copy_through_an_export().await;
     assert_eq!(copy.contents().await, scene.app.contents().await);
 }

@@ -21,6 +21,18 @@ impl TestApp {
         self.database.run(&[&["import", "input"], flags].concat()).await
     }
 
+    /// A new app, which has imported all that this one exports.
+    pub async fn copy_through_an_export(&self) -> Self {
+        self.database
+            .run(&["export", "all.json", "--with-secrets"])
+            .await
+            .success();
+        let export = std::fs::read(self.database.folder().join("all.json")).unwrap();
+        let copy = Self::start().await;
+        copy.import(export, &[]).await.success();
+        copy
+    }
+
     /// The lists `companies`, `types`, `credentials` and `trash`, with all but their ids.
     pub async fn contents(&self) -> Value {
         let data = self.admin.data(CONTENTS).await;

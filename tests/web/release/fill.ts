@@ -44,6 +44,11 @@ class Editor {
     await this.send(mutation, { id, input });
   }
 
+  async loginTypeId(): Promise<string> {
+    const types = await this.send("{ credentialTypes { nodes { id name } } }");
+    return types.nodes.find((type: { name: string }) => type.name === "Login").id;
+  }
+
   async setFields(id: string, values: Values): Promise<void> {
     const mutation = "mutation ($id: ID!, $fields: [FieldValueInput!]!) { updateCredentialFields(id: $id, fields: $fields) { id } }";
     await this.send(mutation, { id, fields: fields(values) });
@@ -100,8 +105,7 @@ async function addDevice(admin: Editor, companyId: string): Promise<string> {
 
 /** Returns the credential that has the longest history. */
 async function addCredentials(admin: Editor, companyId: string, configurationId: string): Promise<string> {
-  const types = await admin.send("{ credentialTypes { nodes { id name } } }");
-  const typeId = types.nodes.find((type: { name: string }) => type.name === "Login").id;
+  const typeId = await admin.loginTypeId();
   const router = await admin.create("Credential", {
     companyId,
     typeId,
@@ -139,8 +143,7 @@ async function addCredentials(admin: Editor, companyId: string, configurationId:
 async function addFormerClient(admin: Editor, successor: string): Promise<void> {
   const companyId = await admin.create("Company", { name: "Former client" });
   const configurationId = await addDevice(admin, companyId);
-  const types = await admin.send("{ credentialTypes { nodes { id name } } }");
-  const typeId = types.nodes.find((type: { name: string }) => type.name === "Login").id;
+  const typeId = await admin.loginTypeId();
   const input = { companyId, typeId, configurationId, name: "Inherited", folder: "Old", fields: fields({ password: "before the move" }) };
   const moved = await admin.create("Credential", input);
   await admin.send(`mutation { renameFolder(companyId: "${companyId}", from: "Old", to: "Taken over") { count } }`);
