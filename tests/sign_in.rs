@@ -369,3 +369,17 @@ async fn a_sign_in_that_races_with_a_new_password_leaves_no_session() {
         );
     }
 }
+
+#[tokio::test]
+async fn an_email_too_long_for_a_qr_code_still_gets_a_second_factor() {
+    let app = TestApp::start().await;
+    let email = format!("{}@example.com", "𠮷".repeat(243));
+    let user = json!({ "email": email, "name": "Long", "password": PASSWORD });
+    app.admin.create("User", user).await;
+    let user = app.anonymous().sign_in(&email, PASSWORD).await;
+    let begin = |field: &str| format!(r#"mutation {{ beginMfa(password: "{PASSWORD}") {{ {field} }} }}"#);
+    assert!(user.data(&begin("secret")).await["beginMfa"]["secret"].is_string());
+    let refused = user.query(&begin("qrCodeSvg")).await;
+    assert_eq!(refused.code(), "CONFLICT");
+    assert_contains(refused.message(), &["too long for a QR code"]);
+}

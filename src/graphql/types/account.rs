@@ -1,16 +1,17 @@
 //! Signing in and out, and the caller's own password and second factor. None of it needs a node.
 
-use async_graphql::{Context, Object, SimpleObject};
+use async_graphql::{ComplexObject, Context, Object, SimpleObject};
 use qrcode::QrCode;
 use qrcode::render::svg;
 
+use crate::Error;
 use crate::domain::Secret;
 use crate::graphql::guard::unguarded;
 use crate::graphql::scalar::DateTime;
+use crate::graphql::server_error;
 use crate::service::access::identity::session::{self, Tokens};
 use crate::service::access::identity::{mfa, password};
 use crate::service::context::audit::Activity;
-use crate::{Error, Result};
 
 /// The tokens of a session.
 #[derive(SimpleObject)]
@@ -35,18 +36,31 @@ impl From<Tokens> for Session {
 
 /// What an authenticator app needs.
 #[derive(SimpleObject)]
+#[graphql(complex)]
 struct MfaEnrolment {
     /// The seed, in base32, to type in.
     secret: String,
     /// The same as an `otpauth://` URI, to show as a QR code.
     uri: String,
-    /// That QR code, as an SVG document.
-    qr_code_svg: String,
 }
 
-fn qr_code_svg(uri: &Secret) -> Result<String> {
-    let code = QrCode::new(uri.expose()).map_err(Error::internal)?;
-    Ok(code.render::<svg::Color<'_>>().build())
+#[ComplexObject]
+impl MfaEnrolment {
+    /// That QR code, as an SVG document.
+    async fn qr_code_svg(&self) -> async_graphql::Result<String> {
+        let code = QrCode::new(&self.uri).map_err(|_| too_long_for_a_qr_code())?;
+        Ok(code.render::<svg::Color<'_>>().build())
+    }
+}
+
+/// The URI holds the user's email, in which one character may take twelve.
+fn too_long_for_a_qr_code() -> async_graphql::Error {
+    let cause = Error::conflict("the email address is too long for a QR code: ask for `secret` alone");
+    let error = server_error(&cause, "", None);
+    async_graphql::Error {
+        extensions: error.extensions,
+        ..async_graphql::Error::new(error.message)
+    }
 }
 
 #[derive(Default)]
@@ -122,7 +136,6 @@ impl AccountMutation {
             Ok(MfaEnrolment {
                 secret: enrolment.secret.expose().to_owned(),
                 uri: enrolment.uri.expose().to_owned(),
-                qr_code_svg: qr_code_svg(&enrolment.uri)?,
             })
         })
         .await
