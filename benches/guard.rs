@@ -43,6 +43,7 @@ fn caller(grants: &Arc<GrantSet>, scope: &Scope) -> Access {
         name,
         grants: grants.clone(),
         scope: Scope::All,
+        until: None,
     };
     Access::new(vec![role], scope, None)
 }

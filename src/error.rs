@@ -11,6 +11,12 @@ pub enum Error {
     Unauthenticated(&'static str),
     #[error("this account has a second factor: sign in again with `code`")]
     MfaRequired,
+    #[error("a second factor is required here: set one up with `beginMfa` and `confirmMfa` first")]
+    MfaEnrolmentRequired,
+    #[error("single sign-on was refused: {0}")]
+    SignOnRefused(String),
+    #[error("the sign-on provider cannot be used: {0}")]
+    ProviderUnusable(String),
     #[error("missing permission: {}", .0.join(", "))]
     MissingPermission(Vec<&'static str>),
     #[error("{0}")]
@@ -75,14 +81,15 @@ impl Error {
     /// `extensions.code` and `extensions.status`.
     pub fn code(&self) -> (&'static str, u16) {
         match self {
-            Self::Unauthenticated(_) => ("UNAUTHENTICATED", 401),
+            Self::Unauthenticated(_) | Self::SignOnRefused(_) => ("UNAUTHENTICATED", 401),
             Self::MfaRequired => ("MFA_REQUIRED", 401),
+            Self::MfaEnrolmentRequired => ("MFA_ENROLMENT_REQUIRED", 403),
             Self::MissingPermission(_) | Self::Forbidden(_) => ("FORBIDDEN", 403),
             Self::NotFound(_) => ("NOT_FOUND", 404),
             Self::BadInput { .. } => ("BAD_USER_INPUT", 400),
             Self::Conflict(_) | Self::Duplicate { .. } | Self::Collision(_) => ("CONFLICT", 409),
             Self::RateLimited { .. } => ("RATE_LIMITED", 429),
-            Self::Unavailable(_) => ("UNAVAILABLE", 503),
+            Self::Unavailable(_) | Self::ProviderUnusable(_) => ("UNAVAILABLE", 503),
             Self::Tampered(_) | Self::Internal(_) => ("INTERNAL", 500),
             Self::ParseFailed(_) => ("GRAPHQL_PARSE_FAILED", 400),
             Self::ValidationFailed(_) => ("GRAPHQL_VALIDATION_FAILED", 400),

@@ -7,6 +7,7 @@ pub mod domain;
 mod error;
 pub mod graphql;
 pub mod http;
+pub mod oidc;
 pub mod permission;
 pub mod service;
 pub mod transfer;

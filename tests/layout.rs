@@ -15,7 +15,7 @@ const LAYERS: &[&[&str]] = &[
     &["service::context"],
     &["service::store"],
     &["service::store::engine"],
-    &["transfer", "permission"],
+    &["transfer", "permission", "oidc"],
     &["crypto"],
     &["domain"],
     &["error"],

@@ -7,7 +7,12 @@ use crate::support::generated::assert_current;
 use crate::support::*;
 
 /// The guarded actions that are not named after a node.
-const USES: [(&str, &str); 8] = [
+const USES: [(&str, &str); 10] = [
+    ("role.provider_groups", "`setRoleProviderGroups`"),
+    (
+        "user_admin.sign_ins.list",
+        "a refusal of `User.sessions`, `User.lastSignInAt` or `User.invitationExpiresAt`",
+    ),
     (
         "company.configurations.move",
         "`moveConfiguration`, once for each of the two companies",

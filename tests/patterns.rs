@@ -167,6 +167,7 @@ impl Role {
             name: String::new(),
             grants: Arc::new(compile(&self.patterns)),
             scope: self.scope.clone(),
+            until: None,
         }
     }
 

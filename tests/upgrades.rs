@@ -259,6 +259,7 @@ async fn an_upgrade_that_is_killed_in_a_step_loses_nothing() {
 
 async fn upgrade_until_killed(url: &str) {
     let settings = Settings {
+        sign_in: Default::default(),
         database: DatabaseLocation::parse(url).unwrap(),
         max_connections: 2,
         statement_limit: None,

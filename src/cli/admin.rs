@@ -8,7 +8,8 @@ use crate::service::operator::setup;
 pub enum Command {
     /// Create or repair an administrator, and print their new password
     ///
-    /// An existing user is enabled and given all companies. Their second factor, sessions and API keys are removed.
+    /// An existing user is enabled and given all companies. Their second factor, single sign-on, sessions and API keys
+    /// are removed. Where passwords are off, this one works for 24 hours.
     Reset {
         /// The user's email
         #[arg(long)]

@@ -14,6 +14,7 @@ mod playground;
 mod progress;
 mod restore;
 mod serve;
+mod sign_in;
 mod storage;
 
 use std::ffi::OsString;

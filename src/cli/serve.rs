@@ -8,6 +8,7 @@ use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 
 use super::progress::Progress;
+use super::sign_in::SignInArguments;
 use super::storage::secret_variable;
 use super::{Storage, print};
 use crate::domain::{parse_duration, text};
@@ -56,6 +57,11 @@ pub struct Arguments {
     /// How long a session lasts at most [default: 7d]
     #[arg(long, env = "TTSCM_SESSION_LIFETIME", value_name = "TIME", value_parser = parse_duration)]
     session_lifetime: Option<Duration>,
+    /// How long a session from single sign-on lasts at most [default: 12h]
+    #[arg(long, env = "TTSCM_OIDC_SESSION_LIFETIME", value_name = "TIME", value_parser = parse_duration)]
+    oidc_session_lifetime: Option<Duration>,
+    #[command(flatten)]
+    sign_in: SignInArguments,
     #[command(flatten)]
     http: http::Options,
 }
@@ -67,6 +73,7 @@ impl Arguments {
             access_token: self.access_token_lifetime.unwrap_or(default.access_token),
             session_idle: self.session_idle_timeout.unwrap_or(default.session_idle),
             session: self.session_lifetime.unwrap_or(default.session),
+            provider_session: self.oidc_session_lifetime.unwrap_or(default.provider_session),
         }
     }
 }
@@ -75,6 +82,7 @@ pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> 
     let mut settings = storage.settings()?;
     let options = &arguments.http;
     settings.lifetimes = arguments.lifetimes();
+    settings.sign_in = arguments.sign_in.rules(&options.cors_origin)?;
     settings.statement_limit = Some(options.request_timeout.max(LEAST_STATEMENT_LIMIT));
     // The ports come first, so that a start which fails on them has set nothing up.
     let server = Server::bind(&arguments.listen, options)
@@ -181,6 +189,9 @@ async fn open(arguments: &Arguments, settings: Settings) -> anyhow::Result<(Arc<
             sign_in.password.expose(),
             sign_in.summary
         ))?;
+    }
+    if arguments.sign_in.no_password_sign_in {
+        print("\nPasswords are off. For one that works all the same: ttscm admin reset --email EMAIL")?;
     }
     print("")?;
     Ok((app, sign_ins.get(1).map(sample_request)))

@@ -10,7 +10,7 @@ use anyhow::{Context, bail, ensure};
 
 use super::progress::Progress;
 use crate::domain::{Clock, Secret};
-use crate::service::context::{App, DatabaseLocation, KeySource, Lifetimes, Settings};
+use crate::service::context::{App, DatabaseLocation, KeySource, Lifetimes, Settings, SignInRules};
 use crate::service::operator::start;
 use crate::service::operator::upgrade::Upgrade;
 
@@ -71,6 +71,7 @@ impl Storage {
             statement_limit: None,
             master_key,
             lifetimes: Lifetimes::default(),
+            sign_in: SignInRules::default(),
             clock: Clock::default(),
         })
     }

@@ -92,7 +92,10 @@ impl KeyRing {
     pub fn mac(&self, purpose: Purpose) -> Mac {
         let key = match purpose {
             Purpose::AuditEvent => &self.audit_mac,
-            Purpose::RefreshToken | Purpose::ApiKeyToken | Purpose::RecoveryCode => &self.token_mac,
+            Purpose::RefreshToken
+            | Purpose::ApiKeyToken
+            | Purpose::RecoveryCode
+            | Purpose::InvitationToken => &self.token_mac,
             _ => &self.row_mac,
         };
         Mac::new(key, purpose)

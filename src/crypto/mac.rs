@@ -24,6 +24,8 @@ pub enum Purpose {
     Throttle = 11,
     Fingerprint = 12,
     AuditEvent = 13,
+    Invitation = 14,
+    InvitationToken = 15,
 }
 
 /// A MAC in the making. Add its values in a fixed order, and end with `finish` or `matches`.

@@ -15,6 +15,10 @@ pub enum Binding<'a> {
         field: &'a str,
     },
     SecondFactor(UserId),
+    /// What a browser keeps while it is at the sign-on provider.
+    Ticket,
+    /// Who the provider said it is, for the ticket with this state.
+    WaitingPerson(&'a str),
 }
 
 impl Binding<'_> {
@@ -27,6 +31,8 @@ impl Binding<'_> {
                 field,
             } => [b"value:", company.as_ref(), credential.as_ref(), field.as_bytes()].concat(),
             Self::SecondFactor(user) => [b"second-factor:", user.as_ref()].concat(),
+            Self::Ticket => b"ticket".to_vec(),
+            Self::WaitingPerson(state) => [b"waiting-person:", state.as_bytes()].concat(),
         }
     }
 }

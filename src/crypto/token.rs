@@ -1,4 +1,4 @@
-//! Signed grant sets, access tokens, refresh tokens and API keys.
+//! Signed grant sets, access tokens, refresh tokens, API keys and invitations.
 
 use data_encoding::BASE64URL_NOPAD;
 use jsonwebtoken::{Algorithm, Header, Validation};
@@ -10,6 +10,7 @@ use crate::domain::{ApiKeyId, Secret, SessionId, Timestamp, UserId};
 use crate::{Error, Result};
 
 pub const API_KEY_PREFIX: &str = "ttscm_";
+const INVITATION_PREFIX: &str = "invitation_";
 const REFRESH_PREFIX: &str = "refresh.";
 
 /// The claims of one kind of JWT. The header's `typ` keeps the kinds apart.
@@ -124,4 +125,17 @@ pub fn api_key_id(key: &str) -> Option<ApiKeyId> {
 /// All that is stored of a key.
 pub fn api_key_hash(ring: &KeyRing, key: &str) -> Vec<u8> {
     ring.mac(Purpose::ApiKeyToken).bytes(key).finish()
+}
+
+pub fn new_invitation(user: UserId) -> Result<Secret> {
+    let secret = super::random_word::<20>()?;
+    let token = format!("{INVITATION_PREFIX}{user}_{}", secret.expose());
+    Ok(Secret::from(token))
+}
+
+/// The user that an invitation claims to be for. Nothing is verified yet.
+pub fn invited_user(token: &str) -> Option<UserId> {
+    let after_prefix = token.strip_prefix(INVITATION_PREFIX)?;
+    let (id, _secret) = after_prefix.split_once('_')?;
+    UserId::from_text(id)
 }

@@ -219,6 +219,11 @@ async fn run(
         site.app.clone(),
         client_address::of(&parts, &site.options.trusted_proxy),
     );
+    if plan.is_mutation
+        && let Some(user_agent) = parts.headers.get(header::USER_AGENT)
+    {
+        call = call.with_user_agent(user_agent.as_bytes());
+    }
     let mut headers = parts
         .headers
         .get_all(header::AUTHORIZATION)

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::containment::Containment;
 use super::{Action, CompanyAction, GrantSet, Node, NodeSet, Pattern, Permit, Question, Scope, action};
-use crate::domain::CompanyId;
+use crate::domain::{CompanyId, Timestamp};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +33,8 @@ pub struct GrantSource {
     pub name: String,
     pub grants: Arc<GrantSet>,
     pub scope: Scope,
+    /// When it ends by itself, if it is a role for a time.
+    pub until: Option<Timestamp>,
 }
 
 #[derive(Debug)]
@@ -93,8 +95,33 @@ impl Access {
             name: String::new(),
             grants,
             scope: Scope::All,
+            until: None,
         };
-        Self::new(vec![source], &Scope::All, None)
+        Self::of([source])
+    }
+
+    /// What these grant by themselves, with no user's scope over them.
+    pub fn of(sources: impl IntoIterator<Item = GrantSource>) -> Self {
+        Self::new(sources.into_iter().collect(), &Scope::All, None)
+    }
+
+    /// Without its roles for a time.
+    pub fn lasting(&self) -> Self {
+        self.lasting_until(None)
+    }
+
+    /// Without the roles that end before `end`. `None` is never.
+    fn lasting_until(&self, end: Option<Timestamp>) -> Self {
+        let lasts = |source: &&GrantSource| match source.until {
+            Some(until) => end.is_some_and(|end| end <= until),
+            None => true,
+        };
+        let sources = self.sources.iter().filter(lasts).cloned().collect();
+        Self::new(sources, &Scope::All, self.key.clone())
+    }
+
+    pub fn has_timed_roles(&self) -> bool {
+        self.sources.iter().any(|source| source.until.is_some())
     }
 
     /// Refuses when a node is held for no company. Otherwise the permit carries the companies covered.
@@ -231,13 +258,36 @@ impl Access {
     /// The first pattern of `grants` that this does not wholly hold for every company of `scope`,
     /// judged over every node and company that could ever exist.
     pub fn first_not_held<'a>(&self, grants: &'a GrantSet, scope: &Scope) -> Option<&'a Pattern> {
+        self.first_of_not_held(grants.patterns(), scope, |_| true)
+    }
+
+    /// The first of `patterns` that this does not hold for `scope`, and that `counts`.
+    fn first_of_not_held<'a>(
+        &self,
+        patterns: &'a [Pattern],
+        scope: &Scope,
+        mut counts: impl FnMut(&Pattern) -> bool,
+    ) -> Option<&'a Pattern> {
         let mut own = Containment::new(&self.sources, scope);
         let no_company = Scope::none();
         // The sources are already cut to the key's scope, so only its patterns are left to check.
         let mut key = Containment::new(self.key.as_slice(), &no_company);
         let mut is_held =
             |pattern: &Pattern| own.covers(pattern) && (self.key.is_none() || key.covers(pattern));
-        grants.patterns().iter().find(|pattern| !is_held(pattern))
+        patterns
+            .iter()
+            .find(|pattern| !is_held(pattern) && counts(pattern))
+    }
+
+    /// The first pattern that someone gains by going from `before` to `after`, and that this does not hold.
+    /// To hold something for longer is a gain too.
+    pub fn first_gain_not_held<'a>(&self, before: &Self, after: &'a Self) -> Option<&'a Pattern> {
+        after.sources.iter().find_map(|source| {
+            let held_as_long = before.lasting_until(source.until);
+            let mut earlier = Containment::new(&held_as_long.sources, &source.scope);
+            let is_gained = |pattern: &Pattern| !earlier.covers(pattern);
+            self.first_of_not_held(source.grants.patterns(), &source.scope, is_gained)
+        })
     }
 
     /// The first pattern that the user behind `other` holds and this does not.

@@ -109,11 +109,13 @@ actions! {
     ListRoleUsers "role.users.list" [RoleRead, UserRead];
     CreateRole "role.create" [RoleCreate];
     ModifyRole "role.modify" [RoleModify];
+    MapGroups "role.provider_groups" [RoleModify, UserAdminModify];
     DeleteRole "role.delete" [RoleDelete];
 
     ReadSelf "user.read" [UserRead];
     WriteSelf "user.write" [UserWrite];
     ListUsers "user_admin.list" [UserRead, UserAdminList];
+    ListSignIns "user_admin.sign_ins.list" [UserAdminList];
     ExplainUsers "user_admin.explain" [UserRead, UserAdminList, RoleRead];
     CreateUser "user_admin.create" [UserAdminCreate];
     ModifyUser "user_admin.modify" [UserAdminModify];

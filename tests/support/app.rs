@@ -6,7 +6,7 @@ use axum::Router;
 use clap::Parser;
 use ttscm::domain::Clock;
 use ttscm::http::{Options, Site};
-use ttscm::service::context::{App, DatabaseLocation, KeySource, Lifetimes, Settings};
+use ttscm::service::context::{App, DatabaseLocation, KeySource, Lifetimes, Settings, SignInRules};
 use ttscm::service::operator::setup::FirstAdministrator;
 use ttscm::service::operator::start;
 use ttscm::service::operator::upgrade::Upgrade;
@@ -42,6 +42,7 @@ impl Database {
             statement_limit: Some(std::time::Duration::from_secs(70)),
             master_key: KeySource::File(self.key_file()),
             lifetimes: Lifetimes::default(),
+            sign_in: SignInRules::default(),
             clock: clock.clone(),
         }
     }

@@ -29,9 +29,25 @@ const ASSUMED_SCOPE_LENGTH: u64 = 100;
 /// This many bytes of alias and arguments cost as much as one value.
 const BYTES_PER_COST: u64 = 128;
 /// The fields that work whatever the `Authorization` header holds.
-const PUBLIC_FIELDS: [&str; 3] = ["signIn", "refreshSession", "__typename"];
-/// The fields that check a password or a code. `updateMe` does when it is given one.
-const PASSWORD_FIELDS: [&str; 5] = ["signIn", "changePassword", "beginMfa", "confirmMfa", "disableMfa"];
+const PUBLIC_FIELDS: [&str; 6] = [
+    "signIn",
+    "refreshSession",
+    "beginSingleSignOn",
+    "finishSingleSignOn",
+    "acceptInvitation",
+    "__typename",
+];
+/// The fields that check a password, a code or another proof. `updateMe` does when it is given a password.
+const PASSWORD_FIELDS: [&str; 8] = [
+    "signIn",
+    "changePassword",
+    "beginMfa",
+    "confirmMfa",
+    "disableMfa",
+    "beginSingleSignOn",
+    "finishSingleSignOn",
+    "acceptInvitation",
+];
 
 pub struct Plan {
     pub(in crate::graphql) document: ExecutableDocument,

@@ -15,7 +15,7 @@ use crate::service::context::audit::Activity;
 
 /// The tokens of a session.
 #[derive(SimpleObject)]
-struct Session {
+pub struct Session {
     /// Send it as `Authorization: Bearer <token>`.
     access_token: String,
     /// Gets the next pair from `refreshSession`, once. Using it again ends the session.

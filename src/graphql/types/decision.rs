@@ -7,6 +7,7 @@ use crate::domain::{CompanyId, UserId};
 use crate::graphql::connection::Connection;
 use crate::graphql::guard::{Guarded, call, guard, unguarded};
 use crate::graphql::input::optional_id;
+use crate::graphql::scalar::DateTime;
 use crate::permission::action::ExplainUsers;
 use crate::permission::{Access, GrantSource, Issuer, Pattern, Question};
 use crate::service::access::explain;
@@ -34,6 +35,8 @@ struct PermissionGrant {
     source_name: String,
     /// The pattern.
     pattern: String,
+    /// When the grant ends, if it comes from a role for a time.
+    until: Option<DateTime>,
 }
 
 /// Where grants come from.
@@ -54,6 +57,7 @@ fn decide(access: &Access, questions: &[Question], company: Option<CompanyId>) -
         source_id: ID::from(&source.id),
         source_name: source.name.clone(),
         pattern: pattern.to_string(),
+        until: source.until.map(DateTime),
     };
     let decision = |question: &Question| {
         let grants = Vec::from_iter(access.decide(question, company).grants.into_iter().map(grant));

@@ -14,10 +14,13 @@ mod credential_query;
 mod credential_type;
 mod credential_value;
 mod decision;
+mod invitation;
 mod node;
 mod order;
 mod role;
 mod scope;
+mod session;
+mod sign_on;
 mod user;
 mod user_mutation;
 
@@ -37,6 +40,8 @@ pub struct Query(
     decision::DecisionQuery,
     audit::AuditQuery,
     node::NodeQuery,
+    sign_on::SignOnQuery,
+    session::SessionQuery,
 );
 
 /// Everything that can be changed. Each field is one transaction, and is recorded in the audit log.
@@ -50,6 +55,9 @@ pub struct Mutation(
     role::RoleMutation,
     user_mutation::UserMutation,
     api_key::ApiKeyMutation,
+    sign_on::SignOnMutation,
+    invitation::InvitationMutation,
+    session::SessionMutation,
 );
 
 /// The result of removing something.

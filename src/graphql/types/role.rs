@@ -13,10 +13,12 @@ use crate::graphql::input::changes;
 use crate::graphql::json_writer::direct_fields;
 use crate::graphql::scalar::DateTime;
 use crate::graphql::siblings::{Sibling, keys_of};
-use crate::permission::action::{CreateRole, DeleteRole, ListRoleUsers, ListRoles, ModifyRole, ReadRole};
+use crate::permission::action::{
+    CreateRole, DeleteRole, ListRoleUsers, ListRoles, MapGroups, ModifyRole, ReadRole,
+};
 use crate::permission::{GrantSet, Node};
-use crate::service::access::identity;
 use crate::service::access::role::{self, RoleChanges, RoleKey, RoleRow};
+use crate::service::access::{group_roles, identity};
 
 page_node!(Role(identity::Role) by RoleRow);
 payload!(RolePayload(identity::Role) {
@@ -62,6 +64,11 @@ impl Role {
     /// The companies for which it grants them. A new role has `ALL` unless this is given.
     fn company_scope(&self) -> CompanyScope {
         CompanyScope(self.0.part(|role| role.granted.companies()))
+    }
+
+    /// Whoever is in one of these groups at the OpenID provider gets it, when they sign in there.
+    fn provider_groups(&self) -> Vec<String> {
+        self.0.groups()
     }
 
     /// Whether the caller holds all that it grants, for each of its companies, as it takes to change or remove it.
@@ -227,6 +234,22 @@ impl RoleMutation {
         guard(ctx, |call, permit| async move {
             let id = RoleId::parse("id", &id)?;
             let role = role::remove_permissions(call, permit, id, &permissions).await?;
+            Ok(RolePayload(role))
+        })
+        .await
+    }
+
+    /// Says which groups at the OpenID provider give a role. The caller must hold all that it grants. A new group
+    /// counts from its members' next sign-in, and one that is left out stops counting at once.
+    async fn set_role_provider_groups(
+        &self,
+        ctx: &Context<'_>,
+        id: ID,
+        #[graphql(desc = "All of them, up to 100, exactly as the provider spells them.")] groups: Vec<String>,
+    ) -> Guarded<MapGroups, RolePayload> {
+        guard(ctx, |call, permit| async move {
+            let id = RoleId::parse("id", &id)?;
+            let role = group_roles::set_groups(call, permit, id, &groups).await?;
             Ok(RolePayload(role))
         })
         .await

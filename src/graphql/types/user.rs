@@ -1,25 +1,70 @@
 //! Users, and the ways to find them.
 
-use async_graphql::{Context, ID, Object};
+use std::collections::HashMap;
+
+use async_graphql::{Context, ID, Object, SimpleObject};
 
 use super::api_key::ApiKey;
 use super::page_node;
 use super::role::Role;
 use super::scope::CompanyScope;
+use super::session::ActiveSession;
+use crate::Result;
 use crate::domain::UserId;
 use crate::graphql::connection::Connection;
 use crate::graphql::guard::{Guarded, call, guard};
 use crate::graphql::json_writer::direct_fields;
 use crate::graphql::scalar::DateTime;
 use crate::graphql::siblings::{Sibling, keys_of};
-use crate::permission::action::{ListUserKeys, ListUsers, ReadRole, ReadSelf};
-use crate::service::access::api_key;
-use crate::service::access::identity::Account;
-use crate::service::access::user::{self, UserRow};
+use crate::permission::action::{ListSignIns, ListUserKeys, ListUsers, ReadRole, ReadSelf};
+use crate::service::access::identity::{Account, Assignment};
+use crate::service::access::user::{self, SignInWays, UserRow};
+use crate::service::access::{api_key, sessions};
 
 page_node!(User(Account) by UserRow);
 
 direct_fields!(User);
+
+/// A role that a user holds.
+#[derive(SimpleObject)]
+struct RoleAssignment {
+    /// The role.
+    role: Role,
+    /// The instant at which they lose it. `null` if none is set.
+    until: Option<DateTime>,
+    /// Whether someone has assigned it.
+    by_hand: bool,
+    /// Whether their groups at the OpenID provider give it. Only by that, it does not count after a sign-in by password.
+    from_provider: bool,
+}
+
+impl User {
+    fn sign_in_ways(&self, ctx: &Context<'_>) -> Option<SignInWays> {
+        user::sign_in_ways(call(ctx).caller().ok()?, &self.0)
+    }
+
+    /// The roles of all the siblings become siblings too.
+    async fn assignments(&self, ctx: &Context<'_>) -> Result<Vec<RoleAssignment>> {
+        let all = self.0.load_for_all(ctx, |users| async move {
+            let held = users.iter().flat_map(|user| &user.roles);
+            let distinct: HashMap<_, _> = held.map(|held| (held.id, &held.role)).collect();
+            Ok(Sibling::by_key(
+                distinct.into_values().cloned().collect(),
+                |role| role.id,
+            ))
+        });
+        let all = all.await?;
+        let assignment = |held: &Assignment| {
+            Some(RoleAssignment {
+                role: Role(all.get(&held.id)?.clone()),
+                until: held.until().map(DateTime),
+                by_hand: held.is_by_hand(),
+                from_provider: held.is_from_groups(),
+            })
+        };
+        Ok(self.0.roles.iter().filter_map(assignment).collect())
+    }
+}
 
 /// A person who can sign in.
 #[Object]
@@ -46,7 +91,17 @@ impl User {
 
     /// Whether they have a second factor. `null` unless it is oneself or the caller holds `user_admin.list`.
     fn mfa_enabled(&self, ctx: &Context<'_>) -> Option<bool> {
-        user::mfa_enabled(call(ctx).caller().ok()?, &self.0)
+        Some(self.sign_in_ways(ctx)?.second_factor)
+    }
+
+    /// Whether they have a password. `null` as for `mfaEnabled`.
+    fn has_password(&self, ctx: &Context<'_>) -> Option<bool> {
+        Some(self.sign_in_ways(ctx)?.password)
+    }
+
+    /// Whether an account at the OpenID provider is theirs. `null` as for `mfaEnabled`.
+    fn has_single_sign_on(&self, ctx: &Context<'_>) -> Option<bool> {
+        Some(self.sign_in_ways(ctx)?.single_sign_on)
     }
 
     /// Whether the caller holds all that they hold, as it takes to change or remove them. `null` unless the
@@ -65,28 +120,50 @@ impl User {
         DateTime(self.0.updated_at)
     }
 
-    /// Their roles, by title.
-    async fn roles(&self, ctx: &Context<'_>) -> Guarded<ReadRole, Vec<Role>> {
-        guard(ctx, |_, _| async move {
-            let all = self.0.load_for_all(ctx, |users| async move {
-                let mut roles = Vec::from_iter(users.iter().flat_map(|user| &user.roles));
-                roles.sort_by_key(|role| role.id);
-                roles.dedup_by_key(|role| role.id);
-                Ok(Sibling::by_key(roles.into_iter().cloned().collect(), |role| {
-                    role.id
-                }))
-            });
-            let all = all.await?;
-            Ok(Vec::from_iter(
-                self.0
-                    .roles
-                    .iter()
-                    .filter_map(|role| all.get(&role.id))
-                    .cloned()
-                    .map(Role),
-            ))
+    /// When they last signed in, if ever.
+    async fn last_sign_in_at(&self, ctx: &Context<'_>) -> Guarded<ListSignIns, DateTime> {
+        guard(ctx, |_, permit| async move {
+            Ok(user::last_sign_in(permit, &self.0).map(DateTime))
         })
         .await
+    }
+
+    /// When their open invitation ends, or did. `null` without one.
+    async fn invitation_expires_at(&self, ctx: &Context<'_>) -> Guarded<ListSignIns, DateTime> {
+        guard(ctx, |call, permit| async move {
+            let ends = self.0.load_for_all(ctx, |users| async move {
+                user::invitation_ends(call, permit, &keys_of(users, |user| [user.id])).await
+            });
+            Ok(ends.await?.get(&self.0.id).copied().map(DateTime))
+        })
+        .await
+    }
+
+    /// Their sessions, the most recently used first.
+    async fn sessions(&self, ctx: &Context<'_>) -> Guarded<ListSignIns, Vec<ActiveSession>> {
+        guard(ctx, |call, permit| async move {
+            let all = self.0.load_for_all(ctx, |users| async move {
+                sessions::list_of_users(call, permit, &keys_of(users, |user| [user.id])).await
+            });
+            let all = all.await?;
+            let own = all.iter().filter(|session| session.user_id == self.0.id);
+            Ok(Vec::from_iter(own.cloned().map(ActiveSession)))
+        })
+        .await
+    }
+
+    /// The roles that they hold now, by title.
+    async fn roles(&self, ctx: &Context<'_>) -> Guarded<ReadRole, Vec<Role>> {
+        guard(ctx, |_, _| async move {
+            let assignments = self.assignments(ctx).await?;
+            Ok(Vec::from_iter(assignments.into_iter().map(|held| held.role)))
+        })
+        .await
+    }
+
+    /// The same roles, each with how long they hold it and why.
+    async fn role_assignments(&self, ctx: &Context<'_>) -> Guarded<ReadRole, Vec<RoleAssignment>> {
+        guard(ctx, |_, _| self.assignments(ctx)).await
     }
 
     /// All the patterns granted to them directly, rather than through a role.

@@ -8,6 +8,7 @@ use super::{DeletePayload, payload};
 use crate::domain::{RoleId, Secret, UserId};
 use crate::graphql::guard::{Guarded, guard};
 use crate::graphql::input::{changes, convert, ids, try_convert};
+use crate::graphql::scalar::DateTime;
 use crate::permission::action::{CreateUser, DeleteUser, ListUsers, ModifyUser, ReadSelf, WriteSelf};
 use crate::service::access::identity::Account;
 use crate::service::access::user::{self, UserChanges};
@@ -55,7 +56,9 @@ struct UpdateUserInput {
     active: MaybeUndefined<bool>,
     /// Removes their second factor.
     reset_mfa: Option<bool>,
-    /// All of their roles.
+    /// Parts them from their account at the OpenID provider, and from the roles that its groups gave. It ends their sessions.
+    reset_single_sign_on: Option<bool>,
+    /// All of their roles. One that stays keeps its end.
     role_ids: MaybeUndefined<Vec<ID>>,
     permissions: MaybeUndefined<Vec<String>>,
     company_scope: MaybeUndefined<CompanyScopeInput>,
@@ -90,7 +93,8 @@ impl UserMutation {
                 password: convert(input.password, Secret::from),
                 company_scope: scope_change(input.company_scope)?,
                 active: None,
-                reset_mfa: false
+                reset_mfa: false,
+                reset_single_sign_on: false
             });
             let account = user::create(call, permit, changes, &roles).await?;
             Ok(UserPayload(account))
@@ -98,8 +102,8 @@ impl UserMutation {
         .await
     }
 
-    /// Edits a user. The caller must hold all that they hold, before and after. `email`, `password`
-    /// and `resetMfa` are refused on oneself, and to API keys.
+    /// Edits a user. The caller must hold all that they hold, before and after. `email`, `password`,
+    /// `resetMfa` and `resetSingleSignOn` are refused on oneself, and to API keys.
     async fn update_user(
         &self,
         ctx: &Context<'_>,
@@ -111,7 +115,8 @@ impl UserMutation {
                 email, name, active, permissions;
                 password: convert(input.password, Secret::from),
                 company_scope: scope_change(input.company_scope)?,
-                reset_mfa: input.reset_mfa == Some(true)
+                reset_mfa: input.reset_mfa == Some(true),
+                reset_single_sign_on: input.reset_single_sign_on == Some(true)
             });
             let roles = try_convert(input.role_ids, |roles| ids("roleIds", &roles, RoleId::parse))?;
             let account = user::update(call, permit, UserId::parse("id", &id)?, changes, roles).await?;
@@ -126,11 +131,13 @@ impl UserMutation {
         ctx: &Context<'_>,
         #[graphql(desc = "Who gets the role.")] user_id: ID,
         #[graphql(desc = "The role to give.")] role_id: ID,
+        #[graphql(desc = "When it ends by itself. Without it, never. Assigning again sets it anew.")]
+        until: Option<DateTime>,
     ) -> Guarded<ModifyUser, UserPayload> {
         guard(ctx, |call, permit| async move {
             let user = UserId::parse("userId", &user_id)?;
             let role = RoleId::parse("roleId", &role_id)?;
-            let account = user::assign_role(call, permit, user, role).await?;
+            let account = user::assign_role(call, permit, user, role, until.map(|until| until.0)).await?;
             Ok(UserPayload(account))
         })
         .await

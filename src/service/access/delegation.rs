@@ -11,9 +11,14 @@ pub(in crate::service) struct Authority(Access);
 
 impl Authority {
     pub async fn load<A: Action>(tx: &mut Tx<'_>, _permit: Permit<'_, A>) -> Result<Self> {
-        let authority = Self(identity::current_access(tx).await?);
+        let authority = Self::load_without_permit(tx).await?;
         authority.require::<A>()?;
         Ok(authority)
+    }
+
+    /// For what needs a node only in some cases. Those cases call [`Self::require`].
+    pub async fn load_without_permit(tx: &mut Tx<'_>) -> Result<Self> {
+        Ok(Self(identity::current_access(tx).await?))
     }
 
     pub fn require<A: Action>(&self) -> Result<()> {
@@ -26,12 +31,30 @@ impl Authority {
     }
 
     pub fn check_role(&self, role: &Role) -> Result<()> {
-        let source = role.granted.at_most(Issuer::Roles);
-        self.check_grants("role", &source.grants, &source.scope)
+        refuse("role", self.0.first_not_held_of(&role.access_at_most()))
     }
 
     pub fn check_user(&self, account: &Account) -> Result<()> {
         refuse("user", self.0.first_not_held_of(&account.access_at_most()))
+    }
+
+    /// A role for a time lets its holder change and remove what it covers, but not add to it.
+    /// `before` is what was really held, and `after` the most that now might be.
+    pub fn check_gain(&self, before: &Access, after: &Access) -> Result<()> {
+        if !self.0.has_timed_roles() {
+            return Ok(());
+        }
+        match self.0.lasting().first_gain_not_held(before, after) {
+            Some(pattern) => Err(Error::Forbidden(format!(
+                "you hold `{pattern}` only for a time, so you cannot hand it out"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// For what hands out all of `access` anew, such as a password for the user who holds it.
+    pub fn check_handing_out(&self, access: &Access) -> Result<()> {
+        self.check_gain(&Access::of([]), access)
     }
 
     /// A key holds no more than its owner, and no more than its own grants, so covering either will do.
@@ -83,14 +106,11 @@ fn refuse(holder: &str, not_held: Option<&Pattern>) -> Result<()> {
 /// Call it after a change that may have cost someone `*`. Writers take turns, so two such changes cannot both pass.
 pub(in crate::service) async fn keep_an_administrator(tx: &mut Tx<'_>) -> Result<()> {
     for user in store::user::all(tx).await? {
-        if Account::verify(&tx.ring, tx.now, user)
-            .access(None)
-            .is_administrator()
-        {
+        if Account::verify(&tx.ring, tx.now, user).is_administrator() {
             return Ok(());
         }
     }
     Err(Error::conflict(
-        "that would leave no active user who holds `*` for all companies: make another one first",
+        "that would leave no active user who holds `*` for all companies and for good: make another one first",
     ))
 }

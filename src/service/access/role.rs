@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 
 use super::delegation::{Authority, keep_an_administrator};
-use super::identity::{Account, Role, load, macs};
+use super::identity::{Account, Role, invitation, load, macs};
 use crate::domain::search::sort_key;
 use crate::domain::{Change, Edit, Page, PageRequest, RoleId, required, text};
 use crate::permission::action::{CreateRole, DeleteRole, ListRoleUsers, ListRoles, ModifyRole, ReadRole};
-use crate::permission::{Action, GrantSet, Issuer, Permit, Scope};
+use crate::permission::{Access, Action, GrantSet, Issuer, Permit, Scope};
 use crate::service::context::{Call, Caller, Tx};
-use crate::service::store;
 pub use crate::service::store::role::RoleRow;
+use crate::service::store::{self, Lock};
 use crate::{Error, Result};
 
 #[derive(Default)]
@@ -29,9 +29,7 @@ pub enum RoleKey<'a> {
 
 /// Whether the caller holds all that the role grants. Each change checks that again, in its transaction.
 pub fn is_within_access(caller: &Caller, role: &Role) -> bool {
-    let source = role.granted.at_most(Issuer::Roles);
-    let not_held = caller.access.first_not_held(&source.grants, &source.scope);
-    not_held.is_none()
+    caller.access.first_not_held_of(&role.access_at_most()).is_none()
 }
 
 pub async fn find(call: &Call, _permit: Permit<'_, ReadRole>, key: RoleKey<'_>) -> Result<Option<Role>> {
@@ -77,6 +75,7 @@ pub async fn create(call: &Call, permit: Permit<'_, CreateRole>, changes: RoleCh
     let authority = Authority::load(&mut tx, permit).await?;
     let role = insert(&mut tx, changes).await?;
     authority.check_role(&role)?;
+    authority.check_handing_out(&role.access_at_most())?;
     authority
         .check_companies(&mut tx, &role.granted.companies(), None)
         .await?;
@@ -102,6 +101,7 @@ pub(in crate::service) async fn insert(tx: &mut Tx<'_>, changes: RoleChanges) ->
         updated_at: tx.now,
         mac: Vec::new(),
         sort_name: String::new(),
+        provider_groups: None,
     };
     apply(tx, &mut row, changes).await?;
     tx.insert(&row).await?;
@@ -151,6 +151,10 @@ pub async fn update(
         require_intact(&before)?;
     }
     let mut row = before.row.clone();
+    // The groups may be what was planted, and the new MAC would vouch for them.
+    if !before.granted.is_intact() {
+        row.provider_groups = None;
+    }
     let edit = apply(&mut tx, &mut row, changes).await?;
     finish_change(tx, permit, &authority, &before, row, edit.to_string()).await
 }
@@ -212,6 +216,7 @@ pub async fn delete(call: &Call, permit: Permit<'_, DeleteRole>, id: RoleId) -> 
     if grants_everything(&role) {
         keep_an_administrator(&mut tx).await?;
     }
+    invitation::end_outgrown(&mut tx).await?;
     let event = call
         .event(permit)
         .target(id)
@@ -220,12 +225,13 @@ pub async fn delete(call: &Call, permit: Permit<'_, DeleteRole>, id: RoleId) -> 
     tx.commit(event).await
 }
 
-async fn begin_change<'a, A: Action>(
+/// It takes the accounts' lock too, since a sign-in reads roles and gives them.
+pub(super) async fn begin_change<'a, A: Action>(
     call: &'a Call,
     permit: Permit<'_, A>,
     id: RoleId,
 ) -> Result<(Tx<'a>, Authority, Role)> {
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_with(Lock::Everything).await?;
     let authority = Authority::load(&mut tx, permit).await?;
     let row = store::role::find(&mut tx, id)
         .await?
@@ -235,9 +241,9 @@ async fn begin_change<'a, A: Action>(
     Ok((tx, authority, role))
 }
 
-async fn finish_change(
+pub(super) async fn finish_change<A: Action>(
     mut tx: Tx<'_>,
-    permit: Permit<'_, ModifyRole>,
+    permit: Permit<'_, A>,
     authority: &Authority,
     before: &Role,
     row: RoleRow,
@@ -245,6 +251,7 @@ async fn finish_change(
 ) -> Result<Role> {
     let after = Role::verify(&tx.ring, tx.now, row);
     authority.check_role(&after)?;
+    authority.check_gain(&Access::of(before.source()), &after.access_at_most())?;
     authority
         .check_companies(&mut tx, &after.granted.companies(), before.granted.scope.as_ref())
         .await?;
@@ -252,6 +259,7 @@ async fn finish_change(
     if grants_everything(before) {
         keep_an_administrator(&mut tx).await?;
     }
+    invitation::end_outgrown(&mut tx).await?;
     let event = tx.call.event(permit).target(after.id).detail(detail);
     tx.commit(event).await?;
     Ok(after)
@@ -266,7 +274,7 @@ pub(in crate::service) fn grants_everything(role: &Role) -> bool {
             .is_some_and(GrantSet::grants_everything)
 }
 
-fn require_intact(role: &Role) -> Result<()> {
+pub(super) fn require_intact(role: &Role) -> Result<()> {
     if !role.granted.is_intact() {
         return Err(Error::conflict(
             "the role fails its integrity check: set its `moniker` and `companyScope` anew, at once, with `updateRole`",

@@ -4,10 +4,11 @@ use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::audit::{AuditLog, FloodGate};
-use super::{Keys, Lifetimes, Ring, Settings};
+use super::{Keys, Lifetimes, Ring, Settings, SignInRules};
 use crate::Result;
 use crate::crypto::password::Hasher;
 use crate::domain::Clock;
+use crate::oidc::Provider;
 use crate::service::store::{Db, Lookups};
 
 /// The database, the keys that open it, and the time: all that a background task needs.
@@ -27,6 +28,8 @@ pub(in crate::service) trait Part: Any + Send + Sync {
 pub struct App {
     pub(in crate::service) core: Core,
     pub(in crate::service) lifetimes: Lifetimes,
+    pub(in crate::service) sign_in: SignInRules,
+    pub(in crate::service) provider: Option<Provider>,
     pub(in crate::service) hasher: Hasher,
     pub(in crate::service) audit: AuditLog,
     pub(in crate::service) lookups: Lookups,
@@ -41,8 +44,11 @@ impl App {
             keys: Arc::new(keys),
             clock: settings.clock,
         };
+        let provider = settings.sign_in.provider.clone();
         Arc::new(Self {
             lifetimes: settings.lifetimes,
+            sign_in: settings.sign_in,
+            provider: provider.map(|settings| Provider::new(settings, core.clock.clone())),
             hasher: Hasher::default(),
             audit: AuditLog::spawn(core.clone()),
             lookups: Lookups::spawn(&core.db),

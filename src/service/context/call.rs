@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::audit::{Activity, Event, network_of};
 use super::{App, Ring};
-use crate::domain::{ApiKeyId, SessionId, Timestamp, UserId};
+use crate::domain::{ApiKeyId, SessionId, Timestamp, UserId, text};
 use crate::permission::{Access, Action, Permit};
 use crate::service::store::{Claimant, Conn, Share};
 use crate::{Error, Result};
@@ -25,6 +25,8 @@ pub struct Caller {
     pub(in crate::service) via: Via,
     pub(in crate::service) name: String,
     pub access: Access,
+    /// They signed in with a password, and have no second factor.
+    pub(in crate::service) has_only_a_password: bool,
 }
 
 impl Caller {
@@ -47,7 +49,11 @@ impl Caller {
 pub struct Call {
     pub(in crate::service) app: Arc<App>,
     pub(in crate::service) address: Option<IpAddr>,
+    /// What the client calls itself. A new session keeps it, so that its owner can tell it from the others.
+    pub(in crate::service) user_agent: Option<String>,
     pub(super) caller: Option<Arc<Caller>>,
+    /// Whether the caller must set a second factor up before anything else.
+    must_enrol: bool,
     /// One event for each action refused so far.
     pub(super) refusals: Mutex<Vec<Event>>,
     /// Of the several records that a mutation names, the one that it failed for.
@@ -60,7 +66,9 @@ impl Call {
         Self {
             app,
             address,
+            user_agent: None,
             caller: None,
+            must_enrol: false,
             refusals: Mutex::default(),
             missed_target: Mutex::default(),
             share: OnceLock::new(),
@@ -72,19 +80,44 @@ impl Call {
             via: Via::Operator,
             name: "operator (command line)".to_owned(),
             access: Access::operator(),
+            has_only_a_password: false,
         };
         Self::anonymous(app, None).by(Arc::new(caller))
     }
 
+    /// `header` is the client's own text, so it is cut to one short line.
+    pub fn with_user_agent(self, header: &[u8]) -> Self {
+        let header = String::from_utf8_lossy(header);
+        let printable = header.chars().filter(|character| !character.is_control());
+        let user_agent: String = printable.take(text::MAX_NAME_CHARS).collect();
+        Self {
+            user_agent: Some(user_agent).filter(|text| !text.is_empty()),
+            ..self
+        }
+    }
+
     pub(in crate::service) fn by(self, caller: Arc<Caller>) -> Self {
         Self {
+            must_enrol: caller.has_only_a_password && self.app.sign_in.requires_second_factor,
             caller: Some(caller),
             share: OnceLock::new(),
             ..self
         }
     }
 
+    /// The same call, for the few things that are open to someone who has yet to set a second factor up.
+    pub(in crate::service) fn even_before_enrolment(&self) -> Self {
+        Self {
+            caller: self.caller.clone(),
+            ..Self::anonymous(self.app.clone(), self.address)
+        }
+    }
+
+    /// Every guard and every service asks here, so a caller who must enrol first gets no further.
     pub fn caller(&self) -> Result<&Caller> {
+        if self.must_enrol {
+            return Err(Error::MfaEnrolmentRequired);
+        }
         self.caller.as_deref().ok_or(ANONYMOUS)
     }
 

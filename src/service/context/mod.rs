@@ -17,7 +17,7 @@ pub use call::{Call, Caller};
 pub use key_source::KeySource;
 pub(super) use keys::{Keys, Ring};
 pub use new_file::NewFile;
-pub use settings::{Lifetimes, Settings};
+pub use settings::{Lifetimes, Settings, SignInRules};
 pub(super) use tx::{Author, Tx};
 
 pub use crate::service::store::DatabaseLocation;

@@ -16,7 +16,10 @@ use crate::{Error, Result};
 impl Error {
     /// Whether a guard or a rule of access said no.
     pub fn is_refusal(&self) -> bool {
-        matches!(self, Self::MissingPermission(_) | Self::Forbidden(_)) || *self == ANONYMOUS
+        match self {
+            Self::MissingPermission(_) | Self::Forbidden(_) | Self::MfaEnrolmentRequired => true,
+            other => *other == ANONYMOUS,
+        }
     }
 }
 

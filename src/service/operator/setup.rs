@@ -1,10 +1,12 @@
 //! The first start, and the operator's way back in.
 
+use std::time::Duration;
+
 use crate::Result;
 use crate::crypto::{self, MasterKey, RingSecrets};
 use crate::domain::{FieldDefinition, RoleId, Secret, UserId, ValueType, set, text};
 use crate::permission::Scope;
-use crate::service::access::identity::{self, Account, throttle};
+use crate::service::access::identity::{self, Account, invitation, membership, throttle};
 use crate::service::access::role::{self, RoleChanges};
 use crate::service::access::user::{self, UserChanges};
 use crate::service::context::audit::Activity;
@@ -14,6 +16,8 @@ use crate::service::store::{self, Lock, Transaction, Writer};
 use crate::service::vault::credential_type::{CredentialType, FieldChange, TypeChanges, TypeRow};
 
 const ADMINISTRATOR: &str = "administrator";
+/// How long the password from a reset works where passwords are off.
+const RESCUE_TIME: Duration = Duration::from_hours(24);
 
 /// Key, label, kind of value, and whether it is secure.
 type StarterField = (&'static str, &'static str, ValueType, bool);
@@ -123,6 +127,10 @@ pub async fn reset_administrator(call: &Call, email: &str) -> Result<Secret> {
     let hash = call.app.hasher.hash(&password).await?;
     let mut tx = call.begin_with(Lock::Everything).await?;
     let user = make_administrator(&mut tx, email, hash).await?;
+    let mut account = Account::require(&mut tx, user).await?;
+    account.row.rescued_until = Some(tx.now + RESCUE_TIME);
+    account.save(&mut tx).await?;
+    invitation::end_outgrown(&mut tx).await?;
     throttle::unlock_all(&mut tx).await?;
     tx.commit(call.activity(Activity::ResetAdministrator).target(user))
         .await?;
@@ -136,6 +144,7 @@ async fn make_administrator(tx: &mut Tx<'_>, email: &str, password_hash: String)
         email: set(email),
         active: set(true),
         reset_mfa: true,
+        reset_single_sign_on: true,
         company_scope: set(Scope::All),
         ..UserChanges::default()
     };
@@ -151,6 +160,7 @@ async fn make_administrator(tx: &mut Tx<'_>, email: &str, password_hash: String)
             if account.granted.set.is_none() {
                 changes.permissions = set(Vec::new());
             }
+            membership::drop_all_from_groups(tx, &account).await?;
             user::apply(tx, &mut account.row, changes, hash).await?;
             account.save(tx).await?;
             // Their keys would rise to `*` with them, and may be why the operator is here.
@@ -158,9 +168,10 @@ async fn make_administrator(tx: &mut Tx<'_>, email: &str, password_hash: String)
             account.id
         }
     };
+    let account = Account::require(tx, user).await?;
     match administrator_role(tx).await? {
-        Some(role) => drop(user::join(tx, user, role).await?),
-        None => grant_everything_directly(tx, user).await?,
+        Some(role) => membership::give_by_hand(tx, &account, role, None).await?,
+        None => grant_everything_directly(tx, account).await?,
     }
     Ok(user)
 }
@@ -182,8 +193,7 @@ async fn administrator_role(tx: &mut Tx<'_>) -> Result<Option<RoleId>> {
     Ok(is_unlimited.then_some(role.id))
 }
 
-async fn grant_everything_directly(tx: &mut Tx<'_>, user: UserId) -> Result<()> {
-    let mut account = Account::require(tx, user).await?;
+async fn grant_everything_directly(tx: &mut Tx<'_>, mut account: Account) -> Result<()> {
     let changes = UserChanges {
         permissions: set(vec!["*".to_owned()]),
         ..UserChanges::default()

@@ -12,11 +12,12 @@ pub async fn check_ready(app: &App) -> Result<()> {
     app.core.db.check_writable().await
 }
 
-/// Removes sessions and throttle counters that have run out.
+/// Removes sessions, throttle counters and spent tickets that have run out.
 pub async fn sweep(app: &App) -> Result<()> {
     let now = app.core.clock.now();
     let mut transaction = app.core.db.begin(Lock::Accounts).await?;
     store::session::delete_created_before(&mut transaction, now - app.lifetimes.session).await?;
     store::throttle::delete_expired(&mut transaction, now).await?;
+    store::spent_ticket::delete_expired(&mut transaction, now).await?;
     transaction.commit_unaudited(Unaudited::Sweep).await
 }

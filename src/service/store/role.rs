@@ -24,6 +24,7 @@ record! {
         pub updated_at: Timestamp,
         pub(in crate::service) mac: Vec<u8>,
         pub sort_name: String,
+        pub(in crate::service) provider_groups: Option<String>,
     }
 }
 
@@ -34,6 +35,9 @@ record! {
         pub user_id: UserId,
         pub role_id: RoleId,
         pub(in crate::service) mac: Vec<u8>,
+        pub by_hand: bool,
+        pub until: Option<Timestamp>,
+        pub provider_groups: Option<String>,
     }
 }
 
@@ -46,26 +50,31 @@ pub async fn find_by_moniker(conn: &mut Conn, moniker: &str) -> Result<Option<Ro
         .await
 }
 
+/// Those that groups at the provider give.
+pub async fn mapped(conn: &mut Conn) -> Result<Vec<RoleRow>> {
+    conn.load(roles::table.filter(roles::provider_groups.is_not_null()))
+        .await
+}
+
 pub async fn page(conn: &mut Conn, request: &PageRequest) -> Result<Page<RoleRow>> {
     Select::new().page(conn, request).await
 }
 
 pub async fn update(writer: &mut Writer, row: &RoleRow) -> Result<()> {
-    writer
-        .execute(diesel::update(roles::table.find(row.id)).set(row))
-        .await?;
+    let statement = diesel::update(roles::table.find(row.id)).set(row);
+    writer.for_accounts()?.execute(statement).await?;
     Ok(())
 }
 
 /// Its memberships go with it.
 pub async fn delete(writer: &mut Writer, id: RoleId) -> Result<()> {
-    writer.execute(diesel::delete(roles::table.find(id))).await?;
+    let statement = diesel::delete(roles::table.find(id));
+    writer.for_accounts()?.execute(statement).await?;
     Ok(())
 }
 
 pub async fn delete_membership(writer: &mut Writer, user: UserId, role: RoleId) -> Result<()> {
-    writer
-        .execute(diesel::delete(memberships::table.find((user, role))))
-        .await?;
+    let statement = diesel::delete(memberships::table.find((user, role)));
+    writer.for_accounts()?.execute(statement).await?;
     Ok(())
 }

@@ -132,6 +132,7 @@ diesel::table! {
         updated_at -> BigInt,
         mac -> Binary,
         sort_name -> Text,
+        provider_groups -> Nullable<Text>,
     }
 }
 
@@ -154,6 +155,10 @@ diesel::table! {
         mac -> Binary,
         sort_name -> Text,
         search_text -> Text,
+        identity_issuer -> Nullable<Text>,
+        identity_subject -> Nullable<Text>,
+        rescued_until -> Nullable<BigInt>,
+        last_sign_in_at -> Nullable<BigInt>,
     }
 }
 
@@ -162,6 +167,9 @@ diesel::table! {
         user_id -> Text,
         role_id -> Text,
         mac -> Binary,
+        by_hand -> Bool,
+        until -> Nullable<BigInt>,
+        provider_groups -> Nullable<Text>,
     }
 }
 
@@ -174,6 +182,27 @@ diesel::table! {
         created_at -> BigInt,
         last_used_at -> BigInt,
         mac -> Binary,
+        by_provider -> Bool,
+        ip_address -> Nullable<Text>,
+        user_agent -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    invitations (user_id) {
+        user_id -> Text,
+        inviter_id -> Text,
+        token_hash -> Binary,
+        expires_at -> BigInt,
+        mac -> Binary,
+    }
+}
+
+diesel::table! {
+    spent_tickets (state) {
+        state -> Text,
+        expires_at -> BigInt,
+        waiting_person -> Nullable<Binary>,
     }
 }
 

@@ -21,7 +21,15 @@ record! {
         pub created_at: Timestamp,
         pub last_used_at: Timestamp,
         pub(in crate::service) mac: Vec<u8>,
+        pub by_provider: bool,
+        pub ip_address: Option<String>,
+        pub user_agent: Option<String>,
     }
+}
+
+pub async fn of_users(conn: &mut Conn, users: &[UserId]) -> Result<Vec<Session>> {
+    conn.load(sessions::table.filter(any_of(sessions::user_id, users)))
+        .await
 }
 
 pub async fn find_with_users(conn: &mut Conn, ids: &[SessionId]) -> Result<Vec<(Session, UserWithRoles)>> {

@@ -37,6 +37,10 @@ record! {
         pub(in crate::service) mac: Vec<u8>,
         pub sort_name: String,
         pub(in crate::service) search_text: String,
+        pub(in crate::service) identity_issuer: Option<String>,
+        pub(in crate::service) identity_subject: Option<String>,
+        pub(in crate::service) rescued_until: Option<Timestamp>,
+        pub(in crate::service) last_sign_in_at: Option<Timestamp>,
     }
 }
 
@@ -113,6 +117,13 @@ pub async fn find_by_email_key(conn: &mut Conn, email_key: &str) -> Result<Optio
     Ok(grouped_by_user(conn.load(query).await?).pop())
 }
 
+pub async fn find_by_identity(conn: &mut Conn, issuer: &str, subject: &str) -> Result<Option<UserWithRoles>> {
+    let query = users_with_roles()
+        .filter(users::identity_subject.eq(subject.to_owned()))
+        .filter(users::identity_issuer.eq(issuer.to_owned()));
+    Ok(grouped_by_user(conn.load(query).await?).pop())
+}
+
 pub async fn all(conn: &mut Conn) -> Result<Vec<UserWithRoles>> {
     Ok(grouped_by_user(conn.load(users_with_roles()).await?))
 }
@@ -146,7 +157,7 @@ pub async fn update(writer: &mut Writer, row: &UserRow) -> Result<()> {
     Ok(())
 }
 
-/// Their memberships, sessions and keys go with them.
+/// Their memberships, sessions, keys and invitations go with them.
 pub async fn delete(writer: &mut Writer, id: UserId) -> Result<()> {
     writer
         .for_accounts()?

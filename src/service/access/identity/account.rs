@@ -4,8 +4,9 @@
 use std::fmt::Display;
 use std::ops::Deref;
 
+use super::membership::{Assignment, groups_from_text};
 use super::{Grants, macs};
-use crate::domain::{Timestamp, UserId};
+use crate::domain::{RoleId, Timestamp, UserId};
 use crate::error::log_tampering;
 use crate::permission::{Access, GrantSource, Issuer, Scope};
 use crate::service::context::{Ring, Tx};
@@ -41,8 +42,22 @@ impl Role {
         }
     }
 
-    fn source(&self) -> Option<GrantSource> {
+    pub(in crate::service) fn source(&self) -> Option<GrantSource> {
         self.granted.source(Issuer::Roles, self.id, &self.moniker)
+    }
+
+    pub(in crate::service) fn access_at_most(&self) -> Access {
+        Access::of([self.granted.at_most(Issuer::Roles)])
+    }
+
+    /// The groups at the provider that give it. None does if its row fails its check.
+    pub fn groups(&self) -> Vec<String> {
+        let genuine = self
+            .row
+            .provider_groups
+            .as_deref()
+            .filter(|_| self.granted.is_intact());
+        groups_from_text(genuine)
     }
 }
 
@@ -71,6 +86,7 @@ impl ApiKey {
             name: self.name.clone(),
             grants: self.granted.set.clone().unwrap_or_default(),
             scope: self.granted.companies(),
+            until: None,
         }
     }
 }
@@ -80,8 +96,8 @@ pub struct Account {
     pub(in crate::service) row: UserRow,
     /// The direct grants, and the user's own scope.
     pub granted: Grants,
-    /// By title.
-    pub roles: Vec<Role>,
+    /// Those that they hold now, by title.
+    pub roles: Vec<Assignment>,
     /// Those whose membership fails its check.
     forged_roles: Vec<Role>,
 }
@@ -96,8 +112,8 @@ impl Account {
         let mut forged_roles = Vec::new();
         for (membership, role) in stored.roles {
             let role = Role::verify(ring, now, role);
-            if macs::of_membership(ring, row.id, role.id).matches(&membership.mac) {
-                roles.push(role);
+            if macs::of_membership(ring, &membership).matches(&membership.mac) {
+                roles.extend(Assignment::in_force(role, membership, now));
             } else {
                 log_tampering(format_args!(
                     "the membership of user {} in role {}",
@@ -134,27 +150,54 @@ impl Account {
         self.active && self.granted.is_intact()
     }
 
+    pub(in crate::service) fn assignment(&self, role: RoleId) -> Option<&Assignment> {
+        self.roles.iter().find(|held| held.id == role)
+    }
+
     /// What the user holds now, or one of their keys does. A disabled user holds nothing.
     pub(in crate::service) fn access(&self, key: Option<GrantSource>) -> Access {
+        self.access_with(Assignment::source, key)
+    }
+
+    /// Roles from groups are left out. Otherwise a password would keep them after the provider has taken them away.
+    pub(super) fn access_by_password(&self) -> Access {
+        self.access_with(Assignment::source_by_hand, None)
+    }
+
+    fn access_with(
+        &self,
+        source: fn(&Assignment) -> Option<GrantSource>,
+        key: Option<GrantSource>,
+    ) -> Access {
         let mut sources = Vec::new();
         if self.may_sign_in() {
             sources.extend(self.granted.source(Issuer::User, self.id, &self.name));
-            sources.extend(self.roles.iter().filter_map(Role::source));
+            sources.extend(self.roles.iter().filter_map(source));
         }
         Access::new(sources, &self.granted.companies(), key)
+    }
+
+    /// Whether they hold `*` for all companies, and not just for a time.
+    pub(in crate::service) fn is_administrator(&self) -> bool {
+        self.access(None).lasting().is_administrator()
     }
 
     /// What delegation takes the user to hold: as if active, and with every doubt counted against the caller.
     pub(in crate::service) fn access_at_most(&self) -> Access {
         let direct = self.granted.at_most(Issuer::User);
-        let roles = self.roles.iter().chain(&self.forged_roles);
-        let is_doubtful = roles.clone().any(|role| role.granted.set.is_none());
+        let held = self.roles.iter().map(|held| (&held.role, held.until()));
+        let roles = held.chain(self.forged_roles.iter().map(|role| (role, None)));
+        let is_doubtful = roles.clone().any(|(role, _)| role.granted.set.is_none());
         let ceiling = if is_doubtful {
             Scope::All
         } else {
             direct.scope.clone()
         };
-        let mut sources: Vec<_> = roles.map(|role| role.granted.at_most(Issuer::Roles)).collect();
+        let at_most = |(role, until): (&Role, Option<Timestamp>)| GrantSource {
+            until,
+            ..role.granted.at_most(Issuer::Roles)
+        };
+        let mut sources: Vec<_> = roles.map(at_most).collect();
         sources.push(direct);
         Access::new(sources, &ceiling, None)
     }

@@ -128,9 +128,15 @@ async fn load_sessions(core: &Core, conn: &mut Conn, ids: &[SessionId]) -> Resul
     for (row, user) in rows {
         let account = Account::verify(&ring, now, user);
         if is_genuine(&ring, &row) && account.may_sign_in() {
+            let access = if row.by_provider {
+                account.access(None)
+            } else {
+                account.access_by_password()
+            };
             let caller = Arc::new(Caller {
                 via: Via::Session(account.id, row.id),
-                access: account.access(None),
+                access,
+                has_only_a_password: !row.by_provider && !account.mfa_enabled,
                 name: account.row.name,
             });
             holders.insert(row.id, Arc::new(Holder { row, caller }));
@@ -151,6 +157,7 @@ async fn load_api_keys(core: &Core, conn: &mut Conn, ids: &[ApiKeyId]) -> Result
             let caller = Arc::new(Caller {
                 via: Via::ApiKey(account.id, key.id),
                 access: account.access(Some(key.source())),
+                has_only_a_password: false,
                 name: account.row.name,
             });
             holders.insert(key.id, Arc::new(Holder { row: key.row, caller }));

@@ -33,6 +33,7 @@ impl Grants {
             name: name.to_owned(),
             grants: self.set.clone()?,
             scope: self.scope.clone()?,
+            until: None,
         })
     }
 
@@ -48,6 +49,7 @@ impl Grants {
             name: String::new(),
             grants,
             scope,
+            until: None,
         }
     }
 }

@@ -8,9 +8,12 @@ use crate::crypto::{self, Binding, KeyRing, Purpose, same_bytes};
 use crate::domain::{Secret, UserId};
 use crate::service::context::audit::Activity;
 use crate::service::context::{Call, Tx};
-use crate::service::store::Lock;
 use crate::service::store::user::UserRow;
+use crate::service::store::{self, Lock};
 use crate::{Error, Result};
+
+pub(in crate::service) const WRONG_CODE: Error =
+    Error::Unauthenticated("the code is wrong, or has been used already");
 
 const RECOVERY_CODES: usize = 10;
 const HASH_BYTES: usize = 32;
@@ -22,6 +25,7 @@ pub struct Enrolment {
 
 /// Nothing changes for sign-in until [`confirm`] has seen a code.
 pub async fn begin(call: &Call, password: &Secret) -> Result<Enrolment> {
+    let call = &call.even_before_enrolment();
     let confirmed = Confirmed::check(call, &call.activity(Activity::BeginMfa), "password", password).await?;
     let mut tx = call.begin_with(Lock::Accounts).await?;
     let mut account = confirmed.account(&mut tx).await?;
@@ -49,7 +53,8 @@ pub async fn begin(call: &Call, password: &Secret) -> Result<Enrolment> {
 
 /// Returns the recovery codes.
 pub async fn confirm(call: &Call, code: &Secret) -> Result<Vec<Secret>> {
-    call.session()?;
+    let call = &call.even_before_enrolment();
+    let (user, session) = call.session()?;
     let mut tx = call.begin_with(Lock::Accounts).await?;
     let mut account = require_own(&mut tx).await?;
     if account.mfa_enabled || account.mfa_seed.is_none() {
@@ -67,6 +72,10 @@ pub async fn confirm(call: &Call, code: &Secret) -> Result<Vec<Secret>> {
         codes.push(code);
     }
     account.row.mfa_enabled = true;
+    // Any other session that waits for this enrolment would be let in by it, without a code.
+    if call.app.sign_in.requires_second_factor {
+        store::session::delete_of_user(&mut tx, user, Some(session)).await?;
+    }
     account.save(&mut tx).await?;
     tx.commit(call.activity(Activity::ConfirmMfa).target(account.id))
         .await?;
@@ -95,6 +104,22 @@ pub(in crate::service) fn remove(user: &mut UserRow) {
     user.recovery_codes.clear();
 }
 
+/// For signing in: hands the transaction back if the account has no second factor, or `code` is good for it.
+/// As with [`try_code`], `tx` must have written nothing yet, and the account must be saved.
+pub(in crate::service) async fn pass<'a>(
+    tx: Tx<'a>,
+    account: &mut Account,
+    code: Option<&Secret>,
+) -> Result<Tx<'a>> {
+    if !account.mfa_enabled {
+        return Ok(tx);
+    }
+    let code = code
+        .filter(|code| !code.expose().is_empty())
+        .ok_or(Error::MfaRequired)?;
+    try_code(tx, account, code).await?.ok_or(WRONG_CODE)
+}
+
 /// As [`try_code`], for a signed-in user, whose failure is recorded as a refusal of `activity`.
 async fn require_code<'a>(
     tx: Tx<'a>,
@@ -114,11 +139,7 @@ async fn require_code<'a>(
 
 /// Hands the transaction back if the code is good: the account, once saved, will never take it again.
 /// A wrong one is counted, which commits `tx`, so that must have written nothing yet.
-pub(super) async fn try_code<'a>(
-    mut tx: Tx<'a>,
-    account: &mut Account,
-    code: &Secret,
-) -> Result<Option<Tx<'a>>> {
+async fn try_code<'a>(mut tx: Tx<'a>, account: &mut Account, code: &Secret) -> Result<Option<Tx<'a>>> {
     let attempt = Throttle::new(tx.call, &account.email_key).admit(&mut tx).await?;
     let code = Secret::from(code.expose().replace([' ', '-'], "").to_ascii_lowercase());
     if spend_recovery_code(&tx.ring, &mut account.row, &code)

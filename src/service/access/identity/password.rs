@@ -101,6 +101,7 @@ pub async fn change(call: &Call, current: &Secret, new: &Secret) -> Result<()> {
     account.row.password_hash = hash;
     account.save(&mut tx).await?;
     store::session::delete_of_user(&mut tx, user, Some(session)).await?;
+    store::invitation::delete(&mut tx, user).await?;
     tx.commit(call.activity(Activity::ChangePassword).target(user))
         .await
 }

@@ -16,7 +16,8 @@ use crate::service::store::{self, Lock};
 use crate::{Error, Result};
 
 const WRONG_PASSWORD: Error = Error::Unauthenticated("wrong email or password");
-const WRONG_CODE: Error = Error::Unauthenticated("the code is wrong, or has been used already");
+pub(in crate::service) const PASSWORDS_ARE_OFF: Error =
+    Error::Unauthenticated("passwords are switched off here: use single sign-on");
 const ENDED: Error =
     Error::Unauthenticated("the refresh token is invalid, or its session has ended: sign in again");
 
@@ -29,7 +30,7 @@ pub struct Tokens {
     pub access_token_expires_at: Timestamp,
 }
 
-pub(super) fn is_genuine(ring: &KeyRing, session: &Session) -> bool {
+pub(in crate::service) fn is_genuine(ring: &KeyRing, session: &Session) -> bool {
     let is_genuine = macs::of_session(ring, session).matches(&session.mac);
     if !is_genuine {
         log_tampering(format_args!("a session of user {}", session.user_id));
@@ -37,18 +38,30 @@ pub(super) fn is_genuine(ring: &KeyRing, session: &Session) -> bool {
     is_genuine
 }
 
-pub(super) fn is_live(session: &Session, lifetimes: Lifetimes, now: Timestamp) -> bool {
-    now < session.last_used_at + lifetimes.session_idle && now < session.created_at + lifetimes.session
+pub(in crate::service) fn is_live(session: &Session, lifetimes: Lifetimes, now: Timestamp) -> bool {
+    let lifetime = if session.by_provider {
+        lifetimes.session.min(lifetimes.provider_session)
+    } else {
+        lifetimes.session
+    };
+    now < session.last_used_at + lifetimes.session_idle && now < session.created_at + lifetime
 }
 
 /// An unknown email and a wrong password get the same answer for the same work.
+/// So does any password where passwords are off.
 pub async fn sign_in(call: &Call, email: &str, password: &Secret, code: Option<&Secret>) -> Result<Tokens> {
     let email_key = text::fold(&text::name("email", email)?);
     let account = load::by_email(call, &email_key).await?;
     let throttle = Throttle::new(call, &email_key);
-    let is_right = password::check(call, &throttle, account.as_ref(), password).await;
-    let outcome = match (is_right, &account) {
-        (Ok(true), Some(account)) => open(call, &throttle, account, code).await,
+    let refuses_passwords = call.app.sign_in.refuses_passwords;
+    let is_rescued = |account: &Account| account.rescued_until.is_some_and(|until| call.now() < until);
+    let usable = account
+        .as_ref()
+        .filter(|account| !refuses_passwords || is_rescued(account));
+    let is_right = password::check(call, &throttle, usable, password).await;
+    let outcome = match (is_right, usable) {
+        (Ok(true), Some(account)) => open_by_password(call, &throttle, account, code).await,
+        (Ok(_), _) if refuses_passwords => Err(PASSWORDS_ARE_OFF),
         (Ok(_), _) => Err(WRONG_PASSWORD),
         (Err(error), _) => Err(error),
     };
@@ -67,7 +80,11 @@ pub async fn sign_in(call: &Call, email: &str, password: &Secret, code: Option<&
 }
 
 /// An unknown email is never recorded: it may be a password in the wrong field.
-fn failed_sign_in(call: &Call, account: Option<&Account>, reason: impl Display) -> Event {
+pub(in crate::service) fn failed_sign_in(
+    call: &Call,
+    account: Option<&Account>,
+    reason: impl Display,
+) -> Event {
     let event = Event {
         actor_id: None,
         actor_name: None,
@@ -81,7 +98,12 @@ fn failed_sign_in(call: &Call, account: Option<&Account>, reason: impl Display) 
     }
 }
 
-async fn open(call: &Call, throttle: &Throttle, checked: &Account, code: Option<&Secret>) -> Result<Tokens> {
+async fn open_by_password(
+    call: &Call,
+    throttle: &Throttle,
+    checked: &Account,
+    code: Option<&Secret>,
+) -> Result<Tokens> {
     let mut tx = call.begin_with(Lock::Accounts).await?;
     // The account may have changed while its password was being checked.
     let mut account = match Account::require(&mut tx, checked.id).await {
@@ -89,14 +111,24 @@ async fn open(call: &Call, throttle: &Throttle, checked: &Account, code: Option<
         Ok(_) | Err(Error::NotFound(_)) => return Err(WRONG_PASSWORD),
         Err(error) => return Err(error),
     };
-    if account.mfa_enabled {
-        let code = code
-            .filter(|code| !code.expose().is_empty())
-            .ok_or(Error::MfaRequired)?;
-        tx = mfa::try_code(tx, &mut account, code).await?.ok_or(WRONG_CODE)?;
-        account.save(&mut tx).await?;
-    }
+    let mut tx = mfa::pass(tx, &mut account, code).await?;
     throttle.note_sign_in(&mut tx).await?;
+    let tokens = open(&mut tx, &mut account, Proof::Password).await?;
+    tx.commit(event_by(call, Activity::SignIn, &account)).await?;
+    Ok(tokens)
+}
+
+/// How someone has shown who they are.
+#[derive(PartialEq, Eq)]
+pub(in crate::service) enum Proof {
+    Password,
+    Provider,
+}
+
+/// Starts a session, and saves the account. The caller has checked the proof, and commits with the event.
+pub(in crate::service) async fn open(tx: &mut Tx<'_>, account: &mut Account, proof: Proof) -> Result<Tokens> {
+    account.row.last_sign_in_at = Some(tx.now);
+    account.save(tx).await?;
     let mut session = Session {
         id: SessionId::generate(),
         user_id: account.id,
@@ -105,12 +137,13 @@ async fn open(call: &Call, throttle: &Throttle, checked: &Account, code: Option<
         created_at: tx.now,
         last_used_at: tx.now,
         mac: Vec::new(),
+        by_provider: proof == Proof::Provider,
+        ip_address: tx.call.address.map(|address| address.to_string()),
+        user_agent: tx.call.user_agent.clone(),
     };
     session.mac = macs::of_session(&tx.ring, &session).finish();
-    store::session::insert(&mut tx, &session).await?;
-    let tokens = tokens(&tx, &session)?;
-    tx.commit(event_by(call, Activity::SignIn, &account)).await?;
-    Ok(tokens)
+    store::session::insert(tx, &session).await?;
+    tokens(tx, &session)
 }
 
 pub async fn refresh(call: &Call, refresh_token: &Secret) -> Result<Tokens> {
@@ -154,6 +187,7 @@ async fn rotate(call: &Call, id: SessionId, generation: i64) -> Result<Tokens> {
 }
 
 pub async fn sign_out(call: &Call, everywhere: bool) -> Result<()> {
+    let call = &call.even_before_enrolment();
     let (user, session) = call.session()?;
     let mut tx = call.begin_with(Lock::Accounts).await?;
     let event = call.activity(Activity::SignOut).target(user);
@@ -196,7 +230,7 @@ fn tokens(tx: &Tx<'_>, session: &Session) -> Result<Tokens> {
 }
 
 /// The actor is the account that has just proved itself, whatever the request's header held.
-fn event_by(call: &Call, activity: Activity, account: &Account) -> Event {
+pub(in crate::service) fn event_by(call: &Call, activity: Activity, account: &Account) -> Event {
     Event {
         actor_id: Some(account.id),
         actor_name: Some(account.name.clone()),

@@ -13,7 +13,7 @@ use crate::domain::Timestamp;
 use crate::service::context::audit::network_of;
 use crate::service::context::{Call, Tx};
 use crate::service::store::throttle::Counter;
-use crate::service::store::{self, Conn, Unaudited};
+use crate::service::store::{self, Conn, Lock, Unaudited};
 use crate::{Error, Result};
 
 const WINDOW: Duration = Duration::from_mins(5);
@@ -36,6 +36,28 @@ fn account_subject(ring: &KeyRing, email_key: &str) -> String {
     subject(ring, "account", email_key, "")
 }
 
+fn network_text(call: &Call) -> String {
+    let network = call.address.map(network_of);
+    network.map(|network| network.to_string()).unwrap_or_default()
+}
+
+fn address_subject(call: &Call) -> String {
+    subject(&call.ring(), "address", "", &network_text(call))
+}
+
+fn new_counter(subject: &str, now: Timestamp) -> Counter {
+    Counter {
+        subject: subject.to_owned(),
+        attempts: 0,
+        expires_at: now + WINDOW,
+    }
+}
+
+fn locked(until: Timestamp, now: Timestamp) -> Error {
+    let retry_after = (until.seconds() - now.seconds()).max(1);
+    Error::RateLimited { retry_after }
+}
+
 /// The names of the counters that concern one caller's attempts on one account.
 pub(super) struct Throttle {
     account: String,
@@ -53,15 +75,12 @@ pub(super) struct Attempt {
 impl Throttle {
     pub fn new(call: &Call, email_key: &str) -> Self {
         let ring = call.ring();
-        let network = call
-            .address
-            .map(|address| network_of(address).to_string())
-            .unwrap_or_default();
+        let network = network_text(call);
         let account = account_subject(&ring, email_key);
         Self {
             account_at_address: format!("{account}:{}", subject(&ring, "account", email_key, &network)),
             account,
-            address: subject(&ring, "address", "", &network),
+            address: address_subject(call),
             known_address: subject(&ring, "known", email_key, &network),
         }
     }
@@ -86,13 +105,7 @@ impl Throttle {
         ];
         let live = store::throttle::find_live(conn, &subjects.map(String::as_str), now).await?;
         let find = |subject: &str| live.iter().find(|counter| counter.subject == subject).cloned();
-        let find_or_start = |subject: &str| {
-            find(subject).unwrap_or_else(|| Counter {
-                subject: subject.to_owned(),
-                attempts: 0,
-                expires_at: now + WINDOW,
-            })
-        };
+        let find_or_start = |subject: &str| find(subject).unwrap_or_else(|| new_counter(subject, now));
         let is_known = find(&self.known_address).is_some();
         let account = find_or_start(if is_known {
             &self.account_at_address
@@ -104,8 +117,7 @@ impl Throttle {
         let account_locked_until = (account.attempts >= ATTEMPTS_PER_ACCOUNT).then_some(account.expires_at);
         let address_locked_until = (address.attempts >= ATTEMPTS_PER_ADDRESS).then_some(address.expires_at);
         if let Some(until) = account_locked_until.max(address_locked_until) {
-            let retry_after = (until.seconds() - now.seconds()).max(1);
-            return Err(Error::RateLimited { retry_after });
+            return Err(locked(until, now));
         }
         Ok(Attempt { account, address })
     }
@@ -137,6 +149,33 @@ impl Attempt {
         store::throttle::replace(&mut tx, &[self.account, self.address]).await?;
         tx.commit_unaudited(Unaudited::CountedAttempt).await
     }
+}
+
+/// For a proof that names no account, such as an invitation. Nobody can guess one, so the limit only
+/// bounds the work and the audit events that an address can cause.
+pub(in crate::service) async fn check_address(call: &Call) -> Result<()> {
+    let now = call.now();
+    let counter = address_counter(call, &mut call.conn().await?, now).await?;
+    if counter.attempts >= ATTEMPTS_PER_ADDRESS {
+        return Err(locked(counter.expires_at, now));
+    }
+    Ok(())
+}
+
+/// Counts a failure of such a proof, together with the address's wrong passwords.
+pub(in crate::service) async fn count_for_address(call: &Call) -> Result<()> {
+    let mut tx = call.begin_with(Lock::Accounts).await?;
+    let now = tx.now;
+    let mut counter = address_counter(call, &mut tx, now).await?;
+    counter.attempts += 1;
+    store::throttle::replace(&mut tx, &[counter]).await?;
+    tx.commit_unaudited(Unaudited::CountedAttempt).await
+}
+
+async fn address_counter(call: &Call, conn: &mut Conn, now: Timestamp) -> Result<Counter> {
+    let subject = address_subject(call);
+    let live = store::throttle::find_live(conn, &[&subject], now).await?.pop();
+    Ok(live.unwrap_or_else(|| new_counter(&subject, now)))
 }
 
 /// Forgets the failures on one account, from wherever they came.

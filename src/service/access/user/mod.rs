@@ -1,15 +1,21 @@
 //! Users: reading them, and one's own record.
 
 mod admin;
+mod edit;
+mod invite;
+mod roles;
 
-pub use admin::{UserChanges, assign_role, create, delete, unassign_role, update};
-pub(in crate::service) use admin::{apply, insert, join};
+pub use admin::{create, delete, update};
+pub use edit::UserChanges;
+pub(in crate::service) use edit::{apply, insert};
+pub use invite::{accept_invitation, invitation_ends, invite, reinvite};
+pub use roles::{assign_role, unassign_role};
 
 use super::identity::password::{Confirmed, require_own};
 use super::identity::{Account, load};
 use crate::domain::search::Search;
-use crate::domain::{Change, Page, PageRequest, Secret, UserId, required, text};
-use crate::permission::action::{ListUsers, ReadSelf, WriteSelf};
+use crate::domain::{Change, Page, PageRequest, Secret, Timestamp, UserId, required, text};
+use crate::permission::action::{ListSignIns, ListUsers, ReadSelf, WriteSelf};
 use crate::permission::{Node, Permit};
 use crate::service::context::{Call, Caller};
 pub use crate::service::store::user::UserRow;
@@ -39,10 +45,25 @@ pub async fn list(
     Ok(page.with_rows(|_| accounts))
 }
 
-/// Who lacks a second factor is for the user and their administrators to know.
-pub fn mfa_enabled(caller: &Caller, account: &Account) -> Option<bool> {
+/// How someone can sign in.
+pub struct SignInWays {
+    pub password: bool,
+    pub second_factor: bool,
+    pub single_sign_on: bool,
+}
+
+/// That is for the user and their administrators to know.
+pub fn sign_in_ways(caller: &Caller, account: &Account) -> Option<SignInWays> {
     let may_know = caller.user() == Some(account.id) || caller.access.holds(Node::UserAdminList, None);
-    may_know.then_some(account.mfa_enabled)
+    may_know.then(|| SignInWays {
+        password: !account.password_hash.is_empty(),
+        second_factor: account.mfa_enabled,
+        single_sign_on: account.identity_subject.is_some(),
+    })
+}
+
+pub fn last_sign_in(_permit: Permit<'_, ListSignIns>, account: &Account) -> Option<Timestamp> {
+    account.last_sign_in_at
 }
 
 /// Whether the caller holds all that the user holds. Only those who could learn it by trying a change are told.

@@ -21,12 +21,19 @@ macro_rules! activities {
 }
 
 activities! {
-    SignIn "session.sign_in" "a sign-in. A failed one has the user as its target, and no actor";
+    SignIn "session.sign_in"
+        "a sign-in, by password or single sign-on. A failed one has the user as its target, and no actor";
     Refresh "session.refresh" "`refreshSession`";
     SignOut "session.sign_out" "`signOut`";
+    RevokeSession "session.revoke" "`revokeSession`. The target is the session's user";
+    ListSessions "session.list" "a refusal of `mySessions`";
     Authenticate "session.authenticate"
         "an invalid or revoked token or key. The target is the token's user, or the key's id";
     ChangePassword "user.change_password" "`changePassword`";
+    AcceptInvitation "user.accept_invitation" "`acceptInvitation`";
+    Provision "user.provision" "a user whom their first single sign-on has made";
+    Link "user.link" "an identity at the provider that has joined a user, by an invitation or a verified email";
+    FollowGroups "user.provider_roles" "the roles that a sign-in has added and removed, to follow the user's groups";
     BeginMfa "user.mfa.begin" "`beginMfa`";
     ConfirmMfa "user.mfa.confirm" "`confirmMfa`";
     DisableMfa "user.mfa.disable" "`disableMfa`";

@@ -219,6 +219,7 @@ mod tests {
             statement_limit: None,
             master_key: KeySource::Given(master),
             lifetimes: Default::default(),
+            sign_in: Default::default(),
             clock: Default::default(),
         };
         let upgrade = Upgrade::new(&|_, _| {});

@@ -241,7 +241,7 @@ impl Writer {
         })
     }
 
-    /// For changes to users, sessions and throttles, which would otherwise race with a sign-in.
+    /// For changes to users, their roles, sessions and throttles, which would otherwise race with a sign-in.
     pub(in crate::service::store) fn for_accounts(&mut self) -> Result<&mut Self> {
         if !self.holds_accounts_lock {
             return Err(Error::internal(

@@ -39,7 +39,7 @@ const YIELD_TO_IMPORT: &str = "SELECT set_config('lock_timeout', '300ms', true)
 pub enum Lock {
     /// Everything but accounts.
     Records,
-    /// Users, sessions and throttles. Signing in takes only this one, so it waits for no other writer.
+    /// Users, their roles, sessions and throttles. Signing in takes only this one, so it waits for no other writer.
     Accounts,
     /// Both, as when the caller's roles decide whether they may change a user.
     Everything,
@@ -49,9 +49,11 @@ pub enum Lock {
 pub enum Unaudited {
     /// It only counts an attempt to give a password. The outcome is recorded by itself afterwards.
     CountedAttempt,
+    /// It only notes that a single sign-on ticket is used. The outcome is recorded by itself afterwards.
+    SpentTicket,
     /// It moves rows to a new key, and changes no value. The rotation's start and end are recorded.
     RotationBatch,
-    /// It removes sessions and counters that have run out, and so count for nothing any more.
+    /// It removes sessions, counters and tickets that have run out, and so count for nothing any more.
     Sweep,
     /// It changes the tables' layout, and no value.
     Upgrade,
