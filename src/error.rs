@@ -1,5 +1,6 @@
 //! The one error type, with the stable codes that clients see.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -18,7 +19,7 @@ pub enum Error {
     #[error("the sign-on provider cannot be used: {0}")]
     ProviderUnusable(String),
     #[error("missing permission: {}", .0.join(", "))]
-    MissingPermission(Vec<&'static str>),
+    MissingPermission(Vec<Cow<'static, str>>),
     #[error("{0}")]
     Forbidden(String),
     #[error("no such {0}")]

@@ -99,7 +99,7 @@ impl Case {
             values.push(("$destination", destination));
         }
         let email = format!("{word}@example.com");
-        for placeholder in ["$type", "$role", "$user", "$admin", "$key"]
+        for placeholder in ["$type", "$role", "$user", "$invited", "$admin", "$key"]
             .into_iter()
             .filter(|placeholder| needs(placeholder))
         {
@@ -118,6 +118,7 @@ impl Case {
                         )
                         .await
                 }
+                "$invited" => text(&admin.invite(json!({ "email": email })).await["userId"]),
                 "$admin" => text(&admin.data("{ me { id } }").await["me"]["id"]),
                 _ => {
                     let query = r#"mutation { createApiKey(input: { name: "k", permissions: [] }) { apiKey { id } } }"#;
@@ -214,7 +215,8 @@ async fn every_guarded_field_needs_exactly_its_own_nodes_for_the_right_company()
             );
             // These fields' parents need that node too.
             let falls_earlier = coordinate.starts_with("CredentialVersion.")
-                || ["Role.users", "Configuration.company"].contains(&coordinate.as_str());
+                || ["Role.users", "Configuration.company", "User.invitationExpiresAt"]
+                    .contains(&coordinate.as_str());
             assert!(
                 falls_earlier || path.last().unwrap() == case.field(),
                 "{coordinate}: {path:?}"

@@ -203,7 +203,9 @@ fn no_record_offers_bytes_or_a_hash_to_resolvers() {
             let fields = record.lines().take_while(|line| *line != "}");
             for field in fields.filter(|line| line.contains("Vec<u8>") || line.contains("_hash:")) {
                 assert!(
-                    field.trim().starts_with("pub(in crate::service) "),
+                    ["pub(in crate::service) ", "pub(super) "]
+                        .iter()
+                        .any(|hidden| field.trim().starts_with(hidden)),
                     "{module}: {field}"
                 );
                 hidden += 1;

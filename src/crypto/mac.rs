@@ -17,7 +17,8 @@ pub enum Purpose {
     Session = 4,
     ApiKey = 5,
     CredentialType = 6,
-    Credential = 7,
+    /// What covered a credential before migration 0005.
+    CredentialOwner = 7,
     RefreshToken = 8,
     ApiKeyToken = 9,
     RecoveryCode = 10,
@@ -26,6 +27,8 @@ pub enum Purpose {
     AuditEvent = 13,
     Invitation = 14,
     InvitationToken = 15,
+    Credential = 16,
+    CredentialVersion = 17,
 }
 
 /// A MAC in the making. Add its values in a fixed order, and end with `finish` or `matches`.

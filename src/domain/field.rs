@@ -51,6 +51,9 @@ pub struct FieldDefinition {
     /// It takes no new value, and keeps its old ones.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub retired: bool,
+    /// Its values then also need the node `restricted.` and this word.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub restriction: Option<String>,
 }
 
 /// The keys that are set: a plain one with its value, a secure one with `None`.
@@ -78,6 +81,14 @@ impl FieldDefinition {
             field.label = text::name("fields.label", &field.label)?;
             if matches!(field.value_type, ValueType::Password | ValueType::Totp) {
                 field.secure = true;
+            }
+            field.restriction = text::restriction("fields.restriction", field.restriction.as_deref())?;
+            if field.restriction.is_some() && !field.secure {
+                let problem = format!(
+                    "`{}` is plain, and only a secure field can be restricted",
+                    field.key
+                );
+                return Err(Error::bad_input("fields.restriction", problem));
             }
             checked.push(field);
         }

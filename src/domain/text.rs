@@ -91,6 +91,26 @@ pub fn is_identifier(text: &str) -> bool {
     (1..=64).contains(&text.len()) && text.bytes().all(is_allowed)
 }
 
+/// Whether it can be a token of a permission node, as it stands.
+pub fn is_word(text: &str) -> bool {
+    is_identifier(text) && !text.contains(|letter: char| letter.is_ascii_uppercase())
+}
+
+/// The word of a restriction, in lower case. A blank one is none.
+pub fn restriction(field: &str, value: Option<&str>) -> Result<Option<String>> {
+    let word = value.unwrap_or_default().trim().to_ascii_lowercase();
+    if word.is_empty() {
+        return Ok(None);
+    }
+    if !is_word(&word) {
+        return Err(Error::bad_input(
+            field,
+            format!("is one word, such as `domain-admin`, and {IDENTIFIER_RULE}"),
+        ));
+    }
+    Ok(Some(word))
+}
+
 pub fn check_password(field: &str, password: &str) -> Result<()> {
     if !PASSWORD_CHARS.contains(&password.chars().count()) {
         return Err(Error::bad_input(field, "must be 12 to 1,024 characters long"));

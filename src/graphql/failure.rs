@@ -14,7 +14,7 @@ pub fn server_error(error: &Error, request_id: &str, position: Option<Pos>) -> S
         // The specification spells it so.
         Error::MissingPermission(nodes) => {
             extensions.set("name", "InsufficentPermission");
-            extensions.set("missing", nodes.clone());
+            extensions.set("missing", Vec::from_iter(nodes.iter().map(ToString::to_string)));
         }
         Error::BadInput { field, .. } => extensions.set("field", field.as_str()),
         Error::Duplicate { field, .. } => extensions.set("field", *field),

@@ -186,6 +186,15 @@ pub async fn unguarded<'a, T, Resolving: Future<Output = Result<T>>>(
     settle(ctx, activity.name(), None, outcome)
 }
 
+/// For a field that cannot be `null`, and so cannot fail alone.
+pub fn field_error(ctx: &Context<'_>, error: &Error) -> async_graphql::Error {
+    let error = server_error(error, &request(ctx).id, None);
+    async_graphql::Error {
+        extensions: error.extensions,
+        ..async_graphql::Error::new(error.message)
+    }
+}
+
 /// An error costs this field alone.
 fn settle<T>(
     ctx: &Context<'_>,

@@ -3,7 +3,9 @@
 use std::sync::{Arc, OnceLock};
 
 use super::containment::Containment;
-use super::{Action, CompanyAction, GrantSet, Node, NodeSet, Pattern, Permit, Question, Scope, action};
+use super::{
+    Action, CompanyAction, GrantSet, Node, NodeSet, Pattern, Permit, Question, Scope, action, restriction,
+};
 use crate::domain::{CompanyId, Timestamp};
 use crate::{Error, Result};
 
@@ -194,6 +196,50 @@ impl Access {
         }
     }
 
+    /// Refuses unless it holds `restricted.<word>` for the company. Without a word there is nothing to look at.
+    #[inline]
+    pub fn require_restriction(&self, word: Option<&str>, company: CompanyId) -> Result<()> {
+        match word {
+            Some(word) if !self.grants_in(company, |grants| grants.holds_restriction(word)) => {
+                Err(missing_restriction(word))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// For a restriction on a type, which all companies share.
+    pub fn require_restriction_everywhere(&self, word: &str) -> Result<()> {
+        if !self.companies_for_restriction(word).is_all() {
+            return Err(missing_restriction(word));
+        }
+        Ok(())
+    }
+
+    /// For a row whose restriction cannot be known.
+    pub fn require_every_restriction(&self, company: CompanyId) -> Result<()> {
+        if !self.grants_in(company, GrantSet::holds_every_restriction) {
+            return Err(missing_restriction("*"));
+        }
+        Ok(())
+    }
+
+    pub fn companies_for_restriction(&self, word: &str) -> Scope {
+        if self
+            .key
+            .as_ref()
+            .is_some_and(|key| !key.grants.holds_restriction(word))
+        {
+            return Scope::none();
+        }
+        self.companies_of_sources(|source| source.grants.holds_restriction(word))
+    }
+
+    /// Whether some grants for the company pass `test`, and so do those of the key, if there is one.
+    fn grants_in(&self, company: CompanyId, test: impl Fn(&GrantSet) -> bool) -> bool {
+        let passes = |source: &GrantSource| source.scope.contains(company) && test(&source.grants);
+        self.sources.iter().any(passes) && self.key.iter().all(passes)
+    }
+
     /// The names of the catalog nodes that it holds, judged as by [`Self::holds`].
     pub fn node_names(&self, company: Option<CompanyId>) -> Vec<&'static str> {
         let held = company.map_or(self.held, |company| self.held_for(company));
@@ -301,5 +347,9 @@ impl Access {
 
 fn missing(nodes: &[Node], is_held: impl Fn(Node) -> bool) -> Error {
     let lacking = nodes.iter().filter(|node| !is_held(**node));
-    Error::MissingPermission(lacking.map(|node| node.name()).collect())
+    Error::MissingPermission(lacking.map(|node| node.name().into()).collect())
+}
+
+fn missing_restriction(word: &str) -> Error {
+    Error::MissingPermission(vec![restriction::node_of(word).into()])
 }

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::Pattern;
+use super::{Pattern, restriction};
 
 /// Whether a company scope narrows a node. Each node says so itself: there is no default.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -152,5 +152,6 @@ pub(super) static COMPANY_BOUND_RESOURCES: LazyLock<Vec<&str>> = LazyLock::new(|
         .filter(|node| node.is_company_bound() && **node != Node::Everything);
     let mut resources: Vec<&str> = bound.map(|node| node.resource()).collect();
     resources.dedup();
+    resources.push(restriction::RESOURCE);
     resources
 });

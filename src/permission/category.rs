@@ -1,6 +1,6 @@
 //! The groups in which the catalog is shown.
 
-use super::Node;
+use super::{Node, restriction};
 
 #[derive(Debug)]
 pub struct Category {
@@ -30,7 +30,7 @@ const fn category(key: &'static str, name: &'static str, description: &'static s
     }
 }
 
-pub static CATEGORIES: [Category; 12] = [
+pub static CATEGORIES: [Category; 13] = [
     Category {
         resource: "*",
         ..category("global", "Global", "Everything at once.")
@@ -44,6 +44,11 @@ pub static CATEGORIES: [Category; 12] = [
         "credential",
         "Credentials",
         "Credentials, their fields, their secrets and their history.",
+    ),
+    category(
+        restriction::RESOURCE,
+        "Restrictions",
+        "A node for each word that restricts a credential or a field. `credential.*` grants none of them.",
     ),
     category(
         "credential_type",

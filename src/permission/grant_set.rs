@@ -1,10 +1,13 @@
 //! The patterns of one role, user or API key, and the rules for saving them.
 
-use super::{Node, NodeSet, Pattern};
+use super::pattern::Token;
+use super::{Node, NodeSet, Pattern, restriction};
 use crate::{Error, Result};
 
 const MAX_PATTERNS: usize = 1000;
 const QUOTED_CHARS: usize = 80;
+/// A first word this close to `restricted`, such as `restriction`, is taken to mean it.
+const MAX_TYPOS: usize = 3;
 /// Frontends may invent nodes under these, so a grant there need not match the catalog.
 const FRONTEND_PREFIXES: [&str; 2] = ["ui.", "admin."];
 
@@ -13,12 +16,19 @@ const FRONTEND_PREFIXES: [&str; 2] = ["ui.", "admin."];
 pub struct GrantSet {
     patterns: Vec<Pattern>,
     nodes: NodeSet,
+    /// The words of the restrictions that it holds.
+    restrictions: Vec<Token>,
 }
 
 impl GrantSet {
     pub fn compile(patterns: Vec<Pattern>) -> Self {
         let nodes = NodeSet::matching(|node| patterns.iter().any(|pattern| pattern.includes(node)));
-        Self { patterns, nodes }
+        let restrictions = patterns.iter().filter_map(Pattern::restriction_words).collect();
+        Self {
+            patterns,
+            nodes,
+            restrictions,
+        }
     }
 
     pub fn everything() -> Self {
@@ -89,6 +99,21 @@ impl GrantSet {
         self.nodes
     }
 
+    /// The catalog nodes that it grants. `restrictions` are the words in use.
+    pub fn node_names(&self, restrictions: &[String]) -> Vec<String> {
+        let fixed = self.nodes.iter().map(|node| node.name().to_owned());
+        let held = restrictions.iter().filter(|word| self.holds_restriction(word));
+        fixed.chain(held.map(|word| restriction::node_of(word))).collect()
+    }
+
+    pub(super) fn holds_restriction(&self, word: &str) -> bool {
+        self.restrictions.iter().any(|words| words.admits(word))
+    }
+
+    pub(super) fn holds_every_restriction(&self) -> bool {
+        self.restrictions.contains(&Token::NoneOf(Vec::new()))
+    }
+
     /// The patterns that each match all that `wanted` does.
     pub(super) fn granting<'a>(&'a self, wanted: &Pattern) -> impl Iterator<Item = &'a Pattern> {
         self.patterns.iter().filter(|pattern| pattern.includes(wanted))
@@ -126,7 +151,14 @@ fn parse_grant(text: &str) -> Result<Pattern, String> {
     let is_for_frontends = FRONTEND_PREFIXES
         .iter()
         .any(|prefix| pattern.as_str().starts_with(prefix));
-    if granted.is_empty() && !is_for_frontends {
+    // A word may be granted before anything carries it, since setting it takes its node.
+    let is_for_restrictions = pattern.names_restrictions() && pattern.restriction_words().is_some();
+    if is_for_restrictions && pattern.as_str().contains("*.") {
+        return Err(format!(
+            "`{pattern}` misleads: tokens after `*` are never looked at, so it would grant every restriction"
+        ));
+    }
+    if granted.is_empty() && !is_for_frontends && !is_for_restrictions {
         let suggestion = nearest_grant(&pattern);
         return Err(format!(
             "`{pattern}` matches no permission node: did you mean `{suggestion}`?"
@@ -165,6 +197,13 @@ fn check_does_not_mislead(pattern: &Pattern, granted: NodeSet) -> Result<(), Str
 
 /// What someone who typed a pattern that grants nothing most likely meant.
 fn nearest_grant(pattern: &Pattern) -> String {
+    let (first, rest) = pattern
+        .as_str()
+        .split_once('.')
+        .unwrap_or((pattern.as_str(), "*"));
+    if strsim::levenshtein(first, restriction::RESOURCE) <= MAX_TYPOS {
+        return restriction::node_of(rest.split('.').next().unwrap_or(rest));
+    }
     let widened = format!("{pattern}.*");
     if let Ok(wider) = Pattern::parse(&widened)
         && !NodeSet::granted_by(&wider).is_empty()

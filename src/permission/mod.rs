@@ -25,6 +25,7 @@ mod node_set;
 mod pattern;
 mod permit;
 mod question;
+pub mod restriction;
 mod scope;
 
 pub use access::{Access, Decision, GrantSource, Issuer};

@@ -18,7 +18,7 @@ pub(super) enum Token {
 }
 
 impl Token {
-    fn admits(&self, word: &str) -> bool {
+    pub(super) fn admits(&self, word: &str) -> bool {
         let is_among = |words: &[String]| words.binary_search_by(|listed| listed.as_str().cmp(word)).is_ok();
         match self {
             Self::OneOf(words) => is_among(words),

@@ -1,6 +1,6 @@
 //! A node that someone asks about, with `checkPermissions` and the like.
 
-use super::{Node, Pattern};
+use super::{Node, Pattern, restriction};
 use crate::{Error, Result};
 
 const MAX_QUESTIONS: usize = 500;
@@ -30,8 +30,14 @@ impl Question {
         Ok(questions)
     }
 
-    pub fn whole_catalog() -> impl Iterator<Item = Self> {
-        Node::ALL.iter().filter_map(|node| Self::parse(node.name()))
+    /// `restrictions` are the words in use.
+    pub fn whole_catalog(restrictions: &[String]) -> Vec<Self> {
+        let fixed = Node::ALL.iter().map(|node| node.name().to_owned());
+        let restricted = restrictions.iter().map(|word| restriction::node_of(word));
+        fixed
+            .chain(restricted)
+            .filter_map(|node| Self::parse(&node))
+            .collect()
     }
 
     fn parse(text: &str) -> Option<Self> {

@@ -98,6 +98,9 @@ pub struct CredentialRecord {
     /// A position in `Records::types`. `None` stands for Login.
     #[serde(rename = "type")]
     pub type_position: Option<usize>,
+    /// It governs every version.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub restriction: Option<String>,
     pub current: CredentialState,
     /// Its earlier versions, oldest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

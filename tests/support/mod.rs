@@ -6,6 +6,7 @@ mod cluster;
 mod database;
 mod fixtures;
 pub mod generated;
+mod invitations;
 mod lists;
 pub mod log;
 mod operator;

@@ -6,9 +6,8 @@ use qrcode::render::svg;
 
 use crate::Error;
 use crate::domain::Secret;
-use crate::graphql::guard::unguarded;
+use crate::graphql::guard::{field_error, unguarded};
 use crate::graphql::scalar::DateTime;
-use crate::graphql::server_error;
 use crate::service::access::identity::session::{self, Tokens};
 use crate::service::access::identity::{mfa, password};
 use crate::service::context::audit::Activity;
@@ -47,19 +46,11 @@ struct MfaEnrolment {
 #[ComplexObject]
 impl MfaEnrolment {
     /// That QR code, as an SVG document.
-    async fn qr_code_svg(&self) -> async_graphql::Result<String> {
-        let code = QrCode::new(&self.uri).map_err(|_| too_long_for_a_qr_code())?;
+    async fn qr_code_svg(&self, ctx: &Context<'_>) -> async_graphql::Result<String> {
+        // The URI holds the user's email, in which one character may take twelve.
+        let too_long = Error::conflict("the email address is too long for a QR code: ask for `secret` alone");
+        let code = QrCode::new(&self.uri).map_err(|_| field_error(ctx, &too_long))?;
         Ok(code.render::<svg::Color<'_>>().build())
-    }
-}
-
-/// The URI holds the user's email, in which one character may take twelve.
-fn too_long_for_a_qr_code() -> async_graphql::Error {
-    let cause = Error::conflict("the email address is too long for a QR code: ask for `secret` alone");
-    let error = server_error(&cause, "", None);
-    async_graphql::Error {
-        extensions: error.extensions,
-        ..async_graphql::Error::new(error.message)
     }
 }
 

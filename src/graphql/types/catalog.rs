@@ -2,60 +2,102 @@
 
 use async_graphql::{Context, Object, SimpleObject};
 
+use crate::Result;
 use crate::graphql::annotate::fields_guarded_by;
 use crate::graphql::guard::{Guarded, guard};
 use crate::permission::action::ReadRole;
-use crate::permission::{CATEGORIES, Category, Node, NodeSet, Pattern, Question, grant_problem};
+use crate::permission::{
+    CATEGORIES, Category, GrantSet, Node, Pattern, Permit, Question, grant_problem, restriction,
+};
+use crate::service::context::Call;
+use crate::service::vault::restriction::words_in_use;
 
-struct PermissionCategory(&'static Category);
+struct PermissionCategory {
+    category: &'static Category,
+    /// The words in use, if this is their category.
+    restrictions: Vec<String>,
+}
+
+impl PermissionCategory {
+    async fn load(call: &Call, permit: Permit<'_, ReadRole>, category: &'static Category) -> Result<Self> {
+        let mut restrictions = Vec::new();
+        if category.key == restriction::RESOURCE {
+            restrictions = words_in_use(call, permit).await?;
+        }
+        Ok(Self {
+            category,
+            restrictions,
+        })
+    }
+}
 
 /// A group of permission nodes.
 #[Object]
 impl PermissionCategory {
     /// Names it in `permissionCategory`.
     fn key(&self) -> &str {
-        self.0.key
+        self.category.key
     }
 
     /// What to call it on screen.
     fn name(&self) -> &str {
-        self.0.name
+        self.category.name
     }
 
     /// What its nodes are about.
     fn description(&self) -> &str {
-        self.0.description
+        self.category.description
     }
 
     /// Its nodes. A node can be in more than one category.
     fn nodes(&self) -> Vec<PermissionNode> {
-        self.0.nodes().map(PermissionNode).collect()
+        nodes_of(self.category.nodes(), &self.restrictions)
     }
 }
 
-struct PermissionNode(Node);
+enum PermissionNode {
+    Fixed(Node),
+    Restriction(String),
+}
+
+fn nodes_of(fixed: impl Iterator<Item = Node>, restrictions: &[String]) -> Vec<PermissionNode> {
+    let restricted = restrictions.iter().cloned().map(PermissionNode::Restriction);
+    fixed.map(PermissionNode::Fixed).chain(restricted).collect()
+}
 
 /// One thing that a caller can be allowed to do.
 #[Object]
 impl PermissionNode {
     /// Its name, such as `company.fetch`.
-    fn node(&self) -> &str {
-        self.0.name()
+    fn node(&self) -> String {
+        match self {
+            Self::Fixed(node) => node.name().to_owned(),
+            Self::Restriction(word) => restriction::node_of(word),
+        }
     }
 
     /// What it lets the caller do.
-    fn description(&self) -> &str {
-        self.0.description()
+    fn description(&self) -> String {
+        match self {
+            Self::Fixed(node) => node.description().to_owned(),
+            Self::Restriction(word) => format!("Use one's other nodes on what is restricted to `{word}`."),
+        }
     }
 
     /// The nodes without which it opens nothing.
     fn dependencies(&self) -> Vec<&str> {
-        self.0.dependencies().iter().map(|node| node.name()).collect()
+        match self {
+            Self::Fixed(node) => node.dependencies().iter().map(|node| node.name()).collect(),
+            Self::Restriction(_) => Vec::new(),
+        }
     }
 
-    /// The fields that it guards, such as `Company.address`.
+    /// The fields that it guards, such as `Company.address`. A restriction guards records, and so has none.
     fn used_in(&self, ctx: &Context<'_>) -> Vec<String> {
-        fields_guarded_by(&ctx.schema_env.registry, self.0)
+        match self {
+            Self::Fixed(node) => fields_guarded_by(&ctx.schema_env.registry, *node),
+            Self::Restriction(_) => Vec::new(),
+        }
     }
 }
 
@@ -77,16 +119,21 @@ pub struct CatalogQuery;
 impl CatalogQuery {
     /// Every permission node, by category.
     async fn permission_catalog(&self, ctx: &Context<'_>) -> Guarded<ReadRole, Vec<PermissionCategory>> {
-        guard(ctx, |_, _| async {
-            Ok(Vec::from_iter(CATEGORIES.iter().map(PermissionCategory)))
+        guard(ctx, |call, permit| async move {
+            let mut categories = Vec::new();
+            for category in &CATEGORIES {
+                categories.push(PermissionCategory::load(call, permit, category).await?);
+            }
+            Ok(categories)
         })
         .await
     }
 
     /// Every permission node, once.
     async fn permission_nodes(&self, ctx: &Context<'_>) -> Guarded<ReadRole, Vec<PermissionNode>> {
-        guard(ctx, |_, _| async {
-            Ok(Vec::from_iter(Node::ALL.iter().copied().map(PermissionNode)))
+        guard(ctx, |call, permit| async move {
+            let restrictions = words_in_use(call, permit).await?;
+            Ok(nodes_of(Node::ALL.iter().copied(), &restrictions))
         })
         .await
     }
@@ -97,11 +144,11 @@ impl CatalogQuery {
         ctx: &Context<'_>,
         #[graphql(desc = "The category's key, such as `credential`.")] key: String,
     ) -> Guarded<ReadRole, PermissionCategory> {
-        guard(ctx, |_, _| async {
-            Ok(CATEGORIES
-                .iter()
-                .find(|category| category.key == key)
-                .map(PermissionCategory))
+        guard(ctx, |call, permit| async move {
+            match CATEGORIES.iter().find(|category| category.key == key) {
+                Some(category) => Ok(Some(PermissionCategory::load(call, permit, category).await?)),
+                None => Ok(None),
+            }
         })
         .await
     }
@@ -113,15 +160,15 @@ impl CatalogQuery {
         #[graphql(desc = "The pattern, such as `credential.[fetch,update]`.")] pattern: String,
         #[graphql(desc = "The nodes to try it on, instead of the catalog's.")] nodes: Option<Vec<String>>,
     ) -> Guarded<ReadRole, PatternPreview> {
-        guard(ctx, |_, _| async {
+        guard(ctx, |call, permit| async move {
             let parsed = Pattern::parse(&pattern).ok();
             let questions = nodes.as_deref().map(Question::parse_all).transpose()?;
             let matches = match (&parsed, questions) {
                 (None, _) => Vec::new(),
-                (Some(parsed), None) => NodeSet::granted_by(parsed)
-                    .iter()
-                    .map(|node| node.name().to_owned())
-                    .collect(),
+                (Some(parsed), None) => {
+                    let restrictions = words_in_use(call, permit).await?;
+                    GrantSet::compile(vec![parsed.clone()]).node_names(&restrictions)
+                }
                 (Some(parsed), Some(questions)) => questions
                     .iter()
                     .map(Question::node)

@@ -11,11 +11,10 @@ use super::credential_type::CredentialType;
 use super::credential_value::{
     CredentialField, CredentialVersion, PastState, SecureValue, TotpCode, fields_of,
 };
-use super::decision::nodes_held_for;
 use super::page_node;
 use crate::domain::{CredentialId, Page};
 use crate::graphql::connection::Connection;
-use crate::graphql::guard::{Guarded, guard, guard_in};
+use crate::graphql::guard::{Guarded, call, guard, guard_in};
 use crate::graphql::json_writer::{JsonList, direct_fields};
 use crate::graphql::scalar::DateTime;
 use crate::graphql::siblings::{Sibling, keys_of};
@@ -25,7 +24,7 @@ use crate::permission::action::{
 use crate::service::vault::credential::{self, Target, Version};
 use crate::service::vault::{configuration, credential_type};
 
-page_node!(Credential(credential::Credential) by credential::Credential);
+page_node!(Credential(credential::Credential) by credential::CredentialRow);
 
 direct_fields!(Credential { "id" => id, "name" => name, "description" => description, "folder" => folder });
 
@@ -87,9 +86,29 @@ impl Credential {
         self.0.type_id.into()
     }
 
-    /// The nodes that the caller holds for it, so that a screen can choose its buttons.
+    /// The nodes that the caller holds for it, so that a screen can choose its buttons. Those that its restriction
+    /// takes away are left out.
     fn my_permissions(&self, ctx: &Context<'_>) -> Vec<&'static str> {
-        nodes_held_for(ctx, self.0.company_id)
+        let caller = call(ctx).caller();
+        caller.map_or_else(|_| Vec::new(), |caller| self.0.nodes_held(&caller.access))
+    }
+
+    /// A word, such as `domain-admin`. Its secrets and every change to it then also need `restricted.domain-admin`,
+    /// for its company. Setting, changing or lifting it takes the old node and the new one.
+    fn restriction(&self) -> Option<&str> {
+        self.0.restriction()
+    }
+
+    /// Whether the caller holds its restriction. Without one, they do.
+    fn cleared(&self, ctx: &Context<'_>) -> bool {
+        let caller = call(ctx).caller();
+        caller.is_ok_and(|caller| self.0.check_restriction(&caller.access).is_ok())
+    }
+
+    /// False if its row was changed outside ttscm. Its name then says so, its other details are `null`, and its
+    /// fields and secrets are errors.
+    fn intact(&self) -> bool {
+        self.0.is_intact()
     }
 
     /// The company that it belongs to.
@@ -140,12 +159,13 @@ impl Credential {
                 credential::field_layouts(call, permit, keys_of(rows, |credential| [credential.type_id]))
             };
             let types = self.0.load_for_all(ctx, load).await?;
-            fields_of(permit, &types, &self.0, None)
+            fields_of(call, permit, &types, &self.0, None)
         })
         .await
     }
 
-    /// The secure values that are set, exactly as written. Each reveal is recorded in the audit log.
+    /// The secure values that are set, exactly as written. Each reveal is recorded in the audit log. A field whose
+    /// restriction the caller lacks is left out, or is `FORBIDDEN` if `keys` names it.
     async fn secure_values(
         &self,
         ctx: &Context<'_>,

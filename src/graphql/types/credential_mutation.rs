@@ -52,6 +52,7 @@ struct CreateCredentialInput {
     /// The device or service that it opens, which must be of the same company.
     configuration_id: Option<ID>,
     expires_at: Option<DateTime>,
+    restriction: Option<String>,
     /// Its values, plain and secure alike.
     #[graphql(default)]
     fields: Vec<FieldValueInput>,
@@ -66,12 +67,13 @@ struct UpdateCredentialInput {
     /// The device or service that it opens, which must be of the same company.
     configuration_id: MaybeUndefined<ID>,
     expires_at: MaybeUndefined<DateTime>,
+    restriction: MaybeUndefined<String>,
 }
 
 macro_rules! credential_changes {
     ($input:ident) => {
         changes!($input => CredentialChanges {
-            name, description, folder;
+            name, description, folder, restriction;
             configuration_id: try_convert($input.configuration_id, |id| ConfigurationId::parse("configurationId", &id))?,
             expires_at: convert($input.expires_at, |instant| instant.0)
         })
@@ -147,7 +149,7 @@ impl CredentialMutation {
         .await
     }
 
-    /// Makes a new version with the details and values of an earlier one.
+    /// Makes a new version with the details and values of an earlier one. Its restriction stays as it is.
     async fn revert_credential(
         &self,
         ctx: &Context<'_>,

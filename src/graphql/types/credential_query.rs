@@ -8,7 +8,7 @@ use crate::domain::folder::FolderPath;
 use crate::domain::{CompanyId, ConfigurationId, CredentialId, CredentialTypeId, UserId};
 use crate::graphql::connection::Connection;
 use crate::graphql::guard::{Guarded, Root, guard_across};
-use crate::graphql::input::optional_id;
+use crate::graphql::input::{exact, optional_id};
 use crate::graphql::scalar::DateTime;
 use crate::permission::action::{FetchCredential, ListCredentials, ListExposed};
 use crate::service::vault::credential;
@@ -34,6 +34,8 @@ struct CredentialFilter {
     configuration_id: Option<ID>,
     /// Only those whose `updatedAt` is this instant or later.
     updated_since: Option<DateTime>,
+    /// Only those that carry this word themselves.
+    restriction: Option<String>,
 }
 
 #[derive(Default)]
@@ -76,6 +78,8 @@ impl CredentialQuery {
                 folder: FolderPath::parse("filter.folder", filter.folder.as_deref())?,
                 updated_since: filter.updated_since.map(|instant| instant.0),
                 expires_before: filter.expires_before.map(|instant| instant.0),
+                restriction: exact("filter.restriction", filter.restriction)?
+                    .map(|word| word.to_ascii_lowercase()),
                 trashed: filter.trashed,
             };
             let page = credential::list(call, permit, &filter, search.as_deref(), &request).await?;

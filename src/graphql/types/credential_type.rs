@@ -71,6 +71,7 @@ impl CredentialType {
             required: field.required,
             secure: field.secure,
             retired: field.retired,
+            restriction: field.restriction.clone(),
             built_in: type_change::is_built_in(&self.0, &field.key),
         };
         self.0.definitions.iter().map(convert).collect()
@@ -102,6 +103,8 @@ struct FieldDefinition {
     secure: bool,
     /// Whether it takes no new value. It keeps its old ones, and is required no longer.
     retired: bool,
+    /// A word. Reading or writing this field of any credential then also needs `restricted.` and that word.
+    restriction: Option<String>,
     /// Whether it is one of Login's six, which cannot be dropped or retyped.
     built_in: bool,
 }
@@ -119,11 +122,15 @@ struct FieldDefinitionInput {
     secure: bool,
     /// A retired field takes no new value and keeps its old ones. Left out, it stays as it is.
     retired: Option<bool>,
+    /// For a secure field. Left out, it stays, and `null` lifts it. A change takes the old node and the new one,
+    /// for all companies.
+    restriction: MaybeUndefined<String>,
 }
 
 fn definitions(fields: Vec<FieldDefinitionInput>) -> Vec<FieldChange> {
     let convert = |field: FieldDefinitionInput| FieldChange {
         keeps_retirement: field.retired.is_none(),
+        keeps_restriction: field.restriction.is_undefined(),
         definition: domain::FieldDefinition {
             key: field.key,
             label: field.label,
@@ -131,6 +138,7 @@ fn definitions(fields: Vec<FieldDefinitionInput>) -> Vec<FieldChange> {
             required: field.required,
             secure: field.secure,
             retired: field.retired.unwrap_or_default(),
+            restriction: field.restriction.take(),
         },
     };
     fields.into_iter().map(convert).collect()

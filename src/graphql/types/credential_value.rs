@@ -5,15 +5,16 @@ use std::sync::Arc;
 use async_graphql::{Context, ID, Object, SimpleObject};
 
 use super::credential_type::ValueType;
-use crate::domain::FieldDefinition;
+use crate::domain::{CompanyId, FieldDefinition};
 use crate::graphql::connection::PageNode;
-use crate::graphql::guard::{Guarded, guard_in};
+use crate::graphql::guard::{Guarded, call, guard_in};
 use crate::graphql::json_writer::{JsonList, direct_fields};
 use crate::graphql::scalar::DateTime;
 use crate::graphql::siblings::{Sibling, keys_of};
-use crate::permission::Permit;
 use crate::permission::action::{FetchFields, Reveal};
-use crate::service::vault::credential::{self, Credential, Revealed, Target, Version};
+use crate::permission::{Access, Permit};
+use crate::service::context::{Call, Caller};
+use crate::service::vault::credential::{self, Credential, Revealed, Target, Version, VersionRow};
 use crate::service::vault::credential_type::{CredentialType, Types};
 use crate::{Error, Result};
 
@@ -22,9 +23,19 @@ pub struct CredentialField {
     index: usize,
     /// `None` if it is not set, and `Some(None)` if it is set and secure.
     stored: Option<Option<String>>,
+    owner: Owner,
+}
+
+/// What a field must know of its credential, to say what the caller may do with it.
+#[derive(Clone, Copy)]
+struct Owner {
+    company: CompanyId,
+    is_cleared: bool,
+    is_trashed: bool,
 }
 
 pub fn fields_of(
+    call: &Call,
     permit: Permit<'_, FetchFields>,
     types: &Types,
     credential: &Credential,
@@ -35,12 +46,18 @@ pub fn fields_of(
         .ok_or(Error::NotFound("credential type"))?
         .clone()?;
     let mut values = credential.plain_values(permit, version)?;
+    let owner = Owner {
+        company: credential.company_id,
+        is_cleared: credential.check_restriction(&call.caller()?.access).is_ok(),
+        is_trashed: credential.trashed_at.is_some(),
+    };
     let mut fields = Vec::with_capacity(kind.definitions.len());
     for (index, field) in kind.definitions.iter().enumerate() {
         fields.push(CredentialField {
             kind: kind.clone(),
             index,
             stored: values.remove(&field.key),
+            owner,
         });
     }
     Ok(JsonList(fields))
@@ -49,6 +66,11 @@ pub fn fields_of(
 impl CredentialField {
     fn definition(&self) -> &FieldDefinition {
         &self.kind.definitions[self.index]
+    }
+
+    fn is_cleared_for(&self, access: &Access) -> bool {
+        let word = self.definition().restriction.as_deref();
+        self.owner.is_cleared && access.require_restriction(word, self.owner.company).is_ok()
     }
 }
 
@@ -83,6 +105,26 @@ impl CredentialField {
     /// Whether it takes no new value.
     fn retired(&self) -> bool {
         self.definition().retired
+    }
+
+    /// The word that its type restricts it to, if any.
+    fn restriction(&self) -> Option<&str> {
+        self.definition().restriction.as_deref()
+    }
+
+    /// Whether the caller holds its restriction and its credential's, as it takes to reveal or write it.
+    fn cleared(&self, ctx: &Context<'_>) -> bool {
+        let caller = call(ctx).caller();
+        caller.is_ok_and(|caller| self.is_cleared_for(&caller.access))
+    }
+
+    /// Whether `secureValues` would give the caller its value.
+    fn can_reveal(&self, ctx: &Context<'_>) -> bool {
+        let Ok(Caller { access, .. }) = call(ctx).caller() else {
+            return false;
+        };
+        let has_a_secret = self.definition().secure && self.stored.is_some() && !self.owner.is_trashed;
+        has_a_secret && access.permit_in::<Reveal>(self.owner.company).is_ok() && self.is_cleared_for(access)
     }
 
     /// Whether it has a value.
@@ -146,9 +188,9 @@ impl PastState {
 pub struct CredentialVersion(pub Sibling<PastState>);
 
 impl PageNode for CredentialVersion {
-    type Row = Version;
+    type Row = VersionRow;
 
-    fn row(&self) -> &Version {
+    fn row(&self) -> &VersionRow {
         &self.0.version
     }
 }
@@ -199,9 +241,14 @@ impl CredentialVersion {
     }
 
     /// The keys of the fields that it wrote, and any of `name`, `description`, `folder`,
-    /// `configurationId` and `expiresAt` that it changed.
+    /// `configurationId`, `expiresAt` and `restriction` that it changed.
     fn changed_keys(&self) -> Vec<&str> {
         self.0.version.changed_keys().collect()
+    }
+
+    /// False if its row was changed outside ttscm. It then shows as little as such a credential does.
+    fn intact(&self) -> bool {
+        self.0.version.is_intact()
     }
 
     /// Every field of the type, with the value that it had then.
@@ -211,12 +258,13 @@ impl CredentialVersion {
                 credential::field_layouts(call, permit, keys_of(states, |state| [state.credential.type_id]))
             };
             let types = self.0.load_for_all(ctx, load).await?;
-            fields_of(permit, &types, &self.0.credential, Some(&self.0.version))
+            fields_of(call, permit, &types, &self.0.credential, Some(&self.0.version))
         })
         .await
     }
 
-    /// The secure values that were set then. Each reveal is recorded in the audit log.
+    /// The secure values that were set then, under the restrictions in force now. Each reveal is recorded in the
+    /// audit log.
     async fn secure_values(
         &self,
         ctx: &Context<'_>,

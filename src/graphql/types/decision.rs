@@ -12,6 +12,7 @@ use crate::permission::action::ExplainUsers;
 use crate::permission::{Access, GrantSource, Issuer, Pattern, Question};
 use crate::service::access::explain;
 use crate::service::context::audit::Activity;
+use crate::service::vault::restriction;
 
 /// Whether a node is held, and what grants it.
 #[derive(SimpleObject)]
@@ -81,7 +82,7 @@ pub struct DecisionQuery;
 
 #[Object]
 impl DecisionQuery {
-    /// The catalog nodes that the caller holds. For any signed-in caller.
+    /// The catalog nodes that the caller holds, without those of restrictions. For any signed-in caller.
     async fn my_permissions(
         &self,
         ctx: &Context<'_>,
@@ -129,7 +130,8 @@ impl DecisionQuery {
         guard(ctx, |call, permit| async move {
             let mut questions = Question::parse_all(&nodes)?;
             if with_catalog == Some(true) {
-                questions.extend(Question::whole_catalog());
+                let words = restriction::words_in_use(call, call.permit()?).await?;
+                questions.extend(Question::whole_catalog(&words));
             }
             let company = optional_id("companyId", company_id, CompanyId::parse)?;
             let access = explain::access_of(call, permit, UserId::parse("userId", &user_id)?).await?;

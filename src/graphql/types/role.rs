@@ -8,7 +8,7 @@ use super::{DeletePayload, page_node, payload};
 use crate::Error;
 use crate::domain::RoleId;
 use crate::graphql::connection::Connection;
-use crate::graphql::guard::{Guarded, call, guard};
+use crate::graphql::guard::{Guarded, call, field_error, guard};
 use crate::graphql::input::changes;
 use crate::graphql::json_writer::direct_fields;
 use crate::graphql::scalar::DateTime;
@@ -16,9 +16,9 @@ use crate::graphql::siblings::{Sibling, keys_of};
 use crate::permission::action::{
     CreateRole, DeleteRole, ListRoleUsers, ListRoles, MapGroups, ModifyRole, ReadRole,
 };
-use crate::permission::{GrantSet, Node};
 use crate::service::access::role::{self, RoleChanges, RoleKey, RoleRow};
 use crate::service::access::{group_roles, identity};
+use crate::service::vault::restriction::words_in_use;
 
 page_node!(Role(identity::Role) by RoleRow);
 payload!(RolePayload(identity::Role) {
@@ -55,10 +55,20 @@ impl Role {
         self.0.granted.patterns()
     }
 
-    /// The catalog nodes that its patterns grant.
-    fn nodes(&self) -> Vec<&'static str> {
-        let granted = self.0.granted.set.as_deref().map(GrantSet::nodes);
-        granted.unwrap_or_default().iter().map(Node::name).collect()
+    /// The catalog nodes that its patterns grant, those of the restrictions in use included.
+    async fn nodes(&self, ctx: &Context<'_>) -> async_graphql::Result<Vec<String>> {
+        let call = call(ctx);
+        let words = self
+            .0
+            .load_for_all(ctx, |_| async { words_in_use(call, call.permit()?).await });
+        let words = words.await.map_err(|error| field_error(ctx, &error))?;
+        Ok(self
+            .0
+            .granted
+            .set
+            .as_deref()
+            .map(|grants| grants.node_names(&words))
+            .unwrap_or_default())
     }
 
     /// The companies for which it grants them. A new role has `ALL` unless this is given.

@@ -15,7 +15,7 @@ use crate::{Error, Result};
 /// The scopes of records that were loaded together are siblings too, so that their companies load together.
 pub struct CompanyScope(pub Sibling<Scope>);
 
-/// The companies for which company-bound nodes count: `company.*`, `credential.*` and `audit.*`.
+/// The companies for which company-bound nodes count: `company.*`, `credential.*`, `restricted.*` and `audit.*`.
 #[Object]
 impl CompanyScope {
     /// How to read `companyIds`.
@@ -49,7 +49,7 @@ impl CompanyScope {
     }
 }
 
-/// The companies for which company-bound nodes count: `company.*`, `credential.*` and `audit.*`.
+/// The companies for which company-bound nodes count: `company.*`, `credential.*`, `restricted.*` and `audit.*`.
 #[derive(InputObject)]
 pub struct CompanyScopeInput {
     mode: ScopeMode,

@@ -7,6 +7,7 @@ use super::audit::Event;
 use super::{Call, Ring};
 use crate::Result;
 use crate::domain::{Timestamp, UserId};
+use crate::permission::Access;
 use crate::service::store::{Lock, Transaction, Unaudited, Writer};
 
 /// Nothing that its lock covers changes before it ends. Dropping it rolls back.
@@ -25,6 +26,8 @@ pub(in crate::service) struct Author {
     /// `None` for a command.
     pub user: Option<UserId>,
     pub user_name: Option<String>,
+    /// What they hold, which decides the restrictions that they may pass.
+    pub access: Arc<Access>,
 }
 
 impl Call {
@@ -51,12 +54,14 @@ impl<'a> Tx<'a> {
     }
 
     pub fn author(&self) -> Author {
-        let person = self.call.caller().ok().filter(|caller| caller.user().is_some());
+        let caller = self.call.caller().ok();
+        let person = caller.filter(|caller| caller.user().is_some());
         Author {
             ring: self.ring.clone(),
             now: self.now,
             user: self.call.user().ok(),
             user_name: person.map(|caller| caller.name.clone()),
+            access: Arc::new(caller.map_or_else(|| Access::of([]), |caller| caller.access.clone())),
         }
     }
 

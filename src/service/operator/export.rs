@@ -12,7 +12,7 @@ use crate::service::context::audit::{Activity, Event};
 use crate::service::store;
 use crate::service::vault::company::Company;
 use crate::service::vault::configuration::Configuration;
-use crate::service::vault::credential::{BATCH, Credential, load_states};
+use crate::service::vault::credential::{BATCH, Credential, Reader, load_states};
 use crate::service::vault::credential_type::{self, CredentialType};
 use crate::transfer::{ConfigurationRecord, CredentialRecord, CredentialState, Place, Records, TypeRecord};
 use crate::{Error, Result};
@@ -34,6 +34,12 @@ pub async fn gather(
     let company_positions = positions(company_ids.iter().copied());
     let configuration_positions = positions(configurations.iter().map(|row| (row.company_id, row.id)));
 
+    let mut types = credential_type::all(&mut snapshot, &ring).await?;
+    let reader = Reader {
+        ring: &ring,
+        access: &call.caller()?.access,
+        types: &types,
+    };
     let names = store::credential::names(&mut snapshot, permit.reach(), &company_ids).await?;
     let ids: Vec<_> = names.into_iter().map(|name| name.id).collect();
     let mut credentials = Vec::with_capacity(ids.len());
@@ -41,7 +47,7 @@ pub async fn gather(
     for batch in ids.chunks(BATCH) {
         let loaded = load_states(
             &mut snapshot,
-            &ring,
+            &reader,
             permit,
             batch,
             with_secrets,
@@ -60,7 +66,6 @@ pub async fn gather(
 
     // The names of other clients' types are none of a departing client's business.
     let used: HashSet<_> = type_ids.iter().collect();
-    let mut types = credential_type::all(&mut snapshot, &ring).await?;
     types.retain(|kind| company.is_none() || used.contains(&kind.id));
     types.sort_by_key(|kind| (!kind.is_login, kind.id));
     let type_positions = positions(types.iter().map(|kind| kind.id));
@@ -134,6 +139,7 @@ fn credential_record(company: usize, row: &Credential, mut states: Vec<Credentia
         moved_at: Some(row.updated_at).filter(|updated_at| Some(*updated_at) != current.at),
         current,
         history: states,
+        restriction: row.restriction().map(str::to_owned),
         trashed_at: row.trashed_at,
         created_at: Some(row.created_at),
         ..Default::default()

@@ -285,13 +285,8 @@ impl Movable for SealedValue {
                 failed.push(key);
                 continue;
             };
-            let binding = Binding::SecureValue {
-                company,
-                credential: row.credential_id,
-                field: &row.field_key,
-            };
-            match seal_again(tx, binding, &row.sealed)? {
-                Some(sealed) => moved.push(Self { sealed, ..row }),
+            match row.under_current_key(&tx.ring, company)? {
+                Some(row) => moved.push(row),
                 None => failed.push(key),
             }
         }

@@ -106,6 +106,7 @@ pub(in crate::service) async fn populate(
                 required: false,
                 secure,
                 retired: false,
+                restriction: None,
             });
         let changes = TypeChanges {
             name: set(name),

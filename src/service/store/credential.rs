@@ -1,19 +1,20 @@
-//! Credentials, in their current state.
+//! Credentials, in their current state. A row is of use only once [`super::checked`] has seen it.
 
 use diesel::prelude::*;
 
+use super::checked::{Credential, Removable};
 use super::engine::condition::{any_of, within};
 use super::engine::record::{Record, record};
 use super::schema::credentials;
 use super::{Conn, Writer};
-use crate::Result;
-use crate::domain::{CompanyId, ConfigurationId, CredentialId, CredentialTypeId, Timestamp};
+use crate::domain::{CompanyId, ConfigurationId, CredentialId, CredentialTypeId, StoredValues, Timestamp};
 use crate::permission::Reach;
+use crate::{Error, Result};
 
 record! {
     #[derive(AsChangeset)]
     #[diesel(table_name = credentials, treat_none_as_null = true)]
-    Credential in credentials {
+    CredentialRow in credentials {
         pub id: CredentialId,
         pub company_id: CompanyId,
         pub type_id: CredentialTypeId,
@@ -22,15 +23,27 @@ record! {
         pub description: Option<String>,
         pub folder: Option<String>,
         pub version: i64,
-        pub(in crate::service) field_values: String,
+        pub(super) field_values: String,
         pub expires_at: Option<Timestamp>,
         pub trashed_at: Option<Timestamp>,
         pub created_at: Timestamp,
         pub updated_at: Timestamp,
-        pub(in crate::service) mac: Vec<u8>,
+        pub(super) mac: Vec<u8>,
         pub sort_name: String,
         pub(in crate::service) search_text: String,
         pub(in crate::service) sort_expiry: Timestamp,
+        pub(super) restriction: Option<String>,
+    }
+}
+
+impl CredentialRow {
+    pub fn restriction(&self) -> Option<&str> {
+        self.restriction.as_deref()
+    }
+
+    pub(super) fn parse_values(&self) -> Result<StoredValues> {
+        serde_json::from_str(&self.field_values)
+            .map_err(|_| Error::tampered(format_args!("credential {}", self.id)))
     }
 }
 
@@ -46,7 +59,7 @@ pub(super) fn covered<'a>(
 }
 
 /// Finds a trashed one too.
-pub async fn find(conn: &mut Conn, reach: Reach<'_>, id: CredentialId) -> Result<Option<Credential>> {
+pub async fn find(conn: &mut Conn, reach: Reach<'_>, id: CredentialId) -> Result<Option<CredentialRow>> {
     conn.load_one(
         credentials::table
             .find(id)
@@ -56,11 +69,11 @@ pub async fn find(conn: &mut Conn, reach: Reach<'_>, id: CredentialId) -> Result
 }
 
 /// Trashed ones too, oldest first.
-pub async fn find_all(conn: &mut Conn, reach: Reach<'_>, ids: &[CredentialId]) -> Result<Vec<Credential>> {
+pub async fn find_all(conn: &mut Conn, reach: Reach<'_>, ids: &[CredentialId]) -> Result<Vec<CredentialRow>> {
     let query = credentials::table
         .filter(within(credentials::company_id, reach))
         .filter(any_of(credentials::id, ids));
-    let mut rows: Vec<Credential> = conn.load(query).await?;
+    let mut rows: Vec<CredentialRow> = conn.load(query).await?;
     rows.sort_by_key(|row| row.id);
     Ok(rows)
 }
@@ -70,7 +83,7 @@ pub async fn of_configuration(
     conn: &mut Conn,
     reach: Reach<'_>,
     id: ConfigurationId,
-) -> Result<Vec<Credential>> {
+) -> Result<Vec<CredentialRow>> {
     let query = credentials::table
         .filter(within(credentials::company_id, reach))
         .filter(credentials::configuration_id.eq(id));
@@ -94,26 +107,48 @@ pub async fn names(conn: &mut Conn, reach: Reach<'_>, companies: &[CompanyId]) -
     Ok(names)
 }
 
+/// The rows to store. What is left of one that failed its check must never take its place.
+pub fn into_rows(credentials: Vec<Credential>) -> Result<Vec<CredentialRow>> {
+    let mut rows = Vec::with_capacity(credentials.len());
+    for credential in credentials {
+        credential.require_intact()?;
+        rows.push(credential.row);
+    }
+    Ok(rows)
+}
+
 pub async fn update(writer: &mut Writer, credential: &Credential) -> Result<()> {
-    writer
-        .execute(diesel::update(credentials::table.find(credential.id)).set(credential))
-        .await?;
+    credential.require_intact()?;
+    let statement = diesel::update(credentials::table.find(credential.id)).set(&credential.row);
+    writer.execute(statement).await?;
     Ok(())
 }
 
 /// For many credentials that exist, in few statements.
-pub async fn update_all(writer: &mut Writer, rows: &[Credential]) -> Result<()> {
-    if let [credential] = rows {
+pub async fn update_all(writer: &mut Writer, credentials: Vec<Credential>) -> Result<()> {
+    if let [credential] = &credentials[..] {
         return update(writer, credential).await;
     }
-    let (key, others) = Credential::COLUMN_NAMES.split_at(1);
-    writer.update_all(rows, key, others).await
+    let (key, others) = CredentialRow::COLUMN_NAMES.split_at(1);
+    writer.update_all(&into_rows(credentials)?, key, others).await
+}
+
+/// Writes nothing else, and so suits one that fails its check too.
+pub async fn update_trashed_at(writer: &mut Writer, credential: &Credential) -> Result<()> {
+    let columns = (
+        credentials::trashed_at.eq(credential.trashed_at),
+        credentials::mac.eq(&credential.row.mac),
+    );
+    writer
+        .execute(diesel::update(credentials::table.find(credential.id)).set(columns))
+        .await?;
+    Ok(())
 }
 
 /// Its versions and secure values go with it.
-pub async fn delete(writer: &mut Writer, credential: &Credential) -> Result<()> {
+pub async fn delete(writer: &mut Writer, Removable(id): Removable) -> Result<()> {
     writer
-        .execute(diesel::delete(credentials::table.find(credential.id)))
+        .execute(diesel::delete(credentials::table.find(id)))
         .await?;
     Ok(())
 }

@@ -7,9 +7,9 @@ use diesel::prelude::*;
 use diesel::sql_types::Text;
 
 use super::Conn;
-use super::credential::Credential;
+use super::credential::CredentialRow;
 use super::credential_search::CredentialSearch;
-use super::engine::condition::any_of;
+use super::engine::condition::{any_of, is_any_of};
 use super::engine::paging::{Child, listed_by_name};
 use super::engine::select::Select;
 use super::engine::sql_builder::Sql;
@@ -22,9 +22,9 @@ use crate::domain::{
 use crate::permission::action::Reveal;
 use crate::permission::{Action, Reach};
 
-listed_by_name!(Credential as "credential", RecentlyUpdated by updated_at, Expiry by sort_expiry);
+listed_by_name!(CredentialRow as "credential", RecentlyUpdated by updated_at, Expiry by sort_expiry);
 
-impl Child<CompanyId> for Credential {
+impl Child<CompanyId> for CredentialRow {
     const PARENT_COLUMN: &'static str = "company_id";
 
     fn parent(&self) -> Option<CompanyId> {
@@ -32,7 +32,7 @@ impl Child<CompanyId> for Credential {
     }
 }
 
-impl Child<ConfigurationId> for Credential {
+impl Child<ConfigurationId> for CredentialRow {
     const PARENT_COLUMN: &'static str = "configuration_id";
 
     fn parent(&self) -> Option<ConfigurationId> {
@@ -48,11 +48,12 @@ pub struct Filter {
     pub folder: Option<FolderPath>,
     pub expires_before: Option<Timestamp>,
     pub updated_since: Option<Timestamp>,
+    pub restriction: Option<String>,
     pub trashed: bool,
 }
 
 impl Filter {
-    fn select(&self) -> Select<Credential> {
+    fn select(&self) -> Select<CredentialRow> {
         let is_due = self
             .expires_before
             .map(|instant| credentials::sort_expiry.lt(instant));
@@ -74,6 +75,11 @@ impl Filter {
                 .filter(credentials::configuration_id.eq(configuration))
                 .narrowed();
         }
+        if let Some(word) = &self.restriction {
+            select = select
+                .filter(credentials::restriction.eq(word.clone()))
+                .narrowed();
+        }
         if let Some(kind) = self.kind {
             // Within a company, its own index is the better one. A `+` keeps SQLite off the type's.
             let hint = if self.company.is_some() { "+" } else { "" };
@@ -83,7 +89,7 @@ impl Filter {
         select
     }
 
-    fn searched(&self, reach: Reach<'_>, search: Option<&CredentialSearch<'_>>) -> Select<Credential> {
+    fn searched(&self, reach: Reach<'_>, search: Option<&CredentialSearch<'_>>) -> Select<CredentialRow> {
         match search {
             Some(search) => search.apply(self.select(), reach),
             None => self.select(),
@@ -107,7 +113,7 @@ pub async fn page(
     filter: &Filter,
     search: Option<&CredentialSearch<'_>>,
     request: &PageRequest,
-) -> Result<Page<Credential>> {
+) -> Result<Page<CredentialRow>> {
     let select = filter.searched(reach, search);
     if filter.company.is_some() {
         return select
@@ -127,7 +133,7 @@ pub async fn page_of_companies(
     companies: &[CompanyId],
     search: Option<&CredentialSearch<'_>>,
     request: &PageRequest,
-) -> Result<HashMap<CompanyId, Page<Credential>>> {
+) -> Result<HashMap<CompanyId, Page<CredentialRow>>> {
     let select = Filter::default().searched(reach, search);
     select.page_each(conn, &reach.narrow(companies), request).await
 }
@@ -138,7 +144,7 @@ pub async fn page_of_configurations(
     reach: Reach<'_>,
     configurations: &[ConfigurationId],
     request: &PageRequest,
-) -> Result<HashMap<ConfigurationId, Page<Credential>>> {
+) -> Result<HashMap<ConfigurationId, Page<CredentialRow>>> {
     let select = Filter::default().select().within(credentials::company_id, reach);
     select.page_each(conn, configurations, request).await
 }
@@ -182,6 +188,44 @@ pub async fn ids_in_folder(
     conn.load(query.returning::<Text>()).await
 }
 
+/// The restrictions that the reader of a leaver's report lacks.
+#[derive(Default)]
+pub struct Withheld {
+    /// On credentials.
+    pub words: Vec<String>,
+    /// Each is a type and one of its keys.
+    pub fields: Vec<(CredentialTypeId, String)>,
+}
+
+impl Withheld {
+    /// An editor could write a guess into an open field, and learn from the report whether a restricted one
+    /// equals it. So a withheld value is compared only with those of its own field.
+    fn allows_comparing(&self) -> Sql {
+        if self.words.is_empty() && self.fields.is_empty() {
+            return Sql::new("true");
+        }
+        let fields: Vec<String> = self
+            .fields
+            .iter()
+            .map(|(kind, key)| format!("{kind}:{key}"))
+            .collect();
+        Sql::new("(held.field_key = known.field_key OR NOT EXISTS (SELECT 1 FROM credentials AS owner")
+            .push(" WHERE owner.id = held.credential_id AND (")
+            .append(is_any_of(Sql::new("owner.restriction"), &self.words))
+            .push(" OR ")
+            .append(is_any_of(
+                Sql::new("(owner.type_id || ':' || held.field_key)"),
+                &fields,
+            ))
+            .push(" OR ")
+            .append(is_any_of(
+                Sql::new("(owner.type_id || ':' || known.field_key)"),
+                &fields,
+            ))
+            .push(")))")
+    }
+}
+
 /// Those that now hold a value which `user` wrote or revealed, in any field or version of the same credential.
 /// Without `compares_writes`, a value that they wrote counts only until it is overwritten.
 pub async fn page_exposed(
@@ -189,22 +233,24 @@ pub async fn page_exposed(
     reach: Reach<'_>,
     user: UserId,
     compares_writes: bool,
+    withheld: &Withheld,
     request: &PageRequest,
-) -> Result<Page<Credential>> {
-    let written = Sql::new("SELECT credential_id, fingerprint FROM secure_values WHERE written_by = ")
-        .text(user)
-        .push(if compares_writes {
-            ""
-        } else {
-            " AND until_version IS NULL"
-        });
+) -> Result<Page<CredentialRow>> {
+    let written =
+        Sql::new("SELECT credential_id, field_key, fingerprint FROM secure_values WHERE written_by = ")
+            .text(user)
+            .push(if compares_writes {
+                ""
+            } else {
+                " AND until_version IS NULL"
+            });
     // A reveal's `detail` is its keys, joined by ", ".
     let reveals = Sql::new("SELECT DISTINCT target_id, target_version, ', ' || detail || ',' AS shown")
         .push(" FROM audit_events WHERE allowed AND actor_id = ")
         .text(user)
         .push(" AND action = ")
         .text(Reveal::NAME);
-    let revealed = Sql::new("SELECT seen.credential_id, seen.fingerprint FROM (")
+    let revealed = Sql::new("SELECT seen.credential_id, seen.field_key, seen.fingerprint FROM (")
         .append(reveals)
         .push(
             ") AS reveals JOIN secure_values AS seen ON seen.credential_id = target_id
@@ -218,8 +264,10 @@ pub async fn page_exposed(
         .append(revealed)
         .push(
             ") AS known JOIN secure_values AS held ON held.credential_id = known.credential_id
-            AND held.fingerprint = known.fingerprint AND held.until_version IS NULL)",
-        );
+            AND held.fingerprint = known.fingerprint AND held.until_version IS NULL AND ",
+        )
+        .append(withheld.allows_comparing())
+        .push(")");
     let select = Select::new().filter(holds_a_known_value).plan_anew();
     select
         .within(credentials::company_id, reach)

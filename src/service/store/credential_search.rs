@@ -5,7 +5,7 @@ use diesel::prelude::*;
 use super::Writer;
 use super::company::Company;
 use super::configuration::Configuration;
-use super::credential::Credential;
+use super::credential::CredentialRow;
 use super::engine::condition::{contains_in_order, within};
 use super::engine::connection::Fragment;
 use super::engine::select::Select;
@@ -26,7 +26,7 @@ pub struct CredentialSearch<'a> {
 
 impl<'a> CredentialSearch<'a> {
     /// `listed` is the reach of the list itself.
-    pub(super) fn apply(&self, select: Select<Credential>, listed: Reach<'a>) -> Select<Credential> {
+    pub(super) fn apply(&self, select: Select<CredentialRow>, listed: Reach<'a>) -> Select<CredentialRow> {
         let select = select
             .search(credentials::search_text, Some(&self.search))
             .search_index("credential_trigrams", Some(&self.search))

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use diesel::prelude::*;
 
+use super::checked::Credential;
 use super::company::Company;
-use super::credential::{self, Credential};
+use super::credential::{self, CredentialRow};
 use super::engine::batcher::SharedRead;
 use super::engine::condition::any_of;
 use super::schema::{companies, credentials};
@@ -19,7 +20,7 @@ use crate::permission::Reach;
 /// Any other lookup takes a connection from its caller's share.
 pub struct Lookups {
     companies: SharedRead<CompanyId, Company>,
-    credentials: SharedRead<CredentialId, Credential>,
+    credentials: SharedRead<CredentialId, CredentialRow>,
     current_values: SharedRead<CredentialId, Vec<SealedValue>>,
 }
 
@@ -46,7 +47,7 @@ impl Lookups {
         share: &Share,
         reach: Reach<'_>,
         id: CredentialId,
-    ) -> Result<Option<Credential>> {
+    ) -> Result<Option<CredentialRow>> {
         if reach.scope().is_all() {
             return self.credentials.find(id).await;
         }
@@ -73,9 +74,9 @@ async fn load_companies(db: Db, ids: Vec<CompanyId>) -> Result<HashMap<CompanyId
     Ok(rows.into_iter().map(|row| (row.id, row)).collect())
 }
 
-async fn load_credentials(db: Db, ids: Vec<CredentialId>) -> Result<HashMap<CredentialId, Credential>> {
+async fn load_credentials(db: Db, ids: Vec<CredentialId>) -> Result<HashMap<CredentialId, CredentialRow>> {
     let query = credentials::table.filter(any_of(credentials::id, &ids));
-    let rows: Vec<Credential> = db.conn().await?.load(query).await?;
+    let rows: Vec<CredentialRow> = db.conn().await?.load(query).await?;
     Ok(rows.into_iter().map(|row| (row.id, row)).collect())
 }
 

@@ -4,6 +4,7 @@
 
 pub mod api_key;
 pub mod audit;
+pub mod checked;
 pub mod company;
 pub mod configuration;
 pub mod credential;

@@ -88,6 +88,7 @@ diesel::table! {
         sort_name -> Text,
         search_text -> Text,
         sort_expiry -> BigInt,
+        restriction -> Nullable<Text>,
     }
 }
 
@@ -105,6 +106,7 @@ diesel::table! {
         expires_at -> Nullable<BigInt>,
         field_values -> Text,
         actor_name -> Nullable<Text>,
+        mac -> Binary,
     }
 }
 

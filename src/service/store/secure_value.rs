@@ -1,11 +1,13 @@
-//! Sealed values. They are reached only through credentials that a permit covers.
+//! Sealed values. They are reached only through credentials that a permit covers,
+//! and opened only through [`super::checked`].
 
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use diesel::prelude::*;
 
-use super::credential::{Credential, covered};
+use super::checked::Credential;
+use super::credential::covered;
 use super::engine::condition::any_of;
 use super::engine::record::record;
 use super::schema::secure_values;
@@ -20,8 +22,8 @@ record! {
         pub field_key: String,
         pub since_version: i64,
         pub until_version: Option<i64>,
-        pub(in crate::service) sealed: Vec<u8>,
-        pub(in crate::service) fingerprint: Vec<u8>,
+        pub(super) sealed: Vec<u8>,
+        pub(super) fingerprint: Vec<u8>,
         pub written_by: Option<UserId>,
     }
 }

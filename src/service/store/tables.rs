@@ -5,7 +5,7 @@ use super::api_key::ApiKeyRow;
 use super::audit::Event;
 use super::company::Company;
 use super::configuration::Configuration;
-use super::credential::Credential;
+use super::credential::CredentialRow;
 use super::credential_type::TypeRow;
 use super::invitation::InvitationRow;
 use super::key_ring::WrappedRing;
@@ -16,7 +16,7 @@ use super::spent_ticket::SpentTicket;
 use super::table_scan::{self, KeyColumn, Table};
 use super::throttle::Counter;
 use super::user::UserRow;
-use super::version::Version;
+use super::version::VersionRow;
 
 pub trait Visitor {
     async fn visit<R: Table>(&mut self) -> anyhow::Result<()>;
@@ -45,8 +45,8 @@ tables! {
     Company by Text;
     Configuration by Text;
     TypeRow by Text;
-    Credential by Text;
-    Version by Text, Number;
+    CredentialRow by Text;
+    VersionRow by Text, Number;
     SealedValue by Text, Text, Number;
     RoleRow by Text;
     UserRow by Text;

@@ -9,7 +9,7 @@ use diesel::sql_types::Text;
 
 use super::Conn;
 use super::company::Company;
-use super::credential::Credential;
+use super::credential::CredentialRow;
 use super::engine::condition::{any_of, contains, is_any_of};
 use super::engine::sql_builder::Sql;
 use super::schema::{companies, configurations, credential_versions, credentials};
@@ -106,13 +106,24 @@ pub async fn is_type_in_use(conn: &mut Conn, kind: CredentialTypeId) -> Result<b
         .await
 }
 
+/// The words that credentials carry, the trash included.
+pub async fn restrictions(conn: &mut Conn) -> Result<Vec<String>> {
+    let restricted = credentials::table.filter(credentials::restriction.is_not_null());
+    conn.load(
+        restricted
+            .select(credentials::restriction.assume_not_null())
+            .distinct(),
+    )
+    .await
+}
+
 /// The next credentials of a type, by id, in which `key` is or ever was set.
 pub async fn credentials_with_key(
     conn: &mut Conn,
     kind: CredentialTypeId,
     key: &str,
     after: Option<CredentialId>,
-) -> Result<Vec<Credential>> {
+) -> Result<Vec<CredentialRow>> {
     // Inside a JSON string every quote is escaped, so this text can only be a key.
     let versions_with_key = credential_versions::table
         .filter(credential_versions::credential_id.eq(credentials::id))

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use diesel::prelude::*;
 
-use super::credential::{Credential, covered};
+use super::checked::{Credential, Version};
+use super::credential::covered;
 use super::engine::condition::any_of;
 use super::engine::paging::{Child, PagedTable};
 use super::engine::record::record;
@@ -18,23 +19,24 @@ use crate::domain::{
 use crate::permission::Reach;
 
 record! {
-    Version in credential_versions {
+    VersionRow in credential_versions {
         pub credential_id: CredentialId,
         pub version: i64,
         pub at: Timestamp,
         pub actor_id: Option<UserId>,
-        pub changed_keys: String,
+        pub(super) changed_keys: String,
         pub name: String,
         pub description: Option<String>,
         pub folder: Option<String>,
         pub configuration_id: Option<ConfigurationId>,
         pub expires_at: Option<Timestamp>,
-        pub(in crate::service) field_values: String,
+        pub(super) field_values: String,
         pub actor_name: Option<String>,
+        pub(super) mac: Vec<u8>,
     }
 }
 
-impl Paged for Version {
+impl Paged for VersionRow {
     const KIND: &'static str = "version";
     const ORDER: Order = Order::NewestFirst;
 
@@ -43,11 +45,11 @@ impl Paged for Version {
     }
 }
 
-impl PagedTable for Version {
+impl PagedTable for VersionRow {
     const SEQUENCE: &'static str = "version";
 }
 
-impl Child<CredentialId> for Version {
+impl Child<CredentialId> for VersionRow {
     const PARENT_COLUMN: &'static str = "credential_id";
 
     fn parent(&self) -> Option<CredentialId> {
@@ -55,7 +57,7 @@ impl Child<CredentialId> for Version {
     }
 }
 
-pub async fn find(conn: &mut Conn, credential: &Credential, version: i64) -> Result<Option<Version>> {
+pub async fn find(conn: &mut Conn, credential: &Credential, version: i64) -> Result<Option<VersionRow>> {
     conn.load_one(credential_versions::table.find((credential.id, version)))
         .await
 }
@@ -66,7 +68,7 @@ pub async fn find_each(
     reach: Reach<'_>,
     credentials: &[Credential],
     version: i64,
-) -> Result<Vec<Version>> {
+) -> Result<Vec<VersionRow>> {
     let query = credential_versions::table
         .filter(any_of(
             credential_versions::credential_id,
@@ -77,10 +79,10 @@ pub async fn find_each(
 }
 
 /// Oldest first.
-pub async fn all(conn: &mut Conn, credentials: &[Credential]) -> Result<Vec<Version>> {
+pub async fn all(conn: &mut Conn, credentials: &[Credential]) -> Result<Vec<VersionRow>> {
     let ids: Vec<_> = credentials.iter().map(|credential| credential.id).collect();
     let query = credential_versions::table.filter(any_of(credential_versions::credential_id, &ids));
-    let mut versions: Vec<Version> = conn.load(query).await?;
+    let mut versions: Vec<VersionRow> = conn.load(query).await?;
     versions.sort_by_key(|version| version.version);
     Ok(versions)
 }
@@ -90,15 +92,23 @@ pub async fn page_each(
     reach: Reach<'_>,
     credentials: &[Credential],
     request: &PageRequest,
-) -> Result<HashMap<CredentialId, Page<Version>>> {
+) -> Result<HashMap<CredentialId, Page<VersionRow>>> {
     Select::new()
         .page_each(conn, &covered(reach, credentials), request)
         .await
 }
 
-pub async fn update_values(writer: &mut Writer, version: &Version) -> Result<()> {
-    let row = credential_versions::table.find((version.credential_id, version.version));
-    let values = credential_versions::field_values.eq(&version.field_values);
-    writer.execute(diesel::update(row).set(values)).await?;
+/// The rows to store, of versions that have just been made.
+pub fn into_rows(versions: Vec<Version>) -> Vec<VersionRow> {
+    versions.into_iter().map(|version| version.row).collect()
+}
+
+pub async fn update_values(writer: &mut Writer, Version { row, .. }: &Version) -> Result<()> {
+    let stored = credential_versions::table.find((row.credential_id, row.version));
+    let columns = (
+        credential_versions::field_values.eq(&row.field_values),
+        credential_versions::mac.eq(&row.mac),
+    );
+    writer.execute(diesel::update(stored).set(columns)).await?;
     Ok(())
 }

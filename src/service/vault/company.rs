@@ -171,7 +171,7 @@ pub async fn create(
     changes: CompanyChanges,
 ) -> Result<Company> {
     if !permit.reach().scope().holds_unlisted() {
-        return Err(Error::MissingPermission(vec![CreateCompany::NAME]));
+        return Err(Error::MissingPermission(vec![CreateCompany::NAME.into()]));
     }
     let company = Company::new(changes, call.now())?;
     let mut tx = call.begin().await?;

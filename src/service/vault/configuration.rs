@@ -171,8 +171,7 @@ pub async fn move_to(
         return Ok(configuration);
     }
 
-    let credentials = store::credential::of_configuration(&mut tx, reading.reach(), id).await?;
-    let mut events = credential::move_with_device(&mut tx, credentials, &company).await?;
+    let mut events = credential::move_with_device(&mut tx, reading, id, &company).await?;
     configuration.company_id = company.id;
     configuration.version += 1;
     configuration.updated_at = tx.now;

@@ -10,8 +10,8 @@ use crate::crypto::{KeyRing, Mac, Purpose};
 use crate::domain::{
     Change, CredentialTypeId, Edit, FieldDefinition, Page, PageRequest, required, set, text,
 };
-use crate::permission::Permit;
 use crate::permission::action::{CreateType, FetchType, ListTypes};
+use crate::permission::{Access, Permit};
 use crate::service::context::{Author, Call, Core, Part, Tx};
 use crate::service::store::batcher::SharedRead;
 pub use crate::service::store::credential_type::TypeRow;
@@ -39,6 +39,8 @@ pub struct FieldChange {
     pub definition: FieldDefinition,
     /// Whether it stays retired or in use as it is now, whatever `definition` says.
     pub keeps_retirement: bool,
+    /// The same, for its restriction.
+    pub keeps_restriction: bool,
 }
 
 impl FieldChange {
@@ -46,8 +48,21 @@ impl FieldChange {
         let exact = |definition| Self {
             definition,
             keeps_retirement: false,
+            keeps_restriction: false,
         };
         definitions.into_iter().map(exact).collect()
+    }
+
+    fn applied_to(self, earlier: &[FieldDefinition]) -> FieldDefinition {
+        let mut definition = self.definition;
+        let old = earlier.iter().find(|old| old.key == definition.key);
+        if self.keeps_retirement {
+            definition.retired = old.is_some_and(|old| old.retired);
+        }
+        if self.keeps_restriction {
+            definition.restriction = old.and_then(|old| old.restriction.clone());
+        }
+        definition
     }
 }
 
@@ -67,7 +82,7 @@ fn mac(ring: &KeyRing, row: &TypeRow) -> Mac {
 }
 
 impl CredentialType {
-    fn verify(ring: &KeyRing, row: TypeRow) -> Result<Self> {
+    pub(super) fn verify(ring: &KeyRing, row: TypeRow) -> Result<Self> {
         match serde_json::from_str(&row.fields) {
             Ok(definitions) if mac(ring, &row).matches(&row.mac) => Ok(Self { row, definitions }),
             _ => Err(Error::tampered(format_args!("credential type {}", row.id))),
@@ -95,20 +110,13 @@ impl CredentialType {
         Ok(kind)
     }
 
-    /// Adds fields, as optional ones, since the credentials that exist lack them.
-    pub(in crate::service) fn extend(&mut self, author: &Author, added: Vec<FieldDefinition>) -> Result<()> {
-        let mut fields = self.definitions.clone();
-        fields.extend(added.into_iter().map(|field| FieldDefinition {
-            required: false,
-            ..field
-        }));
-        self.apply(
-            author,
-            TypeChanges {
-                fields: set(FieldChange::exactly(fields)),
-                ..TypeChanges::default()
-            },
-        )?;
+    /// For an import, which only adds fields and restrictions. It takes no care of stored values.
+    pub(in crate::service) fn extend(&mut self, author: &Author, fields: Vec<FieldDefinition>) -> Result<()> {
+        let changes = TypeChanges {
+            fields: set(FieldChange::exactly(fields)),
+            ..TypeChanges::default()
+        };
+        self.apply(author, changes)?;
         Ok(())
     }
 
@@ -123,22 +131,13 @@ impl CredentialType {
             text::prose,
         )?;
         if let Some(fields) = required("fields", changes.fields)? {
-            let mut definitions = Vec::with_capacity(fields.len());
-            for FieldChange {
-                mut definition,
-                keeps_retirement,
-            } in fields
-            {
-                if keeps_retirement {
-                    definition.retired = self
-                        .definitions
-                        .iter()
-                        .any(|old| old.key == definition.key && old.retired);
-                }
-                definitions.push(definition);
-            }
-            self.definitions = FieldDefinition::check_all(definitions)?;
+            let applied = fields
+                .into_iter()
+                .map(|change| change.applied_to(&self.definitions));
+            let definitions = FieldDefinition::check_all(applied.collect())?;
             edit.note("fields");
+            check_restrictions(&author.access, &self.definitions, &definitions, &mut edit)?;
+            self.definitions = definitions;
         }
         row.name_key = text::fold(&row.name);
         row.fields = serde_json::to_string(&self.definitions).map_err(Error::internal)?;
@@ -160,6 +159,41 @@ impl CredentialType {
     pub fn field(&self, key: &str) -> Option<&FieldDefinition> {
         self.definitions.iter().find(|field| field.key == key)
     }
+}
+
+/// Setting, changing or lifting a field's restriction takes the old node and the new one, for all companies.
+/// Dropping the field lifts it.
+pub(super) fn check_restrictions(
+    access: &Access,
+    before: &[FieldDefinition],
+    after: &[FieldDefinition],
+    edit: &mut Edit,
+) -> Result<()> {
+    let keys: BTreeSet<&str> = before
+        .iter()
+        .chain(after)
+        .map(|field| field.key.as_str())
+        .collect();
+    for key in keys {
+        let old = restriction_of(before, key);
+        let new = restriction_of(after, key);
+        if old == new {
+            continue;
+        }
+        for word in old.into_iter().chain(new) {
+            access.require_restriction_everywhere(word)?;
+        }
+        edit.note(format!("restriction of {key}: {}", new.unwrap_or("(none)")));
+    }
+    Ok(())
+}
+
+fn restriction_of<'a>(fields: &'a [FieldDefinition], key: &str) -> Option<&'a str> {
+    fields
+        .iter()
+        .find(|field| field.key == key)?
+        .restriction
+        .as_deref()
 }
 
 /// Every page of fields and every reveal reads types, so requests share the statement and the check.
@@ -209,14 +243,20 @@ pub async fn list(
     _permit: Permit<'_, ListTypes>,
     request: &PageRequest,
 ) -> Result<Page<Arc<CredentialType>>> {
-    let rows = store::credential_type::all(&mut call.conn().await?).await?;
-    let ring = call.ring();
-    let genuine = rows
+    let types = all_intact(&mut call.conn().await?, &call.ring()).await?;
+    Ok(Page::of_all(
+        types.into_iter().map(Arc::new).collect(),
+        request,
+        |kind| &kind.row,
+    ))
+}
+
+pub(super) async fn all_intact(conn: &mut Conn, ring: &KeyRing) -> Result<Vec<CredentialType>> {
+    let rows = store::credential_type::all(conn).await?;
+    Ok(rows
         .into_iter()
-        .filter_map(|row| CredentialType::verify(&ring, row).ok());
-    Ok(Page::of_all(genuine.map(Arc::new).collect(), request, |kind| {
-        &kind.row
-    }))
+        .filter_map(|row| CredentialType::verify(ring, row).ok())
+        .collect())
 }
 
 pub async fn create(

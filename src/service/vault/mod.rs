@@ -5,4 +5,5 @@ pub mod company;
 pub mod configuration;
 pub mod credential;
 pub mod credential_type;
+pub mod restriction;
 pub mod type_change;

@@ -2,7 +2,7 @@
 
 use super::credential;
 use super::credential_type::{self, CredentialType, TypeChanges};
-use crate::domain::{CredentialTypeId, FieldDefinition};
+use crate::domain::{CredentialTypeId, Edit, FieldDefinition};
 use crate::permission::Permit;
 use crate::permission::action::{DeleteType, UpdateType};
 use crate::service::context::{Call, Tx};
@@ -47,7 +47,7 @@ async fn carry_over(tx: &mut Tx<'_>, kind: &CredentialType, old: &FieldDefinitio
         return check_unused(tx, kind, key).await;
     }
     if new.secure && !old.secure {
-        credential::seal_stored_values(tx, kind.id, key).await?;
+        credential::seal_stored_values(tx, kind.id, new).await?;
     }
     Ok(())
 }
@@ -74,7 +74,7 @@ async fn check_unused(tx: &mut Tx<'_>, kind: &CredentialType, key: &str) -> Resu
 
 pub async fn delete(call: &Call, permit: Permit<'_, DeleteType>, id: CredentialTypeId) -> Result<()> {
     let mut tx = call.begin().await?;
-    // It is not verified, so that a type which fails its check can still be removed.
+    // A type that fails its check can still be removed.
     let row = credential_type::require_row(&mut tx, id).await?;
     if row.is_login {
         return Err(Error::conflict("the built-in Login type cannot be deleted"));
@@ -83,6 +83,10 @@ pub async fn delete(call: &Call, permit: Permit<'_, DeleteType>, id: CredentialT
         return Err(Error::conflict(
             "credentials of this type exist, if only in the trash: purge them first",
         ));
+    }
+    if let Ok(kind) = CredentialType::verify(&tx.ring, row.clone()) {
+        let access = &call.caller()?.access;
+        credential_type::check_restrictions(access, &kind.definitions, &[], &mut Edit::default())?;
     }
     store::credential_type::delete(&mut tx, id).await?;
     let event = call.event(permit).target(id).named("CredentialType", &row.name);

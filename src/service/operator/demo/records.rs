@@ -123,6 +123,7 @@ impl Maker<'_> {
         let details = CredentialChanges {
             name: set(sample.name),
             folder: set(sample.folder),
+            restriction: Some(sample.restriction.map(str::to_owned)),
             configuration_id: Some(device),
             expires_at: Some(days_left.map(|days| self.expiry(days))),
             ..Default::default()

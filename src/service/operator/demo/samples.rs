@@ -76,6 +76,7 @@ pub struct SampleCredential {
     pub contents: Contents,
     /// For the first company. Each later one has a little longer.
     pub days_left: Option<i64>,
+    pub restriction: Option<&'static str>,
 }
 
 const fn credential(
@@ -91,11 +92,12 @@ const fn credential(
         device,
         contents,
         days_left,
+        restriction: None,
     }
 }
 
 #[rustfmt::skip]
-pub const CREDENTIALS: [SampleCredential; 12] = [
+pub const CREDENTIALS: [SampleCredential; 13] = [
     credential("Firewall admin", "Network", "Firewall", Contents::LoginWithCode("admin"), None),
     credential("File server admin", "Servers", "File server", Contents::Login("Administrator"), Some(75)),
     credential("Mail admin", "Cloud", "Mail", Contents::LoginWithCode("postmaster"), None),
@@ -108,4 +110,8 @@ pub const CREDENTIALS: [SampleCredential; 12] = [
     credential("Old router admin", "Network", INACTIVE_DEVICE, Contents::Login("admin"), None),
     credential("Registrar account", "Cloud", "", Contents::LoginWithCode("hostmaster"), Some(21)),
     credential("Office suite license", "Office", "", Contents::License, Some(9)),
+    SampleCredential {
+        restriction: Some("domain-admin"),
+        ..credential("Domain administrator", "Servers", "File server", Contents::Login("domain.admin"), None)
+    },
 ];

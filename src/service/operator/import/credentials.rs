@@ -11,7 +11,10 @@ use crate::permission::action::Reveal;
 use crate::service::context::Author;
 use crate::service::operator::Progress;
 use crate::service::store::{self, Bulk, Conn};
-use crate::service::vault::credential::{BATCH, Destination, NewRows, Owner, check_value, load_states};
+use crate::service::vault::credential::{
+    BATCH, Destination, NewRows, Owner, Reader, check_value, load_states,
+};
+use crate::service::vault::credential_type;
 use crate::transfer::{CredentialRecord, CredentialState, Records};
 use crate::{Error, Result};
 
@@ -42,9 +45,13 @@ pub(super) fn check_details(records: &mut [CredentialRecord], report: &mut Repor
         place,
         history,
         current,
+        restriction,
         ..
     } in records
     {
+        *restriction = report
+            .check(*place, text::restriction("restriction", restriction.as_deref()))?
+            .flatten();
         for state in history.iter_mut().chain([current]) {
             state.name = report
                 .check(*place, text::name("name", &state.name))?
@@ -87,12 +94,13 @@ pub(super) fn check_values(records: &[CredentialRecord], types: &Layouts, report
 /// So a second import adds nothing, even after edits, and equal entries of one file all arrive.
 pub(super) async fn not_yet_stored<'a>(
     conn: &mut Conn,
-    ring: &KeyRing,
+    author: &Author,
     permit: Permit<'_, Reveal>,
     file: &'a Records,
     targets: &Targets<'_>,
     report: &mut Report,
 ) -> Result<Vec<&'a CredentialRecord>> {
+    let ring = &author.ring;
     let records = &file.credentials;
     let lacks_secrets = file.lacks_secrets;
     if records.is_empty() {
@@ -111,7 +119,7 @@ pub(super) async fn not_yet_stored<'a>(
         .into_iter()
         .map(|name| (name.company_id, text::fold(&name.name)))
         .collect();
-    let mut twins = count_digests(conn, ring, permit, &ids, !lacks_secrets).await?;
+    let mut twins = count_digests(conn, author, permit, &ids, !lacks_secrets).await?;
     let mut new = Vec::new();
     for record in records {
         let to = targets.of(record)?;
@@ -162,14 +170,20 @@ fn take_twin(twins: &mut HashMap<Vec<u8>, usize>, digest: &[u8]) -> bool {
 /// How many of the stored credentials have, or ever had, each state.
 async fn count_digests(
     conn: &mut Conn,
-    ring: &KeyRing,
+    author: &Author,
     permit: Permit<'_, Reveal>,
     ids: &[CredentialId],
     with_secrets: bool,
 ) -> Result<HashMap<Vec<u8>, usize>> {
+    let ring = &author.ring;
+    let reader = Reader {
+        ring,
+        access: &author.access,
+        types: &credential_type::all(conn, ring).await?,
+    };
     let mut counts = HashMap::new();
     for batch in ids.chunks(BATCH) {
-        for (row, states) in load_states(conn, ring, permit, batch, with_secrets, &HashMap::new()).await? {
+        for (row, states) in load_states(conn, &reader, permit, batch, with_secrets, &HashMap::new()).await? {
             let digest_of = |state| digest(ring, row.company_id, row.type_id, state, |_| true);
             let distinct: HashSet<_> = states.iter().map(digest_of).collect();
             for digest in distinct {

@@ -10,6 +10,8 @@ mod credentials;
 mod report;
 mod types;
 
+use std::sync::Arc;
+
 pub use self::report::{Count, Report};
 use super::Progress;
 use crate::permission::Permit;
@@ -121,6 +123,7 @@ impl<'a> Import<'a> {
             now: self.call.now(),
             user: None,
             user_name: None,
+            access: Arc::new(self.call.caller()?.access.clone()),
         };
 
         let stored_companies = store::company::all(&mut snapshot, reach).await?;
@@ -160,7 +163,7 @@ impl<'a> Import<'a> {
         };
         plan.credentials = credentials::not_yet_stored(
             &mut snapshot,
-            &plan.author.ring,
+            &plan.author,
             self.permit,
             records,
             &plan.targets(),

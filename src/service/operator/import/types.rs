@@ -142,26 +142,10 @@ fn provide(
         return Ok(types.len() - 1);
     };
     let kind = &mut types[position];
-    let mut missing = Vec::new();
-    for field in &fields {
-        let clash = match kind.field(&field.key) {
-            Some(own) if !field.value_type.widens_to(own.value_type) => "has another value type",
-            Some(own) if field.secure && !own.secure => "is secure in the file, but plain",
-            Some(_) => continue,
-            None => {
-                missing.push(field.clone());
-                continue;
-            }
-        };
-        let problem = format!(
-            "{clash} in the type {} here: change or rename that type first",
-            kind.name
-        );
-        return Err(Error::bad_input(field.input_name(), problem));
-    }
+    let completed = complete(kind, &fields, record, report)?;
     report.types.existing += 1;
-    if !missing.is_empty() {
-        kind.extend(author, missing)?;
+    if completed != kind.definitions {
+        kind.extend(author, completed)?;
         report.types.completed += 1;
     }
     let differs = kind.definitions != fields || kind.name != name || kind.description != record.description;
@@ -173,4 +157,53 @@ fn provide(
         report.findings.warn(record.place, None, warning);
     }
     Ok(position)
+}
+
+/// The fields of a stored type, with those of the file that it lacks, and with the file's restrictions.
+fn complete(
+    kind: &CredentialType,
+    of_file: &[FieldDefinition],
+    record: &TypeRecord,
+    report: &mut Report,
+) -> Result<Vec<FieldDefinition>> {
+    let mut fields = kind.definitions.clone();
+    for field in of_file {
+        let Some(own) = fields.iter_mut().find(|own| own.key == field.key) else {
+            // The credentials that exist lack it.
+            fields.push(FieldDefinition {
+                required: false,
+                ..field.clone()
+            });
+            continue;
+        };
+        if let Some(clash) = clash_of(field, own) {
+            let problem = format!(
+                "{clash} in the type {} here: change or rename that type first",
+                kind.name
+            );
+            return Err(Error::bad_input(field.input_name(), problem));
+        }
+        if let (Some(word), None) = (&field.restriction, &own.restriction) {
+            own.restriction = Some(word.clone());
+            let warning = format!(
+                "restricts `{}` to `{word}` in the type {}, for the credentials that are here already too",
+                own.key, kind.name
+            );
+            report.findings.warn(record.place, None, warning);
+        }
+    }
+    Ok(fields)
+}
+
+fn clash_of(of_file: &FieldDefinition, own: &FieldDefinition) -> Option<&'static str> {
+    let words = of_file.restriction.as_ref().zip(own.restriction.as_ref());
+    if !of_file.value_type.widens_to(own.value_type) {
+        Some("has another value type")
+    } else if of_file.secure && !own.secure {
+        Some("is secure in the file, but plain")
+    } else if words.is_some_and(|(theirs, ours)| theirs != ours) {
+        Some("has another restriction")
+    } else {
+        None
+    }
 }

@@ -6,6 +6,7 @@
 
 mod search_and_order;
 mod step;
+mod whole_credentials;
 
 use anyhow::{Context, ensure};
 
@@ -22,7 +23,10 @@ const FOLDERS: &[(&str, &str, &str)] = &include!(concat!(env!("OUT_DIR"), "/migr
 
 /// The steps of each migration that has any, by its number. Like its SQL, they are never edited once
 /// released, so they must not call code that changes with the tables.
-const STEPS: &[(&str, &[Step])] = &[("0002", search_and_order::STEPS)];
+const STEPS: &[(&str, &[Step])] = &[
+    ("0002", search_and_order::STEPS),
+    ("0005", whole_credentials::STEPS),
+];
 
 pub struct Migration {
     pub version: &'static str,

@@ -32,7 +32,7 @@ pub trait BindColumns<DB: Backend> {
 /// Declares a table's row. The fields are its columns, in the order of `schema.rs`.
 ///
 /// A resolver can read the `pub` fields of any record that it is given. Hashes, MACs, sealed values
-/// and whatever has a guard of its own are `pub(in crate::service)`.
+/// and whatever has a guard of its own are `pub(in crate::service)`, or narrower still.
 macro_rules! record {
     (
         $(#[$meta:meta])*

@@ -1,7 +1,8 @@
 //! Creating, editing and reverting credentials.
 
-use super::reveal::open;
-use super::{Credential, CredentialChanges, FieldValue, NewRows, Owner, Revision, require_live};
+use super::{
+    Credential, CredentialChanges, FieldValue, NewRows, Owner, Revision, Version, check_all, require_live,
+};
 use crate::domain::{CompanyId, ConfigurationId, CredentialId, CredentialTypeId, Secret, check_version};
 use crate::permission::action::{
     CreateCredential, DeleteConfiguration, FetchFields, RevertCredential, UpdateCredential, UpdateFields,
@@ -35,14 +36,15 @@ pub async fn create(
     };
     let mut first = Revision::blank(&tx.author(), &owner, kind.id)?;
     set_details(&mut tx, permit, &mut first, new.details).await?;
-    first.fill_first(&tx.ring, &kind, new.fields)?;
+    first.fill_first(&kind, new.fields)?;
+    let summary = first.summary();
+    let mut rows = NewRows::default();
+    let credential = rows.push(&tx.ring, first, None)?.clone();
     let event = call
         .event(permit)
-        .credential(&first.credential)
+        .credential(&credential)
         .in_company(&company)
-        .detail(first.changed_keys());
-    let mut rows = NewRows::default();
-    let credential = rows.push(first)?.clone();
+        .detail(summary);
     rows.insert(&mut tx).await?;
     tx.commit(event).await?;
     Ok(credential)
@@ -57,8 +59,8 @@ pub async fn update(
 ) -> Result<Credential> {
     let mut tx = call.begin().await?;
     let credential = require_live(&mut tx, permit, id).await?;
-    check_version("credential", credential.version, expected_version)?;
     let mut revision = Revision::after(&tx.author(), credential.clone())?;
+    check_version("credential", credential.version, expected_version)?;
     set_details(&mut tx, permit, &mut revision, changes).await?;
     finish(tx, permit, credential, revision).await
 }
@@ -74,12 +76,12 @@ pub async fn update_fields(
 ) -> Result<Credential> {
     let mut tx = call.begin().await?;
     let credential = require_live(&mut tx, permit, id).await?;
+    let mut revision = Revision::after(&tx.author(), credential.clone())?;
     check_version("credential", credential.version, expected_version)?;
     let kind = credential_type::require(&mut tx, credential.type_id).await?;
     pass_over_resent_values(call, &credential, &kind, &mut fields)?;
-    let mut revision = Revision::after(&tx.author(), credential.clone())?;
     set_details(&mut tx, permit, &mut revision, details).await?;
-    revision.set_fields(&tx.ring, &kind, fields)?;
+    revision.set_fields(&kind, fields)?;
     finish(tx, permit, credential, revision).await
 }
 
@@ -115,22 +117,23 @@ pub async fn revert(
     let mut tx = call.begin().await?;
     let version = i64::from(version);
     let credential = require_live(&mut tx, permit, id).await?;
-    let past = store::version::find(&mut tx, &credential, version)
-        .await?
-        .ok_or(Error::NotFound("version"))?;
+    let mut revision = Revision::after(&tx.author(), credential.clone())?;
+    let past = store::version::find(&mut tx, &credential, version).await?;
+    let past = Version::check(&tx.ring, past.ok_or(Error::NotFound("version"))?);
     let kind = credential_type::require(&mut tx, credential.type_id).await?;
     let sealed =
         store::secure_value::load(&mut tx, permit.reach(), &[&credential], version..=version).await?;
     let values = credential.values(Some(&past))?;
-    let mut revision = Revision::after(&tx.author(), credential.clone())?;
     let device_name = name_of_device(&mut tx, permit, credential.company_id, past.configuration_id).await?;
     let details = CredentialChanges {
-        name: Some(Some(past.name)),
-        description: Some(past.description),
-        folder: Some(past.folder),
+        name: Some(Some(past.name.clone())),
+        description: Some(past.description.clone()),
+        folder: Some(past.folder.clone()),
         // The device may have been removed or moved since.
         configuration_id: Some(past.configuration_id.filter(|_| device_name.is_some())),
         expires_at: Some(past.expires_at),
+        // The restriction in force stays.
+        restriction: None,
     };
     revision.set_details(details, device_name.as_deref())?;
     for field in &kind.definitions {
@@ -142,10 +145,13 @@ pub async fn revert(
             (Some(Some(plain)), _) if !field.secure => Some(Secret::from(plain.as_str())),
             // The value of that version is still the current one.
             (Some(None), Some(sealed)) if field.secure && sealed.until_version.is_none() => continue,
-            (Some(None), Some(sealed)) if field.secure => Some(open(&tx.ring, &credential, sealed)?),
+            (Some(None), Some(sealed)) if field.secure => {
+                let cleared = revision.credential.cleared().field(field)?;
+                Some(cleared.open(&tx.ring, sealed)?)
+            }
             _ => return Err(credential.tampered()),
         };
-        revision.set_value(&tx.ring, field, value.as_ref(), None)?;
+        revision.set_value(field, value.as_ref(), None)?;
     }
     finish(tx, permit, credential, revision).await
 }
@@ -156,7 +162,8 @@ pub(in crate::service) async fn detach(
     permit: Permit<'_, DeleteConfiguration>,
     id: ConfigurationId,
 ) -> Result<()> {
-    for credential in store::credential::of_configuration(tx, permit.reach(), id).await? {
+    let rows = store::credential::of_configuration(tx, permit.reach(), id).await?;
+    for credential in check_all(&tx.ring, rows) {
         let mut revision = Revision::after(&tx.author(), credential)?;
         revision.drop_device()?;
         revision.save(tx).await?;
@@ -170,9 +177,9 @@ async fn finish<A: CompanyAction>(
     earlier: Credential,
     revision: Revision,
 ) -> Result<Credential> {
-    let changed_keys = revision.changed_keys();
+    let summary = revision.summary();
     let credential = revision.save(&mut tx).await?.unwrap_or(earlier);
-    let event = tx.call.event(permit).credential(&credential).detail(changed_keys);
+    let event = tx.call.event(permit).credential(&credential).detail(summary);
     tx.commit(event).await?;
     Ok(credential)
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{BATCH, Credential, CredentialChanges, Revision, Version};
+use super::{BATCH, Credential, CredentialChanges, Revision, Version, check_all};
 use crate::Result;
 use crate::domain::folder::{FolderPath, tree_order};
 use crate::domain::{CompanyId, text};
@@ -50,7 +50,8 @@ pub async fn rename_folder(
     for batch in ids.chunks(BATCH) {
         let mut credentials = Vec::with_capacity(batch.len());
         let mut versions = Vec::with_capacity(batch.len());
-        for credential in store::credential::find_all(&mut tx, permit.reach(), batch).await? {
+        let rows = store::credential::find_all(&mut tx, permit.reach(), batch).await?;
+        for credential in check_all(&tx.ring, rows) {
             let (credential, version) = refiled(&author, credential, from, to)?;
             count += usize::from(credential.trashed_at.is_none());
             let event = call.event(permit).credential(&credential);
@@ -58,8 +59,8 @@ pub async fn rename_folder(
             credentials.push(credential);
             versions.push(version);
         }
-        tx.insert_all(&versions).await?;
-        store::credential::update_all(&mut tx, &credentials).await?;
+        tx.insert_all(&store::version::into_rows(versions)).await?;
+        store::credential::update_all(&mut tx, credentials).await?;
     }
     let summary = format!("renamed a folder of {} credentials", ids.len());
     let event = call.event(permit).in_company(&company).detail(summary);
@@ -83,5 +84,5 @@ fn refiled(
     let mut revision = Revision::after(author, credential)?;
     revision.set_details(changes, None)?;
     let version = revision.version()?;
-    Ok((revision.credential, version))
+    Ok((revision.credential.sign(&author.ring), version))
 }

@@ -1,8 +1,9 @@
 //! Listing and searching credentials.
 
 use std::collections::HashMap;
+use std::hash::Hash;
 
-use super::Credential;
+use super::{Credential, CredentialRow, check_all};
 use crate::Result;
 use crate::domain::search::Search;
 use crate::domain::{CompanyId, ConfigurationId, Page, PageRequest, UserId};
@@ -12,6 +13,7 @@ use crate::service::context::Call;
 use crate::service::store;
 pub use crate::service::store::credential_list::Filter;
 use crate::service::store::credential_search::CredentialSearch;
+use crate::service::vault::restriction;
 
 /// A search looks at just what its caller could read through the credential's guarded fields.
 fn search_of<'a>(call: &'a Call, typed: Option<&str>) -> Result<Option<CredentialSearch<'a>>> {
@@ -23,6 +25,20 @@ fn search_of<'a>(call: &'a Call, typed: Option<&str>) -> Result<Option<Credentia
     }))
 }
 
+fn checked(call: &Call, page: Page<CredentialRow>) -> Page<Credential> {
+    page.with_rows(|rows| check_all(&call.ring(), rows))
+}
+
+fn each_checked<Parent: Eq + Hash>(
+    call: &Call,
+    pages: HashMap<Parent, Page<CredentialRow>>,
+) -> HashMap<Parent, Page<Credential>> {
+    pages
+        .into_iter()
+        .map(|(parent, page)| (parent, checked(call, page)))
+        .collect()
+}
+
 pub async fn list(
     call: &Call,
     permit: Permit<'_, ListCredentials>,
@@ -32,7 +48,9 @@ pub async fn list(
 ) -> Result<Page<Credential>> {
     let search = search_of(call, search)?;
     let mut conn = call.conn().await?;
-    store::credential_list::page(&mut conn, permit.reach(), filter, search.as_ref(), request).await
+    let page =
+        store::credential_list::page(&mut conn, permit.reach(), filter, search.as_ref(), request).await?;
+    Ok(checked(call, page))
 }
 
 pub async fn list_of_companies(
@@ -44,8 +62,11 @@ pub async fn list_of_companies(
 ) -> Result<HashMap<CompanyId, Page<Credential>>> {
     let search = search_of(call, search)?;
     let mut conn = call.conn().await?;
-    store::credential_list::page_of_companies(&mut conn, permit.reach(), companies, search.as_ref(), request)
-        .await
+    let reach = permit.reach();
+    let pages =
+        store::credential_list::page_of_companies(&mut conn, reach, companies, search.as_ref(), request)
+            .await?;
+    Ok(each_checked(call, pages))
 }
 
 pub async fn list_of_configurations(
@@ -55,7 +76,10 @@ pub async fn list_of_configurations(
     request: &PageRequest,
 ) -> Result<HashMap<ConfigurationId, Page<Credential>>> {
     let mut conn = call.conn().await?;
-    store::credential_list::page_of_configurations(&mut conn, permit.reach(), configurations, request).await
+    let pages =
+        store::credential_list::page_of_configurations(&mut conn, permit.reach(), configurations, request)
+            .await?;
+    Ok(each_checked(call, pages))
 }
 
 pub async fn list_exposed(
@@ -68,12 +92,11 @@ pub async fn list_exposed(
     // is right. So that report compares values only for those who may read them anyway.
     let may_reveal = |reveal: Permit<'_, Reveal>| reveal.reach().scope().includes(permit.reach().scope());
     let compares_writes = call.caller()?.user() != Some(user) || call.permit().is_ok_and(may_reveal);
-    store::credential_list::page_exposed(
-        &mut call.conn().await?,
-        permit.reach(),
-        user,
-        compares_writes,
-        request,
-    )
-    .await
+    let withheld = restriction::withheld(call, permit).await?;
+    let mut conn = call.conn().await?;
+    let reach = permit.reach();
+    let page =
+        store::credential_list::page_exposed(&mut conn, reach, user, compares_writes, &withheld, request)
+            .await?;
+    Ok(checked(call, page))
 }

@@ -21,7 +21,7 @@ pub use list::{Filter, list, list_exposed, list_of_companies, list_of_configurat
 pub use moving::move_all;
 pub(super) use moving::{MOVED_IN, MOVED_OUT, move_with_device};
 pub(in crate::service) use new_rows::NewRows;
-pub(in crate::service) use records::{BATCH, Destination, load_states};
+pub(in crate::service) use records::{BATCH, Destination, Reader, load_states};
 pub use reveal::{Revealed, Target, TotpCode, one_time_codes, reveal};
 use revision::Revision;
 pub use revision::{CredentialChanges, FieldValue};
@@ -29,56 +29,40 @@ pub(in crate::service) use revision::{Owner, check_value};
 pub use trash::{purge, restore, trash};
 
 use super::credential_type::{self, Types};
-use crate::crypto::{Binding, KeyRing, Mac, Purpose};
-use crate::domain::search::{CredentialText, Section};
+use crate::crypto::KeyRing;
 use crate::domain::{CredentialId, CredentialTypeId, Page, PageRequest, StoredValues};
 use crate::permission::action::{FetchCredential, FetchFields, FetchHistory};
-use crate::permission::{CompanyAction, Permit};
+use crate::permission::{Access, CompanyAction, Node, Permit};
 use crate::service::context::{Call, Tx};
 use crate::service::store;
-pub use crate::service::store::credential::Credential;
-pub use crate::service::store::version::Version;
+pub use crate::service::store::checked::{Credential, Version};
+pub use crate::service::store::credential::CredentialRow;
+pub use crate::service::store::version::VersionRow;
 use crate::{Error, Result};
 
+/// What a caller who lacks a credential's restriction cannot use on it.
+const TAKEN_BY_A_RESTRICTION: [Node; 6] = [
+    Node::CredentialSecureValuesRead,
+    Node::CredentialTotpRead,
+    Node::CredentialUpdate,
+    Node::CredentialFieldsUpdate,
+    Node::CredentialDelete,
+    Node::CredentialPurge,
+];
+
 impl Credential {
-    /// Ties it to its company and its type, so that no new secret is sealed for the wrong ones.
-    fn expected_mac(&self, ring: &KeyRing) -> Mac {
-        ring.mac(Purpose::Credential)
-            .bytes(self.id)
-            .bytes(self.company_id)
-            .bytes(self.type_id)
-    }
-
-    pub(in crate::service) fn verify(&self, ring: &KeyRing) -> Result<()> {
-        if self.expected_mac(ring).matches(&self.mac) {
-            Ok(())
-        } else {
-            Err(self.tampered())
+    /// The catalog nodes that the caller holds for its company, less those that its restriction takes away.
+    pub fn nodes_held(&self, access: &Access) -> Vec<&'static str> {
+        let mut names = access.node_names(Some(self.company_id));
+        if self.check_restriction(access).is_err() {
+            names.retain(|name| TAKEN_BY_A_RESTRICTION.iter().all(|node| node.name() != *name));
         }
+        names
     }
 
+    /// For stored parts that contradict each other.
     fn tampered(&self) -> Error {
         Error::tampered(format_args!("credential {}", self.id))
-    }
-
-    pub(in crate::service) fn binding<'a>(&self, field: &'a str) -> Binding<'a> {
-        Binding::SecureValue {
-            company: self.company_id,
-            credential: self.id,
-            field,
-        }
-    }
-
-    fn set_search_text<'a>(&mut self, section: Section, parts: impl IntoIterator<Item = &'a str>) {
-        let mut text = CredentialText::read(&self.search_text);
-        text.set(section, parts);
-        self.search_text = text.stored();
-    }
-
-    /// The keys that are set now, or in a past version.
-    fn values(&self, version: Option<&Version>) -> Result<StoredValues> {
-        let json = version.map_or(&self.field_values, |version| &version.field_values);
-        serde_json::from_str(json).map_err(|_| self.tampered())
     }
 
     /// As the API shows them: now, or in a past version.
@@ -94,10 +78,8 @@ impl Credential {
     }
 }
 
-impl Version {
-    pub fn changed_keys(&self) -> impl Iterator<Item = &str> {
-        self.changed_keys.split_terminator(',')
-    }
+fn check_all(ring: &KeyRing, rows: Vec<CredentialRow>) -> Vec<Credential> {
+    rows.into_iter().map(|row| Credential::check(ring, row)).collect()
 }
 
 /// A trashed one looks absent.
@@ -111,7 +93,8 @@ pub async fn find(
         .lookups
         .credential(call.share(), permit.reach(), id)
         .await?;
-    Ok(found.filter(|credential| credential.trashed_at.is_none()))
+    let live = found.filter(|row| row.trashed_at.is_none());
+    Ok(live.map(|row| Credential::check(&call.ring(), row)))
 }
 
 pub async fn list_versions(
@@ -120,7 +103,11 @@ pub async fn list_versions(
     credentials: &[Credential],
     request: &PageRequest,
 ) -> Result<HashMap<CredentialId, Page<Version>>> {
-    store::version::page_each(&mut call.conn().await?, permit.reach(), credentials, request).await
+    let pages =
+        store::version::page_each(&mut call.conn().await?, permit.reach(), credentials, request).await?;
+    let ring = call.ring();
+    let check = |page: Page<VersionRow>| page.map(|row| Version::check(&ring, row));
+    Ok(pages.into_iter().map(|(id, page)| (id, check(page))).collect())
 }
 
 /// The version of that number, of each credential that has it.
@@ -130,13 +117,10 @@ pub async fn find_versions(
     credentials: &[Credential],
     version: i32,
 ) -> Result<Vec<Version>> {
-    store::version::find_each(
-        &mut call.conn().await?,
-        permit.reach(),
-        credentials,
-        version.into(),
-    )
-    .await
+    let mut conn = call.conn().await?;
+    let rows = store::version::find_each(&mut conn, permit.reach(), credentials, version.into()).await?;
+    let ring = call.ring();
+    Ok(rows.into_iter().map(|row| Version::check(&ring, row)).collect())
 }
 
 /// The types that say which fields some credentials have.
@@ -154,9 +138,11 @@ async fn require<A: CompanyAction>(
     permit: Permit<'_, A>,
     id: CredentialId,
 ) -> Result<Credential> {
-    store::credential::find(tx, permit.reach(), id)
-        .await?
-        .ok_or(Error::NotFound("credential"))
+    let row = store::credential::find(tx, permit.reach(), id).await?;
+    Ok(Credential::check(
+        &tx.ring,
+        row.ok_or(Error::NotFound("credential"))?,
+    ))
 }
 
 async fn require_live<A: CompanyAction>(

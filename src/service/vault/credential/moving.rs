@@ -1,21 +1,24 @@
 //! Moving credentials to another company.
 //!
 //! Whoever reads the other company's secrets will read these too, with all of their history. So the mover
-//! must be able to read all of that where it is now, and to remove it from there.
+//! must be able to read all of that where it is now, and to remove it from there. That includes each
+//! restriction on it and on the fields that it has held.
 
-use std::collections::BTreeSet;
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeSet, HashMap};
 
-use super::reveal::open;
-use super::{Credential, Revision};
+use super::revision::set_search_text;
+use super::{Credential, Revision, check_all};
 use crate::domain::search::Section;
-use crate::domain::{CompanyId, CredentialId};
-use crate::permission::action::{CreateCredential, MoveCredentials, Reveal};
+use crate::domain::{CompanyId, ConfigurationId, CredentialId};
+use crate::permission::action::{CreateCredential, FetchConfigurations, MoveCredentials, Reveal};
 use crate::permission::{Action, Node, Permit};
 use crate::service::context::audit::Event;
 use crate::service::context::{Call, Tx};
 use crate::service::store;
 use crate::service::store::secure_value::by_credential;
 use crate::service::vault::company::{self, Company};
+use crate::service::vault::credential_type;
 use crate::{Error, Result};
 
 const MAX_MOVED: usize = 1000;
@@ -52,7 +55,8 @@ pub async fn move_all(
 
     let mut tx = call.begin().await?;
     let company = company::require(&mut tx, adding, company).await?;
-    let mut credentials = store::credential::find_all(&mut tx, reading.reach(), &ids).await?;
+    let rows = store::credential::find_all(&mut tx, reading.reach(), &ids).await?;
+    let mut credentials = check_all(&tx.ring, rows);
     credentials.retain(|credential| {
         credential.trashed_at.is_none() && check_nodes(call, credential.company_id, company.id).is_ok()
     });
@@ -77,9 +81,12 @@ pub async fn move_all(
 /// For the credentials of a configuration that moves. Returns their audit events.
 pub async fn move_with_device(
     tx: &mut Tx<'_>,
-    credentials: Vec<Credential>,
+    permit: Permit<'_, FetchConfigurations>,
+    device: ConfigurationId,
     company: &Company,
 ) -> Result<Vec<Event>> {
+    let rows = store::credential::of_configuration(tx, permit.reach(), device).await?;
+    let credentials = check_all(&tx.ring, rows);
     for credential in &credentials {
         check_nodes(tx.call, credential.company_id, company.id)?;
     }
@@ -93,7 +100,7 @@ fn check_nodes(call: &Call, from: CompanyId, to: CompanyId) -> Result<()> {
     for &node in MoveCredentials::NODES {
         let company = if node == Node::CredentialCreate { to } else { from };
         if !access.holds(node, Some(company)) {
-            missing.push(node.name());
+            missing.push(node.name().into());
         }
     }
     if !missing.is_empty() {
@@ -108,24 +115,25 @@ async fn move_checked(
     company: &Company,
     device: Device,
 ) -> Result<Vec<Event>> {
+    let author = tx.author();
     let mut events = Vec::with_capacity(2 * credentials.len());
     for batch in credentials.chunks(OPENED_AT_ONCE) {
         let event = tx.call.event(tx.call.permit::<MoveCredentials>()?);
         let mut moved = Vec::with_capacity(batch.len());
         let mut versions = Vec::new();
         for before in batch {
-            before.verify(&tx.ring)?;
-            let mut credential = before.clone();
+            let editable = before.clone().edit(&author.access);
+            let mut credential = editable.inspect_err(|_| tx.call.note_missed_target(before.id.into()))?;
             credential.company_id = company.id;
-            credential.mac = credential.expected_mac(&tx.ring).finish();
             credential.updated_at = tx.now;
-            credential.set_search_text(Section::CompanyName, [company.name.as_str()]);
+            set_search_text(&mut credential, Section::CompanyName, [company.name.as_str()]);
             if device == Device::StaysBehind && credential.configuration_id.is_some() {
-                let mut revision = Revision::after(&tx.author(), credential)?;
+                let mut revision = Revision::of(&author, credential)?;
                 revision.drop_device()?;
                 versions.push(revision.version()?);
                 credential = revision.credential;
             }
+            let credential = credential.sign(&tx.ring);
             events.push(event.clone().credential(before).detail(MOVED_OUT));
             events.push(
                 event
@@ -136,25 +144,36 @@ async fn move_checked(
             );
             moved.push(credential);
         }
-        seal_again(tx, batch, &moved).await?;
-        tx.insert_all(&versions).await?;
-        store::credential::update_all(tx, &moved).await?;
+        seal_again(tx, batch, company.id).await?;
+        tx.insert_all(&store::version::into_rows(versions)).await?;
+        store::credential::update_all(tx, moved).await?;
     }
     Ok(events)
 }
 
-/// Each value is sealed for its company. Its fingerprint and its writer stay, and so the leaver's report does.
-async fn seal_again(tx: &mut Tx<'_>, before: &[Credential], after: &[Credential]) -> Result<()> {
-    let reading = tx.call.permit::<Reveal>()?;
-    let credentials: Vec<&Credential> = before.iter().collect();
-    let values = store::secure_value::load(tx, reading.reach(), &credentials, 1..=i64::MAX).await?;
+/// Seals each value for the company that its credential enters. `credentials` are as they were before.
+async fn seal_again(tx: &mut Tx<'_>, credentials: &[Credential], company: CompanyId) -> Result<()> {
+    let call = tx.call;
+    let reading = call.permit::<Reveal>()?;
+    let all: Vec<&Credential> = credentials.iter().collect();
+    let values = store::secure_value::load(tx, reading.reach(), &all, 1..=i64::MAX).await?;
     let mut values = by_credential(values);
+    let mut types = HashMap::new();
     let mut sealed = Vec::new();
-    for (before, after) in before.iter().zip(after) {
-        for mut value in values.remove(&before.id).unwrap_or_default() {
-            let secret = open(&tx.ring, before, &value)?;
-            value.sealed = tx.ring.seal(after.binding(&value.field_key), &secret)?;
-            sealed.push(value);
+    for credential in credentials {
+        let kind = match types.entry(credential.type_id) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(unknown) => unknown.insert(credential_type::require(tx, credential.type_id).await?),
+        };
+        let cleared = credential.clear(&call.caller()?.access)?;
+        for value in values.remove(&credential.id).unwrap_or_default() {
+            let field = kind
+                .field(&value.field_key)
+                .ok_or_else(|| credential.tampered())?;
+            let field = cleared
+                .field(field)
+                .inspect_err(|_| call.note_missed_target(credential.id.into()))?;
+            sealed.push(field.seal_for(&tx.ring, company, value)?);
         }
     }
     store::secure_value::update_sealed(tx, &sealed).await

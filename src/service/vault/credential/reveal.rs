@@ -4,15 +4,15 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::{Credential, Version};
-use crate::crypto::KeyRing;
 use crate::crypto::totp::Totp;
 use crate::domain::{CredentialId, FieldDefinition, Secret, Timestamp, ValueType};
 use crate::error::log_tampering;
 use crate::permission::action::{ReadTotp, Reveal};
-use crate::permission::{Permit, Reach};
+use crate::permission::{Access, Permit, Reach};
 use crate::service::context::audit::Event;
 use crate::service::context::{Call, Ring};
 use crate::service::store;
+use crate::service::store::checked::Cleared;
 use crate::service::store::secure_value::{SealedValue, by_credential};
 use crate::service::vault::credential_type::{self, Types};
 use crate::{Error, Result};
@@ -92,10 +92,11 @@ pub async fn one_time_codes(
     let safe = Safe::load(call, permit.reach(), &targets).await?;
     let mut events = Vec::new();
     let answers = targets.iter().map(|target| {
-        let Some(field) = safe.seed_field(*target, key)? else {
+        let cleared = safe.clear(target.credential)?;
+        let Some(field) = safe.seed_field(cleared, *target, key)? else {
             return Ok(None);
         };
-        let totp = Totp::parse(safe.open(*target, field)?.expose()).map_err(Error::conflict)?;
+        let totp = Totp::parse(safe.open(cleared, *target, field)?.expose()).map_err(Error::conflict)?;
         let step = totp.step(call.now());
         events.push(
             call.event(permit)
@@ -113,37 +114,23 @@ pub async fn one_time_codes(
     Ok(answers)
 }
 
-pub(in crate::service) fn open(
-    ring: &KeyRing,
-    credential: &Credential,
-    value: &SealedValue,
-) -> Result<Secret> {
-    let opened = ring.open(credential.binding(&value.field_key), &value.sealed);
-    opened.ok_or_else(|| Error::tampered(describe(value)))
-}
-
-fn describe(value: &SealedValue) -> String {
-    format!(
-        "the value `{}` of credential {}",
-        value.field_key, value.credential_id
-    )
-}
-
 /// The sealed values of some targets, and what it takes to open them.
 struct Safe<'a> {
     reach: Reach<'a>,
+    access: &'a Access,
     ring: Arc<Ring>,
     types: Types,
     values: HashMap<CredentialId, Vec<SealedValue>>,
 }
 
 impl<'a> Safe<'a> {
-    async fn load(call: &Call, reach: Reach<'a>, targets: &[Target<'_>]) -> Result<Self> {
+    async fn load(call: &'a Call, reach: Reach<'a>, targets: &[Target<'_>]) -> Result<Self> {
         let credentials: Vec<&Credential> = targets.iter().map(|target| target.credential).collect();
         let types =
             credential_type::load(call, credentials.iter().map(|credential| credential.type_id)).await?;
         let mut safe = Self {
             reach,
+            access: &call.caller()?.access,
             ring: call.ring(),
             types,
             values: HashMap::new(),
@@ -163,7 +150,7 @@ impl<'a> Safe<'a> {
             safe.values = by_credential(values);
         }
         let mut sealed = safe.values.values().flatten();
-        if sealed.any(|value| safe.ring.is_older_than(&value.sealed)) {
+        if sealed.any(|value| value.is_newer_than(&safe.ring)) {
             safe.ring = call.app.core.keys.latest(&mut call.conn().await?).await?;
         }
         Ok(safe)
@@ -184,16 +171,20 @@ impl<'a> Safe<'a> {
             .find(|value| value.field_key == key && value.belongs_to(target.version_number()))
     }
 
-    fn fields(&self, credential: &Credential) -> Result<&[FieldDefinition]> {
+    fn clear<'c>(&'c self, credential: &'c Credential) -> Result<Cleared<'c>> {
         if !self.reach.contains(credential.company_id) {
             return Err(Error::NotFound("credential"));
         }
+        let cleared = credential.clear(self.access)?;
         if credential.trashed_at.is_some() {
             return Err(Error::conflict(
                 "the credential is in the trash: restore it to read its secrets",
             ));
         }
-        credential.verify(&self.ring)?;
+        Ok(cleared)
+    }
+
+    fn fields(&self, credential: &Credential) -> Result<&[FieldDefinition]> {
         let kind = self
             .types
             .get(&credential.type_id)
@@ -211,15 +202,27 @@ impl<'a> Safe<'a> {
             .collect())
     }
 
-    fn seed_field(&self, target: Target<'_>, key: Option<&str>) -> Result<Option<&FieldDefinition>> {
+    fn seed_field(
+        &self,
+        cleared: Cleared<'_>,
+        target: Target<'_>,
+        key: Option<&str>,
+    ) -> Result<Option<&FieldDefinition>> {
         let is_wanted = |field: &FieldDefinition| {
             field.value_type == ValueType::Totp && key.is_none_or(|key| key == field.key)
         };
-        if key.is_some() && !self.fields(target.credential)?.iter().any(is_wanted) {
-            return Err(Error::bad_input(
-                "key",
-                "is not a TOTP field of this credential's type",
-            ));
+        if key.is_some() {
+            let Some(named) = self
+                .fields(target.credential)?
+                .iter()
+                .find(|field| is_wanted(field))
+            else {
+                return Err(Error::bad_input(
+                    "key",
+                    "is not a TOTP field of this credential's type",
+                ));
+            };
+            cleared.field(named)?;
         }
         let mut seeds = self.set_fields(target)?;
         seeds.retain(|field| is_wanted(field));
@@ -233,14 +236,24 @@ impl<'a> Safe<'a> {
         Ok(seeds.pop())
     }
 
+    /// A restricted field is left out, unless `keys` names it. Then the caller must be told why they get nothing.
     fn reveal(&self, target: Target<'_>, keys: Option<&[String]>) -> Result<Vec<Revealed>> {
+        let cleared = self.clear(target.credential)?;
+        let is_named = |field: &FieldDefinition| keys.is_some_and(|keys| keys.contains(&field.key));
+        for named in self
+            .fields(target.credential)?
+            .iter()
+            .filter(|field| is_named(field))
+        {
+            cleared.field(named)?;
+        }
         let mut revealed = Vec::new();
         for field in self.set_fields(target)? {
-            if keys.is_none_or(|keys| keys.contains(&field.key)) {
+            if is_named(field) || (keys.is_none() && cleared.field(field).is_ok()) {
                 revealed.push(Revealed {
                     key: field.key.clone(),
                     label: field.label.clone(),
-                    value: self.open(target, field)?,
+                    value: self.open(cleared, target, field)?,
                 });
             }
         }
@@ -248,14 +261,14 @@ impl<'a> Safe<'a> {
     }
 
     /// A failure is not logged yet: see `explain_failures`.
-    fn open(&self, target: Target<'_>, field: &FieldDefinition) -> Result<Secret> {
+    fn open(&self, cleared: Cleared<'_>, target: Target<'_>, field: &FieldDefinition) -> Result<Secret> {
+        let cleared = cleared.field(field)?;
         let sealed = self
             .sealed(target, &field.key)
             .ok_or_else(|| target.credential.tampered())?;
-        let opened = self
-            .ring
-            .open(target.credential.binding(&field.key), &sealed.sealed);
-        opened.ok_or_else(|| Error::Tampered(describe(sealed)))
+        cleared
+            .try_open(&self.ring, sealed)
+            .ok_or_else(|| Error::Tampered(sealed.describe()))
     }
 }
 

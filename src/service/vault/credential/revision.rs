@@ -1,21 +1,22 @@
 //! Builds the rows of a credential's next version. Every write of a value goes through here.
 
+use std::sync::Arc;
+
 use super::{Credential, Version};
 use crate::crypto::totp::Totp;
-use crate::crypto::{KeyRing, Purpose};
 use crate::domain::search::{CredentialText, Section, sort_key};
 use crate::domain::{
-    Change, CompanyId, ConfigurationId, CredentialId, CredentialTypeId, Edit, FieldDefinition, Secret,
-    StoredValues, Timestamp, UserId, ValueType, text,
+    Change, CompanyId, ConfigurationId, CredentialTypeId, Edit, FieldDefinition, Secret, StoredValues,
+    Timestamp, UserId, ValueType, text,
 };
-use crate::service::context::Author;
+use crate::service::context::{Author, Ring};
+use crate::service::store::checked::{self, Editable, NEVER};
 use crate::service::store::secure_value::SealedValue;
 use crate::service::store::{self, Writer};
 use crate::service::vault::credential_type::CredentialType;
 use crate::{Error, Result};
 
-/// Where a credential that never expires stands in the order by expiry.
-const NEVER: Timestamp = Timestamp(i64::MAX);
+const RESTRICTION: &str = "restriction";
 
 /// A company or a configuration, as a credential refers to it. A search finds the credential by its name.
 #[derive(Clone, PartialEq, Eq)]
@@ -31,6 +32,7 @@ pub struct CredentialChanges {
     pub folder: Change<String>,
     pub configuration_id: Change<ConfigurationId>,
     pub expires_at: Change<Timestamp>,
+    pub restriction: Change<String>,
 }
 
 /// Plain or secure alike. No value clears the field.
@@ -40,7 +42,9 @@ pub struct FieldValue {
 }
 
 pub(super) struct Revision {
-    pub credential: Credential,
+    pub credential: Editable,
+    ring: Arc<Ring>,
+    has_new_restriction: bool,
     values: StoredValues,
     pub changed: Vec<String>,
     pub sealed: Vec<SealedValue>,
@@ -53,15 +57,10 @@ pub(super) struct Revision {
 
 impl Revision {
     /// Sets all that a new credential starts with.
-    pub fn fill_first(
-        &mut self,
-        ring: &KeyRing,
-        kind: &CredentialType,
-        fields: Vec<FieldValue>,
-    ) -> Result<()> {
+    pub fn fill_first(&mut self, kind: &CredentialType, fields: Vec<FieldValue>) -> Result<()> {
         // The first version lists only the fields that it set.
         self.changed.clear();
-        self.set_fields(ring, kind, fields)?;
+        self.set_fields(kind, fields)?;
         for field in &kind.definitions {
             if field.needs_value() && !self.values.contains_key(&field.key) {
                 return Err(Error::bad_input(field.input_name(), "is required"));
@@ -72,39 +71,26 @@ impl Revision {
 
     /// The first version of a new credential, with nothing set yet.
     pub fn blank(author: &Author, company: &Owner<CompanyId>, type_id: CredentialTypeId) -> Result<Self> {
-        let mut credential = Credential {
-            id: CredentialId::generate(),
-            company_id: company.id,
-            type_id,
-            configuration_id: None,
-            name: String::new(),
-            description: None,
-            folder: None,
-            version: 0,
-            field_values: "{}".to_owned(),
-            expires_at: None,
-            trashed_at: None,
-            created_at: author.now,
-            updated_at: author.now,
-            mac: Vec::new(),
-            sort_name: String::new(),
-            search_text: String::new(),
-            sort_expiry: NEVER,
-        };
-        credential.mac = credential.expected_mac(&author.ring).finish();
-        let mut revision = Self::after(author, credential)?;
+        let credential = Editable::blank(&author.access, company.id, type_id, author.now);
+        let mut revision = Self::of(author, credential)?;
         revision.text.set(Section::CompanyName, [company.name.as_str()]);
         Ok(revision)
     }
 
-    pub fn after(author: &Author, mut credential: Credential) -> Result<Self> {
-        credential.verify(&author.ring)?;
+    /// Refuses a credential that fails its check, or whose restriction the author lacks.
+    pub fn after(author: &Author, credential: Credential) -> Result<Self> {
+        Self::of(author, credential.edit(&author.access)?)
+    }
+
+    pub fn of(author: &Author, mut credential: Editable) -> Result<Self> {
         credential.version += 1;
         credential.updated_at = author.now;
-        let values = credential.values(None)?;
+        let values = credential.values()?;
         let text = CredentialText::read(&credential.search_text);
         Ok(Self {
             credential,
+            ring: author.ring.clone(),
+            has_new_restriction: false,
             values,
             changed: Vec::new(),
             sealed: Vec::new(),
@@ -121,7 +107,7 @@ impl Revision {
             self.text.set(Section::DeviceName, device_name);
         }
         let mut edit = Edit::default();
-        let credential = &mut self.credential;
+        let credential = &mut *self.credential;
         edit.name("name", &mut credential.name, changes.name)?;
         edit.optional(
             "description",
@@ -136,6 +122,12 @@ impl Revision {
             changes.configuration_id,
         );
         edit.set("expiresAt", &mut credential.expires_at, changes.expires_at);
+        let mut word = self.credential.restriction().map(str::to_owned);
+        edit.optional(RESTRICTION, &mut word, changes.restriction, text::restriction)?;
+        if edit.has_altered(RESTRICTION) {
+            self.credential.restrict(word)?;
+            self.has_new_restriction = true;
+        }
         self.changed.extend(edit.fields().iter().map(ToString::to_string));
         Ok(())
     }
@@ -148,12 +140,7 @@ impl Revision {
         self.set_details(changes, None)
     }
 
-    pub fn set_fields(
-        &mut self,
-        ring: &KeyRing,
-        kind: &CredentialType,
-        fields: Vec<FieldValue>,
-    ) -> Result<()> {
+    pub fn set_fields(&mut self, kind: &CredentialType, fields: Vec<FieldValue>) -> Result<()> {
         for (index, FieldValue { key, value }) in fields.iter().enumerate() {
             let field = kind.field(key).ok_or_else(|| unknown_key(kind, key))?;
             if fields[..index].iter().any(|earlier| earlier.key == *key) {
@@ -163,7 +150,7 @@ impl Revision {
             if let Some(value) = value {
                 check_value(field, value)?;
             }
-            self.set_value(ring, field, value, self.actor)?;
+            self.set_value(field, value, self.actor)?;
         }
         Ok(())
     }
@@ -171,7 +158,6 @@ impl Revision {
     /// A secure value always counts as changed: if an equal one did not, an editor could test guesses.
     pub fn set_value(
         &mut self,
-        ring: &KeyRing,
         field: &FieldDefinition,
         value: Option<&Secret>,
         written_by: Option<UserId>,
@@ -183,14 +169,18 @@ impl Revision {
             Some(_) if field.secure => self.values.insert(key.clone(), None),
             Some(value) => self.values.insert(key.clone(), Some(value.expose().to_owned())),
         };
-        if field.secure && earlier.is_some() {
-            self.superseded.push(key.clone());
-        }
         let new_secret = value.filter(|_| field.secure);
-        if let Some(value) = new_secret {
-            let version = self.credential.version;
-            let sealed = seal(ring, &self.credential, key, value, version, written_by)?;
-            self.sealed.push(sealed);
+        // Clearing a field that is empty writes nothing, so a form may send that without the field's node.
+        if field.secure && (earlier.is_some() || new_secret.is_some()) {
+            let cleared = self.credential.cleared().field(field)?;
+            if earlier.is_some() {
+                self.superseded.push(key.clone());
+            }
+            if let Some(value) = new_secret {
+                let version = self.credential.version;
+                self.sealed
+                    .push(cleared.seal(&self.ring, value, version, written_by)?);
+            }
         }
         if new_secret.is_some() || earlier.as_ref() != self.values.get(key) {
             self.changed.push(key.clone());
@@ -198,15 +188,23 @@ impl Revision {
         Ok(())
     }
 
-    /// For the audit event.
-    pub fn changed_keys(&self) -> String {
-        self.changed.join(", ")
+    /// For the audit event. A restriction is a change of access, so its word is there too.
+    pub fn summary(&self) -> String {
+        let mut parts = self.changed.clone();
+        if self.has_new_restriction {
+            let word = self.credential.restriction().unwrap_or("(none)");
+            if let Some(position) = parts.iter().position(|key| key == RESTRICTION) {
+                parts.remove(position);
+            }
+            parts.push(format!("{RESTRICTION}: {word}"));
+        }
+        parts.join(", ")
     }
 
     /// Also brings the credential's own row up to date.
     pub fn version(&mut self) -> Result<Version> {
-        let credential = &mut self.credential;
-        credential.field_values = serde_json::to_string(&self.values).map_err(Error::internal)?;
+        self.credential.set_values(&self.values)?;
+        let credential = &mut *self.credential;
         credential.sort_name = sort_key(&credential.name);
         credential.sort_expiry = credential.expires_at.unwrap_or(NEVER);
         let others = [&credential.description, &credential.folder]
@@ -216,20 +214,12 @@ impl Revision {
         self.text.set(Section::Details, details.map(String::as_str));
         self.text.set(Section::Fields, plain_values(&self.values));
         credential.search_text = self.text.stored();
-        Ok(Version {
-            credential_id: credential.id,
-            version: credential.version,
-            at: credential.updated_at,
-            actor_id: self.actor,
+        let change = checked::Change {
+            actor: self.actor,
             actor_name: self.actor_name.clone(),
-            changed_keys: self.changed.join(","),
-            name: credential.name.clone(),
-            description: credential.description.clone(),
-            folder: credential.folder.clone(),
-            configuration_id: credential.configuration_id,
-            expires_at: credential.expires_at,
-            field_values: credential.field_values.clone(),
-        })
+            keys: &self.changed,
+        };
+        Ok(Version::of(&self.ring, &self.credential, change))
     }
 
     /// Stores a later version, unless nothing has changed.
@@ -237,14 +227,29 @@ impl Revision {
         if self.changed.is_empty() {
             return Ok(None);
         }
-        writer.insert(&self.version()?).await?;
-        store::credential::update(writer, &self.credential).await?;
+        let version = self.version()?;
+        writer
+            .insert_all(&store::version::into_rows(vec![version]))
+            .await?;
+        let credential = self.credential.sign(&self.ring);
+        store::credential::update(writer, &credential).await?;
         if !self.superseded.is_empty() {
-            store::secure_value::supersede(writer, &self.credential, &self.superseded).await?;
+            store::secure_value::supersede(writer, &credential, &self.superseded).await?;
         }
         writer.insert_all(&self.sealed).await?;
-        Ok(Some(self.credential))
+        Ok(Some(credential))
     }
+}
+
+/// For a change to what a search finds a credential by, outside a revision.
+pub(super) fn set_search_text<'a>(
+    credential: &mut Editable,
+    section: Section,
+    parts: impl IntoIterator<Item = &'a str>,
+) {
+    let mut text = CredentialText::read(&credential.search_text);
+    text.set(section, parts);
+    credential.search_text = text.stored();
 }
 
 /// A secure value is not among the stored ones, so none can reach the search text.
@@ -264,29 +269,6 @@ pub(in crate::service) fn check_value(field: &FieldDefinition, value: &Secret) -
         Totp::parse(value.expose()).map_err(|problem| Error::bad_input(field.input_name(), problem))?;
     }
     Ok(())
-}
-
-pub(super) fn seal(
-    ring: &KeyRing,
-    credential: &Credential,
-    key: &str,
-    value: &Secret,
-    since_version: i64,
-    written_by: Option<UserId>,
-) -> Result<SealedValue> {
-    Ok(SealedValue {
-        credential_id: credential.id,
-        field_key: key.to_owned(),
-        since_version,
-        until_version: None,
-        sealed: ring.seal(credential.binding(key), value)?,
-        fingerprint: ring
-            .mac(Purpose::Fingerprint)
-            .bytes(credential.id)
-            .bytes(value.expose())
-            .finish(),
-        written_by,
-    })
 }
 
 /// Repeats the key only if it looks like one: it may be a value in the wrong place.

@@ -14,11 +14,13 @@ pub const TRAILING: [&str; 11] = [
     "with_secrets",
     "ttscm_format",
 ];
+/// Follows the trailing ones, in a file that needs it. No key has a dot, so it was never a field's label.
+pub const RESTRICTION: &str = "ttscm.restriction";
 /// Marks a field whose key alone would pass for a fixed column, or for a formula.
 const FIELD_PREFIX: &str = "fields.";
 
 pub fn is_fixed(label: &str) -> bool {
-    let mut fixed_labels = LEADING.iter().chain(&TRAILING);
+    let mut fixed_labels = LEADING.iter().chain(&TRAILING).chain(&[RESTRICTION]);
     fixed_labels.any(|fixed| fixed.eq_ignore_ascii_case(label))
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::csv_columns::{is_fixed, key_of_field};
+use super::csv_columns::{RESTRICTION, is_fixed, key_of_field};
 use super::{check_version, formula};
 use crate::domain::{Secret, Timestamp, text};
 use crate::transfer::findings::printable;
@@ -101,6 +101,7 @@ impl<'a> RowReader<'a> {
             place: row.place,
             company,
             type_position,
+            restriction: self.value(row, RESTRICTION),
             current,
             trashed_at: self.instant(row, "trashed_at", findings),
             created_at: self.instant(row, "created_at", findings),

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 
 use csv::{QuoteStyle, Terminator, WriterBuilder};
 
-use super::csv_columns::{LEADING, TRAILING, label_of_field};
-use super::{VERSION, formula};
+use super::csv_columns::{LEADING, RESTRICTION, TRAILING, label_of_field};
+use super::{formula, restricts_a_credential, version_for};
 use crate::domain::{Secret, Timestamp};
 use crate::transfer::decode::BYTE_ORDER_MARK;
 use crate::transfer::{CredentialRecord, Records};
@@ -20,10 +20,15 @@ pub fn write_csv(records: &Records, out: &mut impl Write) -> io::Result<()> {
         .from_writer(out);
 
     let keys = keys_in_use(records);
+    let version = version_for(records);
+    let has_restrictions = restricts_a_credential(records);
     let mut labels = Vec::new();
     labels.extend(LEADING.map(String::from));
     labels.extend(keys.iter().map(|key| label_of_field(key)));
     labels.extend(TRAILING.map(String::from));
+    if has_restrictions {
+        labels.push(RESTRICTION.to_owned());
+    }
     writer.write_record(labels)?;
 
     let mut defined_types = HashSet::new();
@@ -41,7 +46,15 @@ pub fn write_csv(records: &Records, out: &mut impl Write) -> io::Result<()> {
             let value = credential.current.fields.get(key);
             cells.push(cell(value.map(Secret::expose)));
         }
-        cells.extend(trailing_cells(credential, records, definition.as_deref()));
+        cells.extend(trailing_cells(
+            credential,
+            records,
+            definition.as_deref(),
+            version,
+        ));
+        if has_restrictions {
+            cells.push(cell(credential.restriction.as_deref()));
+        }
         writer.write_record(cells)?;
     }
     writer.flush()
@@ -77,6 +90,7 @@ fn trailing_cells(
     credential: &CredentialRecord,
     records: &Records,
     type_definition: Option<&str>,
+    version: &str,
 ) -> [String; TRAILING.len()] {
     let company = &records.companies[credential.company];
     let with_secrets = if records.lacks_secrets { "no" } else { "yes" };
@@ -91,7 +105,7 @@ fn trailing_cells(
         instant_cell(company.created_at),
         cell(type_definition),
         cell(Some(with_secrets)),
-        cell(Some(VERSION)),
+        cell(Some(version)),
     ]
 }
 

@@ -6,7 +6,7 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::VERSION;
+use super::version_for;
 use crate::transfer::{
     CompanyRecord, ConfigurationRecord, CredentialRecord, Finding, Findings, Parsed, Place, Product, Records,
     TypeRecord, json,
@@ -16,10 +16,11 @@ use crate::transfer::{
 pub const FORMAT: &str = "ttscm";
 
 pub fn write_json(records: &Records, out: &mut impl Write) -> io::Result<()> {
+    let version = version_for(records);
     let with_secrets = !records.lacks_secrets;
     write!(
         out,
-        r#"{{"format":"{FORMAT}","version":{VERSION},"withSecrets":{with_secrets}"#
+        r#"{{"format":"{FORMAT}","version":{version},"withSecrets":{with_secrets}"#
     )?;
     write_list(out, "companies", &records.companies)?;
     write_list(out, "types", &records.types)?;

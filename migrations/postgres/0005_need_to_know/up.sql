@@ -1,0 +1,6 @@
+-- Restrictions, and a MAC for each version. The steps that follow sign the whole of each credential and version.
+
+ALTER TABLE credentials ADD restriction TEXT COLLATE "C";
+CREATE INDEX credentials_by_restriction ON credentials (restriction, sort_name, id) WHERE restriction IS NOT NULL;
+
+ALTER TABLE credential_versions ADD mac BYTEA NOT NULL DEFAULT '';
