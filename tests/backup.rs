@@ -95,6 +95,10 @@ async fn every_value_survives_the_way_to_the_other_database_and_back() {
         .try_sign_in(ADMIN_EMAIL, "not the password", None)
         .await
         .error();
+    admin.invite(json!({})).await;
+    source
+        .execute("INSERT INTO spent_tickets VALUES ('state', 1, x'00ff')")
+        .await;
     source.run(&["keys", "rotate"]).await.success();
     let secrets = admin.all_secrets().await;
     let head = source.verified_head().await;

@@ -108,9 +108,9 @@ async fn a_first_start_makes_only_the_administrator_and_the_starter_types() {
 async fn the_demo_prints_sign_ins_that_work_and_fills_only_an_empty_database() {
     let database = Database::new().await;
     let server = database.serve(&["--demo"]).await;
-    let all = vec![11, 11, 8, 11, 11, 10, 4];
+    let all = vec![12, 12, 9, 12, 12, 11, 5];
     for (email, counts) in [
-        ("technician@example.com", vec![11, 11]),
+        ("technician@example.com", vec![12, 12]),
         ("helpdesk@example.com", all.clone()),
         ("auditor@example.com", all),
     ] {

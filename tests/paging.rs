@@ -200,6 +200,7 @@ async fn the_number_of_statements_does_not_grow_with_the_page() {
         "credentials(first: $n) { nodes { myPermissions atVersion(version: 1) { actorName secureValues { value } } } }",
         "roles(first: $n) { nodes { nodes companyScope { companies { name address { city } } } } }",
         "users(first: $n) { nodes { companyScope { companies { name } } roles { companyScope { companies { name } } } } }",
+        "users(first: $n) { nodes { lastSignInAt invitationExpiresAt sessions { id } roleAssignments { role { title } } } }",
     ] {
         for size in [2, 8] {
             let before = app.app.statements();
@@ -207,5 +208,8 @@ async fn the_number_of_statements_does_not_grow_with_the_page() {
             counts.push(app.app.statements() - before);
         }
     }
-    assert_eq!(counts, [9, 9, 7, 7, 6, 6, 8, 8, 6, 6, 6, 6, 7, 7, 4, 4, 5, 5]);
+    assert_eq!(
+        counts,
+        [9, 9, 7, 7, 6, 6, 8, 8, 6, 6, 6, 6, 7, 7, 6, 6, 5, 5, 5, 5]
+    );
 }

@@ -10,7 +10,7 @@ const WORDS: [&str; 3] = ["company", "role", "x"];
 
 type Node = Vec<&'static str>;
 
-fn naive_match(pattern: &str, node: &[&str]) -> bool {
+pub fn naive_match(pattern: &str, node: &[&str]) -> bool {
     let tokens: Vec<&str> = pattern.split('.').collect();
     for (position, token) in tokens.iter().enumerate() {
         let Some(word) = node.get(position) else {

@@ -7,7 +7,15 @@ use crate::support::generated::assert_current;
 use crate::support::*;
 
 /// Every root field, and every field that leads to an entity, that needs no node.
-const UNGUARDED: [&str; 11] = [
+const UNGUARDED: [&str; 18] = [
+    "Query.signInOptions",
+    "Query.mySessions",
+    "Mutation.beginSingleSignOn",
+    "Mutation.finishSingleSignOn",
+    "Mutation.acceptInvitation",
+    "Mutation.revokeSession",
+    // It is reached only through `User.roleAssignments`, which takes the node for a role.
+    "RoleAssignment.role",
     "Query.node",
     "Query.myPermissions",
     "Query.checkPermissions",

@@ -1,16 +1,7 @@
 //! Someone who can write the database, but lacks the master key, gains nothing.
 
+use crate::support::log::assert_logged;
 use crate::support::*;
-
-#[track_caller]
-fn assert_logged(id: &str) {
-    assert!(
-        log::lines_with(id)
-            .iter()
-            .any(|line| line.contains("ERROR") && line.contains("integrity check")),
-        "{id}"
-    );
-}
 
 const ADMINS_GRANTS: &str = "(SELECT grants FROM roles WHERE moniker = 'administrator')";
 
@@ -87,7 +78,7 @@ async fn an_added_membership_grants_nothing() {
     let user = app.admin.user(&[], None).await;
     app.database
         .execute(&format!(
-            "INSERT INTO memberships SELECT '{}', role_id, mac FROM memberships",
+            "INSERT INTO memberships (user_id, role_id, mac) SELECT '{}', role_id, mac FROM memberships",
             user.id
         ))
         .await;

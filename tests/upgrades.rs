@@ -5,7 +5,7 @@ use std::process::Command;
 use std::sync::{Arc, Mutex};
 
 use ttscm::crypto::{KeyRing, Purpose};
-use ttscm::domain::{Clock, CompanyId, CredentialId, CredentialTypeId};
+use ttscm::domain::{Clock, CredentialTypeId};
 use ttscm::service::context::{App, DatabaseLocation, KeySource, Settings};
 use ttscm::service::operator::backup::Backup;
 use ttscm::service::operator::setup::FirstAdministrator;
@@ -16,15 +16,15 @@ use crate::support::*;
 
 const NEW_COLUMNS: Migration = Migration {
     version: "9001",
-    postgres: "CREATE TABLE pets (name TEXT NOT NULL); ALTER TABLE credentials ADD whole_mac BYTEA;
+    postgres: "CREATE TABLE pets (name TEXT NOT NULL); ALTER TABLE credential_types ADD whole_mac BYTEA;
         ALTER TABLE roles ADD shouted TEXT; ALTER TABLE audit_events ADD doubled BIGINT",
-    sqlite: "CREATE TABLE pets (name TEXT NOT NULL); ALTER TABLE credentials ADD whole_mac BLOB;
+    sqlite: "CREATE TABLE pets (name TEXT NOT NULL); ALTER TABLE credential_types ADD whole_mac BLOB;
         ALTER TABLE roles ADD shouted TEXT; ALTER TABLE audit_events ADD doubled INTEGER",
     steps: &[
         Step {
-            table: "credentials",
+            table: "credential_types",
             key: &["id"],
-            reads: &["company_id", "type_id", "mac", "name"],
+            reads: &["fields", "is_login", "mac", "name"],
             writes: &["whole_mac"],
             work: Work::Sign {
                 old_check: has_its_old_mac,
@@ -59,25 +59,27 @@ const NEW_COLUMNS: Migration = Migration {
 const REQUIRED_COLUMN: Migration = Migration {
     version: "9002",
     postgres: "ALTER TABLE roles ALTER shouted SET NOT NULL",
-    sqlite: "CREATE TABLE copy (id TEXT NOT NULL PRIMARY KEY, moniker TEXT NOT NULL UNIQUE, title TEXT NOT NULL,
+    sqlite:
+        "CREATE TABLE copy (id TEXT NOT NULL PRIMARY KEY, moniker TEXT NOT NULL UNIQUE, title TEXT NOT NULL,
             description TEXT, grants TEXT NOT NULL, scope TEXT NOT NULL, created_at INTEGER NOT NULL,
-            updated_at INTEGER NOT NULL, mac BLOB NOT NULL, sort_name TEXT NOT NULL, shouted TEXT NOT NULL) STRICT;
+            updated_at INTEGER NOT NULL, mac BLOB NOT NULL, sort_name TEXT NOT NULL, provider_groups TEXT,
+            shouted TEXT NOT NULL) STRICT;
         INSERT INTO copy SELECT * FROM roles; DROP TABLE roles; ALTER TABLE copy RENAME TO roles",
     steps: &[],
 };
 
 fn has_its_old_mac(ring: &KeyRing, row: &Row<'_>) -> Option<bool> {
     let mac = ring
-        .mac(Purpose::Credential)
-        .bytes(CredentialId::from_text(row.text("id")?)?)
-        .bytes(CompanyId::from_text(row.text("company_id")?)?)
-        .bytes(CredentialTypeId::from_text(row.text("type_id")?)?);
+        .mac(Purpose::CredentialType)
+        .bytes(CredentialTypeId::from_text(row.text("id")?)?)
+        .bytes(row.text("fields")?)
+        .number(row.number("is_login")?);
     Some(mac.matches(row.bytes("mac")?))
 }
 
 fn whole_mac(ring: &KeyRing, row: &Row<'_>) -> Option<Vec<Stored>> {
     let mac = ring
-        .mac(Purpose::Credential)
+        .mac(Purpose::CredentialType)
         .bytes(row.text("id")?)
         .bytes(row.text("name")?);
     Some(vec![Stored::Bytes(mac.finish())])
@@ -100,7 +102,10 @@ async fn open(database: &Database, upgrade: &Upgrade<'_>) -> anyhow::Result<Arc<
 async fn assert_upgraded_and_whole(release: &Release, database: &Database) {
     let app = open(database, &future_release(&|_, _| {})).await.unwrap();
     assert_eq!(database.count("pets").await, 0);
-    assert_eq!(database.count("credentials WHERE whole_mac IS NULL").await, 0);
+    assert_eq!(
+        database.count("credential_types WHERE whole_mac IS NULL").await,
+        0
+    );
     assert_eq!(
         database
             .column("shouted", "roles WHERE moniker = 'helpdesk'")
@@ -178,19 +183,21 @@ async fn an_old_backup_goes_through_the_same_migrations() {
 async fn a_step_never_signs_a_row_that_fails_its_old_check() {
     let database = Release::first().database().await;
     let forged = database
-        .column("id", "credentials WHERE name = 'Front alarm'")
+        .column("id", "credential_types WHERE name = 'Alarm'")
         .await;
-    let move_it =
-        "UPDATE credentials SET company_id = (SELECT min(id) FROM companies) WHERE name = 'Front alarm'";
-    database.execute(move_it).await;
+    database
+        .execute("UPDATE credential_types SET fields = '[]' WHERE name = 'Alarm'")
+        .await;
 
     open(&database, &future_release(&|_, _| {})).await.unwrap();
 
     assert_eq!(
-        database.column("id", "credentials WHERE whole_mac IS NULL").await,
+        database
+            .column("id", "credential_types WHERE whole_mac IS NULL")
+            .await,
         forged
     );
-    let logged = log::lines_with(&format!("row {} of credentials", forged[0]));
+    let logged = log::lines_with(&format!("row {} of credential_types", forged[0]));
     assert_contains(&logged.concat(), &["fails its integrity check"]);
 }
 

@@ -36,3 +36,8 @@ mod hidden_columns {
 
     fn reach_the_store(_: crate::service::store::secure_value::SealedValue) {} // error: module `store` is private
 }
+
+#[allow(dead_code)]
+fn show_an_unchecked_row(row: crate::service::vault::credential::CredentialRow) -> Credential {
+    Credential(Sibling::alone(row)) // error: mismatched types
+}

@@ -34,3 +34,45 @@ mod planted {
         call.app.core.db.begin(Lock::Records).await?.commit().await // error: method `commit` is private
     }
 }
+
+#[allow(dead_code)]
+mod restrictions {
+    use super::*;
+    use crate::domain::{FieldDefinition, Secret};
+    use crate::service::context::Tx;
+    use crate::service::store::checked::{Cleared, Credential, Removable};
+    use crate::service::store::credential::CredentialRow;
+    use crate::service::store::secure_value::SealedValue;
+
+    fn open_without_a_clearance(tx: &Tx<'_>, binding: crate::crypto::Binding<'_>, value: &SealedValue) -> Option<Secret> {
+        tx.ring.open(binding, &value.sealed) // error: field `sealed` of struct
+    }
+
+    fn open_without_the_field(tx: &Tx<'_>, cleared: Cleared<'_>, value: &SealedValue) -> Result<Secret> {
+        cleared.open(&tx.ring, value) // error: no method named `open`
+    }
+
+    fn field_without_the_credential(credential: &Credential, field: &FieldDefinition) {
+        let _ = credential.field(field); // error: no method named `field`
+    }
+
+    fn change_without_a_clearance(credential: &mut Credential) {
+        credential.name = String::new(); // error: cannot assign to data in dereference
+    }
+
+    fn lift_a_restriction(credential: &mut crate::service::store::checked::Editable) {
+        credential.restriction = None; // error: field `restriction` of struct
+    }
+
+    async fn store_an_unchecked_row(tx: &mut Tx<'_>, row: &CredentialRow) -> Result<()> {
+        store::credential::update(tx, row).await // error: mismatched types
+    }
+
+    fn read_an_unchecked_row(row: &CredentialRow) -> &str {
+        &row.field_values // error: field `field_values` of struct
+    }
+
+    async fn purge_without_a_clearance(tx: &mut Tx<'_>, credential: &Credential) -> Result<()> {
+        store::credential::delete(tx, Removable(credential.id)).await // error: private fields
+    }
+}

@@ -23,12 +23,18 @@ struct Flags {
     options: Options,
 }
 
+/// Takes the HTTP flags of `ttscm serve`.
+pub fn http_options(flags: &[&str]) -> Options {
+    Flags::parse_from(["ttscm"].iter().chain(flags)).options
+}
+
 pub struct TestApp {
     pub app: Arc<App>,
     pub router: Router,
     pub clock: Clock,
     pub admin: Client,
     pub database: Arc<Database>,
+    rules: SignInRules,
 }
 
 impl Database {
@@ -49,8 +55,7 @@ impl Database {
 
     /// Takes the HTTP flags of `ttscm serve`.
     pub fn router(&self, app: &Arc<App>, flags: &[&str]) -> Router {
-        let options = Flags::parse_from(["ttscm"].iter().chain(flags)).options;
-        Site::new(app.clone(), options)
+        Site::new(app.clone(), http_options(flags))
             .unwrap()
             .router(&self.data_dir())
             .unwrap()
@@ -69,11 +74,32 @@ impl TestApp {
 
     /// A second instance on the same database, which is also what a restart gives.
     pub async fn another_instance(&self) -> Self {
-        Self::on(self.database.clone(), &[], self.clock.clone()).await
+        Self::open(self.database.clone(), &[], self.clock.clone(), self.rules.clone()).await
+    }
+
+    pub async fn with_rules(rules: SignInRules) -> Self {
+        Self::open(Arc::new(Database::new().await), &[], Clock::default(), rules).await
+    }
+
+    /// A stranger at a second instance, under whose rules the administrator might not get in.
+    pub async fn restarted_with(&self, rules: SignInRules) -> Client {
+        let settings = Settings {
+            sign_in: rules,
+            ..self.database.settings(&self.clock)
+        };
+        let app = start::open(settings, &Upgrade::new(&|_, _| {})).await.unwrap();
+        Client::of_router(self.database.router(&app, &[]))
     }
 
     pub async fn on(database: Arc<Database>, flags: &[&str], clock: Clock) -> Self {
-        let settings = database.settings(&clock);
+        Self::open(database, flags, clock, SignInRules::default()).await
+    }
+
+    async fn open(database: Arc<Database>, flags: &[&str], clock: Clock, rules: SignInRules) -> Self {
+        let settings = Settings {
+            sign_in: rules.clone(),
+            ..database.settings(&clock)
+        };
         let administrator = FirstAdministrator {
             email: ADMIN_EMAIL.to_owned(),
             password: PASSWORD.into(),
@@ -91,6 +117,7 @@ impl TestApp {
             clock,
             admin,
             database,
+            rules,
         }
     }
 

@@ -1,9 +1,13 @@
 //! Records made through the API. Each function returns the new record's id, or its caller.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::{Client, PASSWORD, Reply, Value, json, text};
 
-fn unique(prefix: &str) -> String {
-    format!("{prefix}-{}", uuid::Uuid::now_v7().simple())
+/// Later ones come later in the order by name.
+pub(super) fn unique(prefix: &str) -> String {
+    static COUNT: AtomicU64 = AtomicU64::new(0);
+    format!("{prefix}-{}", COUNT.fetch_add(1, Ordering::Relaxed))
 }
 
 impl Client {

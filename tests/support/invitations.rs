@@ -1,12 +1,13 @@
 //! Inviting people, and accepting.
 
+use super::fixtures::unique;
 use super::{Client, Reply, Value, json, text};
 
 impl Client {
     /// An email and a name are made up unless `input` has them.
     pub async fn try_invite(&self, mut input: Value) -> Reply {
         if input["email"].is_null() {
-            input["email"] = json!(format!("invited-{}@example.com", uuid::Uuid::now_v7().simple()));
+            input["email"] = json!(format!("{}@example.com", unique("invited")));
         }
         if input["name"].is_null() {
             input["name"] = json!("Invited");

@@ -28,3 +28,10 @@ pub fn lines_with(part: &str) -> Vec<String> {
         .map(str::to_owned)
         .collect()
 }
+
+/// The row of this id has failed its integrity check.
+#[track_caller]
+pub fn assert_logged(id: &str) {
+    let is_alarm = |line: &String| line.contains("ERROR") && line.contains("integrity check");
+    assert!(lines_with(id).iter().any(is_alarm), "{id}");
+}

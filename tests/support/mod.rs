@@ -15,7 +15,7 @@ mod relay;
 mod release;
 mod transfer;
 
-pub use app::{ADMIN_EMAIL, PASSWORD, TestApp};
+pub use app::{ADMIN_EMAIL, PASSWORD, TestApp, http_options};
 pub use client::{Client, Reply};
 pub use cluster::Cluster;
 pub use database::Database;

@@ -3,13 +3,13 @@
 use super::{Output, TestApp, Value, json, pluck};
 
 const CONTENTS: &str = "fragment Details on Credential {
-        name description folder version expiresAt trashedAt createdAt updatedAt
+        name description folder restriction version expiresAt trashedAt createdAt updatedAt
         company { name externalId createdAt } configuration { name } type { name } fields { key isSet value } }
     { companies(first: 20) { nodes { name externalId website phone archivedAt createdAt updatedAt
         address { line1 line2 city region postalCode country }
         configurations(first: 10) { nodes { name kind active hostname ipAddress macAddress manufacturer model
             serialNumber operatingSystem notes externalId createdAt updatedAt } } } }
-      types: credentialTypes(first: 20) { nodes { name description fields { key label valueType required secure retired } } }
+      types: credentialTypes(first: 20) { nodes { name description fields { key label valueType required secure retired restriction } } }
       credentials(first: 50) { nodes { ...Details secureValues { key value }
         versions(first: 5) { nodes { version at name folder changedKeys fields { key value } secureValues { key value } } } } }
       trash: credentials(first: 50, filter: { trashed: true }) { nodes { ...Details } } }";

@@ -152,7 +152,10 @@ fn faulty_json_is_refused_without_quoting_it() {
         (r#"{"items":["hunter2"]}"#.to_owned(), "line 1 (entry 1)"),
         (r#"{"items":[{"name":"hunter2"#.to_owned(), "incomplete"),
         (r#"[{"password":"hunter2"}]"#.to_owned(), "neither"),
-        (r#"{"format":"ttscm","version":2}"#.to_owned(), "only version 1"),
+        (
+            r#"{"format":"ttscm","version":3}"#.to_owned(),
+            "only versions 1 and 2",
+        ),
         (own(r#"{"company":"hunter2"}"#), "line 2 (entry 1)"),
         (own(r#"{"company":0,"current":{"hunter2":1}}"#), "a member"),
         (own(r#"{"company":1,"current":{}}"#), "`company`"),
