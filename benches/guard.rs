@@ -12,16 +12,23 @@ use ttscm::permission::{Access, CompanyAction, GrantSet, GrantSource, Issuer, Pa
 const PATTERN_COUNTS: [usize; 2] = [10, 1000];
 const SCOPED_COMPANIES: usize = 200;
 
-/// The patterns that grant `FetchAddress` come last, where a search through them would be slowest.
+/// The patterns that grant what is asked come last, where a search through them would be slowest.
 fn pattern_texts(count: usize) -> Vec<String> {
-    let others = (2..count).map(|index| match index % 4 {
+    let others = (3..count).map(|index| match index % 4 {
         0 => format!("ui.section{index}.view"),
         1 => format!("ui.section{index}.*"),
         2 => format!("admin.tab{index}.[view,edit]"),
         _ => format!("admin.?.<tab{index},hidden>"),
     });
     others
-        .chain(["company.fetch", "company.fetch.[many,address]"].map(String::from))
+        .chain(
+            [
+                "restricted.backup",
+                "company.fetch",
+                "company.fetch.[many,address]",
+            ]
+            .map(String::from),
+        )
         .collect()
 }
 
@@ -87,6 +94,24 @@ fn measure_field_guard<A: CompanyAction>(
     Ok(())
 }
 
+/// What a secret's guard does after `permit_in`: once for the credential, and once for the field.
+fn measure_restrictions(criterion: &mut Criterion, count: usize, access: &Access) -> anyhow::Result<()> {
+    let company = CompanyId::generate();
+    for (name, word, granted) in [
+        ("none", None, true),
+        ("held", Some("backup"), true),
+        ("refused", Some("domain-admin"), false),
+    ] {
+        let name = format!("restriction/{name}/{count}");
+        let is_granted = access.require_restriction(word, company).is_ok();
+        ensure!(is_granted == granted, "{name} has the wrong outcome");
+        criterion.bench_function(&name, |bencher| {
+            bencher.iter(|| black_box(access).require_restriction(black_box(word), company))
+        });
+    }
+    Ok(())
+}
+
 fn main() -> anyhow::Result<()> {
     let criterion = &mut Criterion::default()
         .warm_up_time(std::time::Duration::from_millis(500))
@@ -109,6 +134,7 @@ fn main() -> anyhow::Result<()> {
         }
         let name = format!("scoped/other_company/{count}");
         measure_field_guard::<FetchAddress>(criterion, &name, &scoped, &outside, false)?;
+        measure_restrictions(criterion, count, &unscoped)?;
         criterion.bench_function(&format!("compile/{count}"), |bencher| {
             bencher.iter(|| compile(black_box(&texts)))
         });

@@ -1,7 +1,10 @@
 // Fills a database with plain SQL that both databases take, since the API would need an hour.
-// The rows have no valid MAC and no secrets: lookups, pages and search read neither.
+// The credentials have no secrets and no versions: lookups, pages and search read neither.
 
-import type { Instance } from "./instance.js";
+import { createSecretKey, type KeyObject } from "node:crypto";
+import { unwrapRing } from "../peer/key-ring.js";
+import { type Instance, MASTER_KEY } from "./instance.js";
+import { type Covered, rowMac } from "./row-mac.js";
 import { ACCOUNTS, PLACES, SYSTEMS, TRADES, VENDORS } from "./words.js";
 
 export const CREDENTIALS_EACH = 100;
@@ -16,6 +19,8 @@ const ID_PREFIXES = {
 };
 export type Table = keyof typeof ID_PREFIXES;
 const WORD_WIDTH = 12;
+const SIGNED_AT_ONCE = 50_000;
+const MAC_BYTES = 32;
 const CREATED_AT = 1_700_000_000_000_000;
 const NEVER = "9223372036854775807";
 /** Updates are spread over the 500 days after `CREATED_AT`, and expiry dates over the 5,000 days after it. */
@@ -36,9 +41,9 @@ function word(words: string[]): string {
   return `rtrim(substr('${padded}', 1 + ${WORD_WIDTH} * CAST(mixed % ${words.length} AS INTEGER), ${WORD_WIDTH}))`;
 }
 
-/** Numbers the rows from 0, as `n`, and computes `columns` once for each. */
-function generated(rows: number, columns: string): string {
-  return `WITH RECURSIVE numbers (n) AS (SELECT CAST(0 AS BIGINT) UNION ALL SELECT n + 1 FROM numbers WHERE n + 1 < ${rows}),
+/** Numbers the rows from `first` to before `end`, as `n`, and computes `columns` once for each. */
+function generated(end: number, columns: string, first = 0): string {
+  return `WITH RECURSIVE numbers (n) AS (SELECT CAST(${first} AS BIGINT) UNION ALL SELECT n + 1 FROM numbers WHERE n + 1 < ${end}),
     named AS MATERIALIZED (SELECT n, ${columns} FROM (SELECT n, n * 2654435761 % 4294967291 AS mixed FROM numbers) AS seeds)`;
 }
 
@@ -69,23 +74,35 @@ function deviceRows(companies: number): string {
 }
 
 /** A company's rows lie scattered over the table, as when they were added over years. Half have a device. */
-function credentialRows(companies: number, typeId: string, emptyBytes: string): string {
+function generatedCredentials(companies: number, first: number): string {
   const rows = companies * CREDENTIALS_EACH;
   const columns = `${numberedName(`${word(VENDORS)} || ' ' || ${word(SYSTEMS)} || ' ' || ${word(ACCOUNTS)}`, "1 + mixed % 997")},
     CASE n WHEN ${rows / 2} THEN 'Is ${RARE_WORD}' ELSE 'At the ' || ${word(PLACES)} || ' office' END AS description,
     ${word(TRADES)} AS folder, 'https://host' || n || '.example.com' AS url, 'user' || n AS username,
     ${UPDATED_AT} AS updated_at, ${EXPIRES_AT} AS expires_at, ${idInSql("companies", `n % ${companies}`)} AS company_id,
     CASE WHEN mixed % 2 = 0 THEN ${idInSql("configurations", `n % ${companies * DEVICES_EACH}`)} END AS device_id`;
-  // Its four sections, each with the mark that ends it.
-  const searchText = `lower(name || '\n' || description || '\n' || folder || '\x01' || url || '\n' || username || '\x02'
-    || coalesce((SELECT name FROM configurations WHERE id = device_id), '') || '\x03'
-    || (SELECT name FROM companies WHERE id = company_id) || '\x04')`;
-  return `${generated(rows, columns)}
-    INSERT INTO credentials (id, company_id, configuration_id, type_id, name, description, folder, version, field_values,
-      expires_at, sort_expiry, created_at, updated_at, mac, sort_name, search_text)
-    SELECT ${idInSql("credentials", "n")}, company_id, device_id, '${typeId}', name, description, folder, 1,
-      '{"password":null,"url":"' || url || '","username":"' || username || '"}', expires_at, coalesce(expires_at, ${NEVER}),
-      ${CREATED_AT}, updated_at, ${emptyBytes}, sort_name, ${searchText} FROM named;`;
+  return generated(Math.min(first + SIGNED_AT_ONCE, rows), columns, first);
+}
+
+const FIELD_VALUES = `'{"password":null,"url":"' || url || '","username":"' || username || '"}'`;
+/** Its four sections, each with the mark that ends it. */
+const SEARCH_TEXT = `lower(name || '\n' || description || '\n' || folder || '\x01' || url || '\n' || username || '\x02'
+  || coalesce((SELECT name FROM configurations WHERE id = device_id), '') || '\x03'
+  || (SELECT name FROM companies WHERE id = company_id) || '\x04')`;
+
+/** SQL has no HMAC, so the rows are made twice: once to be signed here, and once to be stored. */
+async function addCredentials(instance: Instance, key: KeyObject, companies: number, typeId: string, first: number): Promise<void> {
+  const { before, bytes } = DIALECTS[instance.database];
+  const named = generatedCredentials(companies, first);
+  const covered = `${idInSql("credentials", "n")}, company_id, '${typeId}', ${CREATED_AT}, updated_at,
+    name, description, folder, device_id, expires_at, ${FIELD_VALUES}`;
+  const lines = (await instance.sql(`${named} SELECT ${covered} FROM named ORDER BY n;`)).split("\n");
+  const macs = Buffer.concat(lines.map((line) => rowMac(key, line.split("|") as Covered)));
+  const mac = `substr(${bytes(macs)}, CAST(1 + ${MAC_BYTES} * (n - ${first}) AS INTEGER), ${MAC_BYTES})`;
+  await instance.sql(`${before} ${named}
+    INSERT INTO credentials (id, company_id, type_id, created_at, updated_at, name, description, folder, configuration_id,
+      expires_at, field_values, version, sort_expiry, mac, sort_name, search_text)
+    SELECT ${covered}, 1, coalesce(expires_at, ${NEVER}), ${mac}, sort_name, ${SEARCH_TEXT} FROM named;`);
 }
 
 const DIALECTS = {
@@ -95,23 +112,30 @@ const DIALECTS = {
     before: "SET session_replication_role = replica; SET maintenance_work_mem = '512MB'; SET work_mem = '256MB';",
     // Autovacuum would do this by itself, but in the middle of the measurements.
     after: "VACUUM ANALYZE; CHECKPOINT;",
-    emptyBytes: "CAST('' AS BYTEA)",
+    bytes: (value: Buffer) => `CAST('\\x${value.toString("hex")}' AS BYTEA)`,
+    keyRing: "SELECT encode(wrapped, 'hex') FROM key_ring;",
   },
   sqlite: {
     indexes: `SELECT name, replace(sql, char(10), ' ') || ';' FROM sqlite_schema
       WHERE type = 'index' AND tbl_name = 'credentials' AND sql IS NOT NULL;`,
     before: "PRAGMA cache_size = -500000; PRAGMA temp_store = MEMORY; PRAGMA synchronous = OFF;",
     after: "PRAGMA synchronous = FULL; PRAGMA wal_checkpoint(TRUNCATE);",
-    emptyBytes: "X''",
+    bytes: (value: Buffer) => `X'${value.toString("hex")}'`,
+    keyRing: "SELECT hex(wrapped) FROM key_ring;",
   },
 };
 
 /** Indexes are built after the rows, from the database's own definitions of them. */
 export async function fill(instance: Instance, companies: number, typeId: string): Promise<void> {
-  const { indexes, before, after, emptyBytes } = DIALECTS[instance.database];
+  const { indexes, before, after, keyRing } = DIALECTS[instance.database];
   const definitions = (await instance.sql(indexes)).split("\n").map((line) => line.split(/\|(.*)/));
   const drops = definitions.map(([name]) => `DROP INDEX ${name};`);
   const creations = definitions.map(([, definition]) => definition);
-  const rows = [companyRows(companies), deviceRows(companies), credentialRows(companies, typeId, emptyBytes)];
-  await instance.sql([before, ...drops, ...rows, ...creations, after].join("\n"));
+  const ring = unwrapRing(MASTER_KEY, Buffer.from(await instance.sql(keyRing), "hex"));
+  const key = createSecretKey(ring.row_mac, "base64");
+  await instance.sql([before, ...drops, companyRows(companies), deviceRows(companies)].join("\n"));
+  for (let first = 0; first < companies * CREDENTIALS_EACH; first += SIGNED_AT_ONCE) {
+    await addCredentials(instance, key, companies, typeId, first);
+  }
+  await instance.sql([before, ...creations, after].join("\n"));
 }

@@ -58,6 +58,7 @@ export async function ask(site: Site, { title, caller = "unscoped", records, ran
   const { data, millis } = await call(site.instance.server.url, site.tokens[caller], random(site));
   const found = JSON.stringify(data).split('"id":').length - 1;
   assert.ok(records === "some" ? found > 0 : found === records, `${title}: ${found} records`);
+  assert.ok(!JSON.stringify(data).includes("integrity check"), `${title}: a row's MAC is wrong`);
   return millis;
 }
 

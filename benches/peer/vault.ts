@@ -1,27 +1,12 @@
-// Opens the key ring and sealed values, in the formats of src/crypto.
+// Opens sealed values, in the format of src/crypto.
 
-import { createDecipheriv, createHmac, createSecretKey, hkdfSync, type KeyObject } from "node:crypto";
+import { createHmac, createSecretKey } from "node:crypto";
 import { prepared, setting } from "./database.js";
+import { open, unwrapRing } from "./key-ring.js";
 
-const NONCE_BYTES = 12;
-const TAG_BYTES = 16;
-
-function open(key: KeyObject, context: Buffer, sealed: Buffer): string {
-  const cipher = createDecipheriv("aes-256-gcm", key, sealed.subarray(0, NONCE_BYTES));
-  cipher.setAAD(context).setAuthTag(sealed.subarray(-TAG_BYTES));
-  const plain = cipher.update(sealed.subarray(NONCE_BYTES, -TAG_BYTES));
-  cipher.final();
-  return plain.toString();
-}
-
-async function unwrapRing(): Promise<{ keys: { id: number; data: string }[]; audit_mac: string }> {
-  const [row] = await prepared<{ wrapped: Buffer }>("ring", "SELECT wrapped FROM key_ring")();
-  if (!row) throw new Error("the database has no key ring");
-  const key = hkdfSync("sha256", Buffer.from(setting("TTSCM_MASTER_KEY"), "base64"), "", "ttscm key ring", 32);
-  return JSON.parse(open(createSecretKey(Buffer.from(key)), row.wrapped.subarray(0, 1), row.wrapped.subarray(1)));
-}
-
-const ring = await unwrapRing();
+const [stored] = await prepared<{ wrapped: Buffer }>("ring", "SELECT wrapped FROM key_ring")();
+if (!stored) throw new Error("the database has no key ring");
+const ring = unwrapRing(setting("TTSCM_MASTER_KEY"), stored.wrapped);
 const dataKeys = new Map(ring.keys.map(({ id, data }) => [id, createSecretKey(data, "base64")]));
 const auditKey = createSecretKey(ring.audit_mac, "base64");
 const VALUE_PREFIX = Buffer.from("value:");
