@@ -1,4 +1,5 @@
-// GraphQL requests. An expired token is renewed, and an ended session waits for a new sign-in.
+// GraphQL requests. An expired token is renewed, an ended session waits for a new sign-in,
+// and one that needs a second factor waits for that.
 
 import { ApiError, post } from "./http.js";
 import { currentToken, replaceToken } from "./session.js";
@@ -14,6 +15,17 @@ import { currentToken, replaceToken } from "./session.js";
 
 /** The nodes that were missing for each refused field, by the object that has the field. */
 const refusals = /** @type {WeakMap<object, Map<string, string[]>>} */ (new WeakMap());
+
+/** @type {() => Promise<void>} */
+let askToEnrol = () => Promise.reject(new Error("the console has not started"));
+
+/** @type {Promise<void> | undefined} */
+let enrolment;
+
+/** @param {() => Promise<void>} ask Resolves once the user has set up the second factor that the server requires. */
+export function whenEnrolmentIsDue(ask) {
+  askToEnrol = ask;
+}
 
 /**
  * Declares an operation or a fragment, with the fragments that it spreads.
@@ -63,6 +75,20 @@ export async function mutate(operation, variables) {
 }
 
 /**
+ * Runs an operation that needs no session, and throws if it failed. `mutate` might wait for the very sign-in that it sends.
+ *
+ * @template Data, Variables
+ * @param {Document<Data, Variables>} operation
+ * @param {NoInfer<Variables>} variables
+ * @returns {Promise<{ [Field in keyof Data]-?: NonNullable<Data[Field]> }>}
+ */
+export async function sendAsStranger(operation, variables) {
+  const { data, errors } = await post("../graphql", { query: operation.sources.join("\n"), variables });
+  if (errors?.[0]) throw new ApiError(errors[0]);
+  return data;
+}
+
+/**
  * The nodes for whose lack a field was refused. Empty if it was not.
  *
  * @template {object} Parent
@@ -107,6 +133,16 @@ export function refusal(missing) {
  */
 async function send(operation, variables) {
   const body = { query: operation.sources.join("\n"), variables };
+  const answer = await sendInSession(body);
+  if (!answer.errors?.some((fault) => fault.extensions.code === "MFA_ENROLMENT_REQUIRED")) return answer;
+  // Every field was refused, so even a mutation can be sent again. Requests that are refused together share one enrolment.
+  enrolment ??= askToEnrol().finally(() => (enrolment = undefined));
+  await enrolment;
+  return sendInSession(body);
+}
+
+/** @param {object} body */
+async function sendInSession(body) {
   const token = currentToken();
   const answer = await post("../graphql", body, { token });
   if (answer.status !== 401) return answer;

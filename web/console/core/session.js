@@ -15,6 +15,16 @@ let askToSignIn = () => Promise.reject(new Error("the console has not started"))
 const signOuts = new BroadcastChannel(`sign-out ${ROOT.pathname}`);
 signOuts.addEventListener("message", () => restart(location.href));
 
+/** Says `sign-in` when the same user has signed in in another tab. */
+export const sessionEvents = new EventTarget();
+
+/** Tells the other tabs whose session the cookie now holds. */
+const signIns = new BroadcastChannel(`sign-in ${ROOT.pathname}`);
+signIns.addEventListener("message", ({ data: userId }) => {
+  if (accessToken && userId !== currentUserId()) restart(location.href);
+  else sessionEvents.dispatchEvent(new Event("sign-in"));
+});
+
 let isRestarting = false;
 
 export function currentToken() {
@@ -48,11 +58,17 @@ export async function resume(refreshToken) {
   const fault = answer.errors?.[0];
   if (fault && answer.status !== 401) throw new ApiError(fault);
   if (!answer.accessToken) return false;
+  if (refreshToken) signIns.postMessage(userOf(answer.accessToken));
 
   // One user's page and forms must never go on under another's name.
   if (accessToken && userOf(accessToken) !== userOf(answer.accessToken)) await restart(location.href);
   accessToken = answer.accessToken;
   return true;
+}
+
+/** @param {string} refreshToken From a new sign-in. */
+export async function startSession(refreshToken) {
+  if (!(await resume(refreshToken))) throw new Error("The session ended at once. Try again.");
 }
 
 /**

@@ -2,11 +2,17 @@
 
 import { gql, need, query, refusal } from "./api.js";
 
-const VIEWER = gql(`query Viewer($nodes: [String!]!, $futureCompany: ID!) {
-  myPermissions
-  checkPermissions(nodes: $nodes) { node granted }
-  forFutureCompany: myPermissions(companyId: $futureCompany)
-}`);
+export const SIGN_IN_OPTIONS = gql(`fragment WaysIn on SignInOptions { password singleSignOn mfaRequired }`);
+
+const VIEWER = gql(
+  `query Viewer($nodes: [String!]!, $futureCompany: ID!) {
+    myPermissions
+    checkPermissions(nodes: $nodes) { node granted }
+    forFutureCompany: myPermissions(companyId: $futureCompany)
+    signInOptions { ...WaysIn }
+  }`,
+  SIGN_IN_OPTIONS,
+);
 
 /** An id that no company has. Adding a company needs a scope that would hold it, and asking about this one tells. */
 const FUTURE_COMPANY = "00000000-0000-7000-8000-000000000000";
@@ -33,6 +39,9 @@ let grantable = [];
 /** @type {{ name: string, email: string } | undefined} */
 let profile;
 
+/** @type {Api.WaysInFragment} */
+let waysIn = { password: true, singleSignOn: null, mfaRequired: false };
+
 /** Call it again after a change to the user's own name or access. */
 export async function loadViewer() {
   const nodes = SECTIONS.map((section) => sectionNode(section.key));
@@ -42,6 +51,7 @@ export async function loadViewer() {
   const usable = need(data, "myPermissions").filter((node) => node !== "company.create" || canAddCompany);
   held = [...usable, ...sections.map((decision) => decision.node)];
   grantable = [...held, ...need(data, "myPermissions")];
+  waysIn = data.signInOptions;
   viewerEvents.dispatchEvent(new Event("change"));
   // No screen waits for the name, and the menu does without it if it fails.
   if (can("user.read")) loadProfile().catch(() => {});
@@ -55,6 +65,11 @@ async function loadProfile() {
 /** The user's name and email, where they may read them. */
 export function viewerProfile() {
   return profile;
+}
+
+/** How people sign in to this server. */
+export function signInOptions() {
+  return waysIn;
 }
 
 /** @param {string} key */

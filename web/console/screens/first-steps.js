@@ -34,8 +34,8 @@ export function firstSteps({ companyId, hasCredential, hasRole }) {
       action: can("role.create", "role.read") && button({ label: "New role", href: href("admin/roles/new") }),
     },
     {
-      title: "Add your colleagues",
-      text: "Give each a role, for all companies or only some.",
+      title: "Invite your colleagues",
+      text: "Give each a role, for all companies or only some, and send them their link.",
       action: can("user_admin.create") && button({ label: "New user", href: href("admin/users/new") }),
     },
   ];

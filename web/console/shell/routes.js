@@ -55,6 +55,15 @@ const ROUTES = [
   ["account/keys/new", "account", () => import("../screens/account/new-key.js")],
 ];
 
+/** @typedef {() => Promise<boolean>} Entrance Needs no session. It says whether to go on to the screen of the address. */
+
+/** @type {Map<string, () => Promise<{ default: Entrance }>>} */
+export const ENTRANCES = new Map([
+  ["invitation", () => import("../screens/sign-in/invitation.js")],
+  ["sign-on", () => import("../screens/sign-in/sign-on.js")],
+  ["sign-on/again", () => import("../screens/sign-in/sign-on-again.js")],
+]);
+
 const ID = "([0-9a-fA-F-]{36})";
 
 /** @param {string} path Relative to the console. */

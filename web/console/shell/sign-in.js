@@ -1,98 +1,104 @@
-// Signing in: as a page at first, and over the page when a session ends, so that no form is lost.
+// Signing in, in the ways that the server offers: at first, and again when a session ends.
 
-import { gql } from "../core/api.js";
-import { fill, fromTemplate, h } from "../core/dom.js";
-import { ApiError, post } from "../core/http.js";
-import { resume, signOut } from "../core/session.js";
-import { viewerProfile } from "../core/viewer.js";
+import { gql, sendAsStranger } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { ROOT } from "../core/http.js";
+import { href } from "../core/navigation.js";
+import { resume, sessionEvents, signOut } from "../core/session.js";
+import { takeTicket } from "../core/ticket.js";
+import { SIGN_IN_OPTIONS, viewerProfile } from "../core/viewer.js";
 import { button } from "../ui/buttons.js";
-import { openDialog } from "../ui/dialog.js";
-import { textField } from "../ui/fields.js";
 import { form } from "../ui/form.js";
+import { toastError } from "../ui/toast.js";
+import { coverScreen, focusFirstControl, showEntrance } from "./entrance.js";
 import { playgroundAddress } from "./frame.js";
+import { passwordForm } from "./password-form.js";
 
-const SIGN_IN = gql(`mutation SignIn($email: String!, $password: String!, $code: String) {
-  signIn(email: $email, password: $password, code: $code) { refreshToken }
-}`);
+/** @import { Content } from "../core/dom.js" */
+
+const OPTIONS = gql(`query WaysToSignIn { signInOptions { ...WaysIn } }`, SIGN_IN_OPTIONS);
+
+export async function loadSignInOptions() {
+  return (await sendAsStranger(OPTIONS, {})).signInOptions;
+}
 
 /**
  * Resolves once the user has signed in. The address stays, so a pasted link leads on to its screen.
  *
- * @param {HTMLElement} holder
- * @returns {Promise<void>}
+ * @param {Content} [introduction]
  */
-export function showSignIn(holder) {
-  document.title = "Sign in · ttscm";
-  return new Promise((resolve) => {
-    const panel = h("div.card", h("h1", "Sign in"), signInForm("", resolve));
-    const playground = playgroundAddress && h("a", { href: playgroundAddress }, "API playground");
-    fill(holder, h("main.sign-in", h("div.brand", fromTemplate("brand")), panel, playground));
-    panel.querySelector("input")?.focus();
+export async function showSignIn(introduction) {
+  const options = await loadSignInOptions();
+  // Whoever came back from the provider with Back has left one behind.
+  if (options.singleSignOn) takeTicket();
+
+  /** @type {{ password: string, code: string | null }} */
+  const { password, code } = await new Promise((resolve) => {
+    const footer = playgroundAddress && h("a", { href: playgroundAddress }, "API playground");
+    showEntrance({ title: "Sign in", footer }, introduction, waysIn(options, signOnHere, passwordForm("", resolve)));
   });
+  // A password alone was enough, so they have no second factor. Waiting for a refusal would only add to the audit log.
+  if (options.mfaRequired && !code) await askToEnrol(password);
 }
 
-/** @returns {Promise<void>} */
-export function askToSignInAgain() {
-  return new Promise((resolve) => {
-    let isSignedIn = false;
-    const onSignedIn = () => {
-      isSignedIn = true;
-      dialog.close();
-    };
-    const content = signInForm(viewerProfile()?.email ?? "", onSignedIn);
-    content.querySelector(".form-actions")?.append(button({ label: "Sign out", run: signOut }));
-    const text = h("p.dialog-text", "Sign in to carry on. Nothing that you typed is lost.");
-    const dialog = openDialog({ title: "Your session has ended", closable: false }, text, content);
-    dialog.classList.add("covering");
-    // Some browsers close any dialog on a second Escape.
-    dialog.addEventListener("close", () => resolve(isSignedIn ? undefined : askToSignInAgain()));
-  });
+export async function askToSignInAgain() {
+  const options = await loadSignInOptions();
+  const waiting = new AbortController();
+  const stopWaiting = () => waiting.abort();
+
+  async function joinOtherTab() {
+    if (await resume()) stopWaiting();
+  }
+
+  const ways = waysIn(options, signOnInNewTab, passwordForm(viewerProfile()?.email ?? "", stopWaiting));
+  const remark = options.singleSignOn && ` ${options.singleSignOn} opens in a new tab.`;
+  const text = h("p.dialog-text", "Sign in to carry on. Nothing that you typed is lost.", remark);
+  const leave = h("div.other-way", button({ label: "Sign out", kind: "quiet", small: true, run: signOut }));
+  const uncover = coverScreen("Your session has ended", text, ways, leave);
+  sessionEvents.addEventListener("sign-in", () => joinOtherTab().catch(toastError), { signal: waiting.signal });
+  await new Promise((resolve) => waiting.signal.addEventListener("abort", resolve));
+  uncover();
 }
 
 /**
- * @param {string} email
- * @param {() => void} onSignedIn
+ * Resolves once the user has a second factor.
+ *
+ * @param {string} [password] If they have just typed it.
  */
-function signInForm(email, onSignedIn) {
-  const codeField = textField({
-    name: "code",
-    label: "One-time code",
-    hint: "From your authenticator app, or one of your recovery codes.",
-    attributes: { autocomplete: "one-time-code", spellcheck: "false", autocapitalize: "none" },
-  });
-  codeField.hidden = true;
+export async function askToEnrol(password) {
+  const { enrol } = await import("../screens/sign-in/enrolment.js");
+  await enrol(password);
+}
 
-  /** @param {import("../ui/form.js").Values} values */
-  async function submit(values) {
-    const variables = { email: values.text("email"), password: values.text("password"), code: values.optional("code") };
-    // This goes past `mutate`, which would wait for the very sign-in that it is sending.
-    const { data, errors } = await post("../graphql", { query: SIGN_IN.sources.join("\n"), variables });
-    const fault = errors?.[0];
-    if (fault?.extensions.code === "MFA_REQUIRED") {
-      codeField.hidden = false;
-      codeField.querySelector("input")?.focus();
-      return;
-    }
-    if (fault) throw new ApiError(fault);
-    if (!(await resume(data.signIn.refreshToken))) throw new Error("The session ended at once. Try again.");
-    onSignedIn();
+/**
+ * @param {Api.WaysInFragment} options
+ * @param {() => Promise<unknown>} signOn
+ * @param {HTMLElement} byPassword
+ */
+function waysIn({ password, singleSignOn }, signOn, byPassword) {
+  if (!singleSignOn) return byPassword;
+  const byProvider = form({ submitLabel: `Sign in with ${singleSignOn}`, submit: signOn, disposable: true });
+  const divider = h("p.divider", "or");
+  const passwordPart = h("div.second-way", { hidden: !password }, divider, byPassword);
+
+  // The password from `ttscm admin reset` works even where passwords are off.
+  function showPasswordPart() {
+    offer.hidden = true;
+    passwordPart.hidden = false;
+    focusFirstControl(passwordPart);
   }
 
-  return form(
-    { submitLabel: "Sign in", submit, disposable: true },
-    textField({
-      name: "email",
-      label: "Email",
-      value: email,
-      required: true,
-      attributes: { inputmode: "email", autocomplete: "username", spellcheck: "false", autocapitalize: "none" },
-    }),
-    textField({
-      name: "password",
-      label: "Password",
-      required: true,
-      attributes: { type: "password", autocomplete: "current-password", autofocus: email !== "" },
-    }),
-    codeField,
-  );
+  const offerButton = button({ label: "Use a recovery password", kind: "quiet", small: true, run: showPasswordPart });
+  const offer = h("div.other-way", { hidden: password }, offerButton);
+  return h("div", byProvider, passwordPart, offer);
+}
+
+async function signOnHere() {
+  const { leaveForProvider } = await import("../screens/sign-in/provider.js");
+  await leaveForProvider({ destination: location.pathname.slice(ROOT.pathname.length) + location.search });
+}
+
+/** This tab must stay as it is, since leaving it would lose what was typed. */
+async function signOnInNewTab() {
+  open(href("sign-on/again"), "_blank", "noopener");
 }

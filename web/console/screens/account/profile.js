@@ -12,8 +12,8 @@ import { passwordField } from "./proof-fields.js";
 
 const UPDATE = gql(`mutation UpdateMe($input: UpdateMeInput!) { updateMe(input: $input) { id } }`);
 
-/** @param {{ name: string, email: string }} me */
-export async function editProfile({ name, email }) {
+/** @param {{ name: string, email: string, hasPassword?: boolean | null }} me */
+export async function editProfile({ name, email, hasPassword }) {
   const proof = passwordField({ name: "currentPassword", label: "Your password", hint: "A new email needs it." });
 
   /** @param {string} typedEmail */
@@ -31,10 +31,11 @@ export async function editProfile({ name, email }) {
 
   showProof(email);
   const oninput = (/** @type {{ target: HTMLInputElement }} */ event) => showProof(event.target.value);
-  const attributes = { inputmode: "email", spellcheck: "false", autocapitalize: "none", oninput };
+  const attributes = { inputmode: "email", spellcheck: "false", autocapitalize: "none", readonly: !hasPassword, oninput };
+  const hint = hasPassword ? "You sign in with it." : "Changing it takes a password, and you have none here. Ask an administrator.";
   const fields = [
     textField({ name: "name", label: "Name", value: name, required: true }),
-    textField({ name: "email", label: "Email", value: email, required: true, hint: "You sign in with it.", attributes }),
+    textField({ name: "email", label: "Email", value: email, required: true, hint, attributes }),
     proof,
   ];
   if (!(await formDialog({ title: "Edit profile", submitLabel: "Save", submit }, fields))) return;

@@ -3,6 +3,7 @@
 import { gql, mutate } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { redraw } from "../../core/navigation.js";
+import { signInOptions } from "../../core/viewer.js";
 import { copyButton } from "../../ui/clipboard.js";
 import { formDialog } from "../../ui/dialog.js";
 import { secretText } from "../../ui/secret-text.js";
@@ -28,13 +29,26 @@ export async function setUpSecondFactor() {
   redraw();
 }
 
+/** @param {string} password */
+export async function beginEnrolment(password) {
+  return (await mutate(BEGIN, { password })).beginMfa;
+}
+
+/**
+ * @param {string} code
+ * @returns {Promise<string[]>} The recovery codes.
+ */
+export async function confirmEnrolment(code) {
+  return (await mutate(CONFIRM, { code })).confirmMfa;
+}
+
 /** @returns {Promise<Enrolment | undefined>} */
 async function askForPassword() {
   let enrolment;
 
   /** @param {Values} values */
   async function submit(values) {
-    enrolment = (await mutate(BEGIN, { password: values.text("password") })).beginMfa;
+    enrolment = await beginEnrolment(values.text("password"));
   }
 
   const text = h("p", "Have an authenticator app ready on your phone. First, show that it is you.");
@@ -47,14 +61,24 @@ async function askForPassword() {
  * @param {Enrolment} enrolment
  * @returns {Promise<string[] | undefined>} The recovery codes.
  */
-async function askForFirstCode({ secret, qrCodeSvg }) {
+async function askForFirstCode(enrolment) {
   let recoveryCodes;
 
   /** @param {Values} values */
   async function submit(values) {
-    recoveryCodes = (await mutate(CONFIRM, { code: values.text("code") })).confirmMfa;
+    recoveryCodes = await confirmEnrolment(values.text("code"));
   }
 
+  await formDialog({ title: "Scan the code", submitLabel: "Turn on", submit }, scanFields(enrolment));
+  return recoveryCodes;
+}
+
+/**
+ * The QR code, and the field for the first code that the app makes from it.
+ *
+ * @param {Enrolment} enrolment
+ */
+export function scanFields({ secret, qrCodeSvg }) {
   // As an image, the document can run nothing.
   const source = `data:image/svg+xml,${encodeURIComponent(qrCodeSvg)}`;
   const picture = h("img.qr-code", { src: source, alt: "QR code for your authenticator app" });
@@ -63,12 +87,11 @@ async function askForFirstCode({ secret, qrCodeSvg }) {
   const steps = h("div.enrolment", picture, h("div", h("p", "Scan this with your authenticator app, or type this key into it:"), seed));
   const code = codeField("The six digits that the app then shows.");
   code.querySelector("input")?.setAttribute("autofocus", "");
-  await formDialog({ title: "Scan the code", submitLabel: "Turn on", submit }, steps, code);
-  return recoveryCodes;
+  return [steps, code];
 }
 
 /** @param {string[]} codes */
-function showRecoveryCodes(codes) {
+export function showRecoveryCodes(codes) {
   const content = [
     h("p", "If you lose your phone, each of these signs you in once, in place of a one-time code."),
     h("ul.secret-box.recovery-codes", { "aria-label": "Recovery codes" }, codes.map((code) => h("li", secretText(code)))),
@@ -80,8 +103,9 @@ export async function turnOffSecondFactor() {
   /** @param {Values} values */
   const submit = (values) => mutate(DISABLE, { password: values.text("password"), code: values.text("code") });
 
+  const outcome = signInOptions().mfaRequired ? "A password then lets you do nothing but set up a new one" : "Your password alone then signs you in";
   const fields = [
-    h("p", "Your password alone then signs you in, and your recovery codes stop working."),
+    h("p", `${outcome}, and your recovery codes stop working.`),
     passwordField({ name: "password", label: "Your password" }),
     codeField("From your authenticator app, or one of your recovery codes."),
   ];

@@ -21,7 +21,7 @@ export const LOGGED_EVENT = gql(`fragment LoggedEvent on AuditEvent {
 /** Splits a wording into the words before its record, the record's type, and the words after. */
 const RECORD = /\{(\w+)\}/;
 
-const USUAL_FOR_A_NEW_USER = ["email", "name", "permissions: []"];
+const USUAL_FOR_A_NEW_USER = ["email", "name", "permissions: []", "invitation"];
 
 /** After these, the record has no screen to link to. */
 const REMOVALS = /\.(delete|purge)$/;
@@ -71,13 +71,25 @@ export function sentenceOf(event) {
  */
 function specialWords(event) {
   const { action, allowed, detail, targetName } = event;
-  if (isCodeRequest(event)) return ["gave the password of ", recordName(event), ", and was asked for a one-time code"];
+  if (isCodeRequest(event)) {
+    // Only a single sign-on has a subject.
+    const proof = detail?.includes("(subject ") ? "came from the provider as " : "gave the password of ";
+    return [proof, recordName(event), ", and was asked for a one-time code"];
+  }
   if (action === "session.sign_in" && !allowed && targetName) return ["tried to sign in as ", recordName(event)];
   if (action === "session.authenticate" && targetName) return ["tried to use an invalid token or key of ", recordName(event)];
   if (action === "user_admin.modify" && detail === "active: false") return ["disabled the user ", recordName(event)];
   if (action === "user_admin.modify" && detail === "active: true") return ["enabled the user ", recordName(event)];
+  if (action === "user_admin.modify" && detail === "invitation") return ["made a new invitation for ", recordName(event)];
+  if (action === "session.sign_in" && detail === "single sign-on") return ["signed in by single sign-on"];
+  if (isInvitation(event)) return ["invited the user ", recordName(event)];
   if (action === "credential.update" && detail?.startsWith("renamed a folder")) return [detail];
   return undefined;
+}
+
+/** @param {LoggedEvent} event */
+function isInvitation({ action, allowed, detail }) {
+  return action === "user_admin.create" && allowed && !!detail?.endsWith(", invitation");
 }
 
 /**
@@ -119,11 +131,11 @@ export function detailOf(event) {
   const { action, allowed, detail } = event;
   if (!detail) return [];
   if (!allowed) return isCodeRequest(event) ? [] : withCode(detail.replace("missing permission: ", "lacks "));
-  if (specialWords(event)) return [];
   if (action === "user_admin.create") {
     const telling = detail.split(", ").filter((part) => !USUAL_FOR_A_NEW_USER.includes(part));
     return [accessChangeInWords(telling.join(", "))];
   }
+  if (specialWords(event) || action === "session.revoke") return [];
   return [action === "user_admin.modify" || action === "role.modify" ? accessChangeInWords(detail) : detail];
 }
 
@@ -142,5 +154,6 @@ function accessChangeInWords(detail) {
     .replace(/companyScope: (only|except):((?:,?[0-9a-f-]{36})*)/, scopeInWords)
     .replace("companyScope: all", "all companies")
     .replace("permissions: []", "permissions: none")
-    .replace("resetMfa", "second factor removed");
+    .replace("resetMfa", "second factor removed")
+    .replace("resetSingleSignOn", "single sign-on removed");
 }

@@ -17,6 +17,7 @@ import { grants } from "../../access/patterns.js";
 import { NAMED_SCOPE, scopeInFull } from "../../access/scope.js";
 import { tabCrumb } from "../tabs.js";
 import { userCell } from "../users/cell.js";
+import { providerGroupsCard } from "./provider-groups.js";
 
 /** @import { Screen } from "../../../shell/routes.js" */
 /** @import { CatalogNode, Category } from "../../access/catalog.js" */
@@ -31,7 +32,7 @@ const ROLE_MEMBERS = gql(`fragment RoleMembers on UserConnection {
 const ROLE = gql(
   `query AdminRole($id: ID!, $withCompanies: Boolean!, $withUsers: Boolean!) {
     role(id: $id) {
-      id moniker title description permissions updatedAt withinMyAccess
+      id moniker title description permissions updatedAt withinMyAccess providerGroups
       companyScope { ...NamedScope }
       users(first: 25) @include(if: $withUsers) { ...RoleMembers }
     }
@@ -77,7 +78,7 @@ export default async function rolePage({ id }) {
     h(
       "div.columns",
       h("div.stack", card({ title: "Details" }, details), card({ title: "What it lets someone do" }, grantedNodes(role, catalog))),
-      card({ title: "Who has it" }, members(role)),
+      h("div.stack", providerGroupsCard(role), card({ title: "Who has it" }, members(role))),
     ),
   );
 }

@@ -3,7 +3,7 @@
 import { gql, mutate } from "../../../core/api.js";
 import { h } from "../../../core/dom.js";
 import { href, navigate, redraw } from "../../../core/navigation.js";
-import { can } from "../../../core/viewer.js";
+import { can, signInOptions } from "../../../core/viewer.js";
 import { confirmDanger, formDialog } from "../../../ui/dialog.js";
 import { toast } from "../../../ui/toast.js";
 import { EXPOSURE_NODES } from "../tabs.js";
@@ -34,7 +34,7 @@ export async function disableUser({ id, name }) {
 /** @param {User} user */
 export async function enableUser({ id, name }) {
   const submit = () => mutate(UPDATE_USER, { id, input: { active: true } });
-  const text = h("p", "They can sign in with the password that they had, and their API keys work again.");
+  const text = h("p", "They can sign in as they did before, and their API keys work again.");
   if (!(await formDialog({ title: `Enable ${name}?`, submitLabel: "Enable user", submit }, text))) return;
   toast("User enabled");
   redraw();
@@ -46,15 +46,30 @@ export async function setPassword({ id, name }) {
   const submit = (values) => mutate(UPDATE_USER, { id, input: { password: values.text("password") } });
   const text = h("p", "This signs them out everywhere. Their second factor and their API keys stay.");
   const options = { title: `Set a new password for ${name}`, submitLabel: "Set password", submit };
-  if (await formDialog(options, text, handedPasswordField("New password"))) toast("Password set");
+  if (!(await formDialog(options, text, handedPasswordField("New password")))) return;
+  toast("Password set");
+  redraw();
 }
 
 /** @param {User} user */
 export async function resetSecondFactor({ id, name }) {
-  const text = "Their password alone then signs them in, until they set up a new one. Be sure that it is really they who ask.";
+  const outcome = signInOptions().mfaRequired ? "lets them set up a new one" : "signs them in, until they set up a new one";
+  const text = `Their password alone then ${outcome}. Be sure that it is really they who ask.`;
   const run = () => mutate(UPDATE_USER, { id, input: { resetMfa: true } });
   if (!(await confirmDanger({ title: `Remove the second factor of ${name}?`, text, action: "Remove second factor", run }))) return;
   toast("Second factor removed");
+  redraw();
+}
+
+/** @param {User} user */
+export async function resetSingleSignOn({ id, name }) {
+  const text = [
+    "This parts them from their account at the provider. They are signed out, and lose the roles that its groups gave. ",
+    "A new invitation lets them join an account again. To keep them out, disable them.",
+  ];
+  const run = () => mutate(UPDATE_USER, { id, input: { resetSingleSignOn: true } });
+  if (!(await confirmDanger({ title: `Remove the single sign-on of ${name}?`, text, action: "Remove single sign-on", run }))) return;
+  toast("Single sign-on removed");
   redraw();
 }
 

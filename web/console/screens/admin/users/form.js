@@ -17,7 +17,8 @@ import { editedScopeIn, NAMED_SCOPE, scopeFields, scopeIn } from "../../access/s
 import { overwriteCheck } from "../overwriting.js";
 import { tabCrumb, TABS } from "../tabs.js";
 import { UPDATE_USER } from "./actions.js";
-import { handedPasswordField } from "./password-field.js";
+import { firstSignInFields, isPasswordByHand } from "./first-sign-in.js";
+import { showInvitation } from "./invitation.js";
 import { ROLE_CHOICE, ROLE_CHOICES, roleChoices } from "./role-choices.js";
 
 /** @import { Screen } from "../../../shell/routes.js" */
@@ -43,6 +44,8 @@ const USER = gql(
 
 const CREATE = gql(`mutation CreateUser($input: CreateUserInput!) { createUser(input: $input) { id } }`);
 
+const INVITE = gql(`mutation InviteUser($input: InviteUserInput!) { inviteUser(input: $input) { userId token expiresAt } }`);
+
 const SCOPE_HINT = "Whatever their roles grant, they reach only these companies.";
 
 /** @type {Screen} */
@@ -62,24 +65,29 @@ function load(id) {
 function newUser(data) {
   const list = tabCrumb("users");
 
-  /** @param {Values} values */
-  async function submit(values) {
-    const input = {
-      name: values.text("name"),
-      email: values.text("email"),
-      password: values.text("password"),
-      roleIds: values.all("roleIds"),
-      permissions: patternsIn(values.text("permissions")),
-      companyScope: scopeIn(values),
-    };
-    const { createUser } = await mutate(CREATE, { input });
-    toast("User added");
-    navigate(can(...TABS.users.needs) ? href(`admin/users/${createUser.id}`) : list.href, { replace: true });
+  /** @param {string} id */
+  function showUser(id) {
+    navigate(can(...TABS.users.needs) ? href(`admin/users/${id}`) : list.href, { replace: true });
   }
 
-  const password = handedPasswordField("Password");
-  password.classList.add("half");
-  const content = form({ submitLabel: "Add user", submit, cancel: list.href }, identityFields(undefined), password, accessFields(data));
+  /** @param {Values} values */
+  async function submit(values) {
+    const input = { name: values.text("name"), email: values.text("email"), roleIds: values.all("roleIds"), companyScope: scopeIn(values) };
+    if (isPasswordByHand(values)) {
+      const byHand = { password: values.text("password"), permissions: patternsIn(values.text("permissions")) };
+      const { createUser } = await mutate(CREATE, { input: { ...input, ...byHand } });
+      toast("User added");
+      showUser(createUser.id);
+    } else {
+      const { inviteUser } = await mutate(INVITE, { input });
+      showUser(inviteUser.userId);
+      showInvitation(input, inviteUser);
+    }
+  }
+
+  const directPermissions = directPermissionFields(data);
+  const fields = [identityFields(undefined), firstSignInFields(directPermissions), accessFields(data), directPermissions];
+  const content = form({ submitLabel: "Add user", submit, cancel: list.href }, fields);
   return page({ title: "New user", crumbs: [list] }, card({}, content));
 }
 
@@ -113,7 +121,7 @@ function editUser(user, data) {
     navigate(address, { replace: true });
   }
 
-  const access = can("role.read") ? accessFields(data) : fieldGroup({ title: "Roles and companies" }, lock(["role.read"]));
+  const access = can("role.read") ? [accessFields(data), directPermissionFields(data)] : fieldGroup({ title: "Roles and companies" }, lock(["role.read"]));
   return page(head, card({}, form({ submitLabel: "Save", submit, cancel: address }, identityFields(user), access)));
 }
 
@@ -135,13 +143,14 @@ function identityFields(user) {
 }
 
 /** @param {Api.UserToEditQuery} data */
-function accessFields({ user, roles, permissionCatalog }) {
+function accessFields({ user, roles }) {
+  return [roleChoices(user?.roles ?? [], roles), scopeFields(user?.companyScope, SCOPE_HINT)];
+}
+
+/** @param {Api.UserToEditQuery} data */
+function directPermissionFields({ user, permissionCatalog }) {
   const patterns = user?.permissions ?? [];
   const editor = permissionCatalog && permissionEditor(withSections(permissionCatalog), patterns);
   const summary = h("summary", h("strong", "Direct permissions"), h("span.muted", "For exceptions. A role is easier to keep track of."));
-  return [
-    roleChoices(user?.roles ?? [], roles),
-    scopeFields(user?.companyScope, SCOPE_HINT),
-    editor && h("details.disclosure", { open: patterns.length > 0 }, summary, editor.element),
-  ];
+  return editor && h("details.disclosure", { open: patterns.length > 0 }, summary, editor.element);
 }

@@ -3,17 +3,18 @@
 import { gql } from "../../../core/api.js";
 import { href } from "../../../core/navigation.js";
 import { currentUserId } from "../../../core/session.js";
-import { can } from "../../../core/viewer.js";
+import { can, signInOptions } from "../../../core/viewer.js";
 import { button, moreMenu } from "../../../ui/buttons.js";
 import { avatar, notice, page, tabs } from "../../../ui/page.js";
 import { EXPOSURE_NODES, tabCrumb } from "../tabs.js";
-import { deleteUser, disableUser, enableUser, resetSecondFactor, setPassword } from "./actions.js";
+import { deleteUser, disableUser, enableUser, resetSecondFactor, resetSingleSignOn, setPassword } from "./actions.js";
 import { userBadges } from "./cell.js";
+import { inviteAgain } from "./invitation.js";
 
 /** @import { Content } from "../../../core/dom.js" */
 /** @typedef {Api.UserFrameFragment} User */
 
-export const USER_FRAME = gql(`fragment UserFrame on User { id name email active mfaEnabled withinMyAccess }`);
+export const USER_FRAME = gql(`fragment UserFrame on User { id name email active mfaEnabled hasSingleSignOn withinMyAccess }`);
 
 const TABS = [
   { path: "", label: "Overview", needs: [] },
@@ -68,8 +69,10 @@ function actionsOf(user) {
     mayChangeSignIn && (user.active ? disable() : enable()),
     moreMenu([
       !isOther && { label: "Your account", icon: "user", href: href("account") },
-      mayChangeSignIn && { label: "Set a new password", icon: "key", run: () => setPassword(user) },
+      mayChangeSignIn && user.active && { label: "New invitation", icon: "external", run: () => inviteAgain(user) },
+      mayChangeSignIn && signInOptions().password && { label: "Set a new password", icon: "key", run: () => setPassword(user) },
       mayChangeSignIn && !!user.mfaEnabled && { label: "Remove second factor", icon: "shield", run: () => resetSecondFactor(user) },
+      mayChangeSignIn && !!user.hasSingleSignOn && { label: "Remove single sign-on", icon: "close", run: () => resetSingleSignOn(user) },
       can("audit.read") && { label: "What they did", icon: "audit", href: href("audit", { actor: id }) },
       can("audit.read") && { label: "Changes to this user", icon: "clock", href: href("audit", { target: id }) },
       mayDelete && { label: "Delete user", icon: "trash", kind: "danger", run: () => deleteUser(user) },

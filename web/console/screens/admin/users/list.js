@@ -2,15 +2,16 @@
 
 import { gql, need, query } from "../../../core/api.js";
 import { h } from "../../../core/dom.js";
+import { timeAgo } from "../../../core/format.js";
 import { href, recall, remember } from "../../../core/navigation.js";
 import { can } from "../../../core/viewer.js";
 import { button } from "../../../ui/buttons.js";
 import { emptyState } from "../../../ui/states.js";
 import { filterBox, pagedTable } from "../../../ui/table.js";
 import { scopeSummary } from "../../access/scope.js";
-import { secondFactorBadge } from "../../access/second-factor.js";
 import { tabPage } from "../tabs.js";
-import { userCell } from "./cell.js";
+import { secondFactorCell, userCell } from "./cell.js";
+import { invitationBadge } from "./invitation.js";
 
 /** @import { Screen } from "../../../shell/routes.js" */
 /** @typedef {NonNullable<Api.AdminUsersQuery["users"]>["nodes"][number]} ListedUser */
@@ -18,7 +19,7 @@ import { userCell } from "./cell.js";
 const USERS = gql(`query AdminUsers($after: String, $search: String, $withGrants: Boolean!) {
   users(first: 50, after: $after, search: $search) {
     nodes {
-      id name email active mfaEnabled
+      id name email active mfaEnabled hasPassword hasSingleSignOn lastSignInAt invitationExpiresAt
       roles @include(if: $withGrants) { title }
       permissions @include(if: $withGrants)
       companyScope @include(if: $withGrants) { mode companyIds }
@@ -46,9 +47,10 @@ async function loadList() {
     load,
     columns: [
       { label: "Name", cell: userCell },
-      withGrants && { label: "Roles", width: "28%", wideOnly: true, cell: rolesCell },
-      withGrants && { label: "Companies", width: "11rem", wideOnly: true, cell: (user) => user.companyScope && scopeSummary(user.companyScope) },
-      { label: "Second factor", width: "7.5rem", wideOnly: true, cell: secondFactorBadge },
+      withGrants && { label: "Roles", width: "20%", wideOnly: true, cell: rolesCell },
+      withGrants && { label: "Companies", width: "9.5rem", wideOnly: true, cell: (user) => user.companyScope && scopeSummary(user.companyScope) },
+      { label: "Second factor", width: "7.5rem", wideOnly: true, cell: secondFactorCell },
+      { label: "Last sign-in", width: "9.5rem", wideOnly: true, cell: lastSignInCell },
     ],
     empty: () => emptyState({ icon: "search", title: "No user matches" }),
   });
@@ -61,6 +63,12 @@ async function loadList() {
   }
 
   return [h("div.toolbar", filterBox({ label: "Filter users", value: search, onSearch })), list.element];
+}
+
+/** @param {ListedUser} user */
+function lastSignInCell({ lastSignInAt, invitationExpiresAt }) {
+  if (lastSignInAt) return timeAgo(lastSignInAt);
+  return invitationExpiresAt ? invitationBadge(invitationExpiresAt) : "Never";
 }
 
 /** @param {ListedUser} user */

@@ -11,9 +11,9 @@ import { emptyState, lock } from "../../../ui/states.js";
 import { patternList } from "../../access/catalog.js";
 import { keyTable, LISTED_KEY } from "../../access/key-table.js";
 import { NAMED_SCOPE, scopeInFull, scopeSummary } from "../../access/scope.js";
-import { secondFactorBadge } from "../../access/second-factor.js";
 import { TABS } from "../tabs.js";
 import { mayChange, USER_FRAME, userPage } from "./frame.js";
+import { sessionsCard, signInFacts, USER_SIGN_INS } from "./sign-ins.js";
 
 /** @import { Screen } from "../../../shell/routes.js" */
 /** @typedef {NonNullable<Api.AdminUserQuery["user"]>} User */
@@ -21,7 +21,7 @@ import { mayChange, USER_FRAME, userPage } from "./frame.js";
 const USER = gql(
   `query AdminUser($id: ID!, $withGrants: Boolean!, $withKeys: Boolean!, $withCompanies: Boolean!) {
     user(id: $id) {
-      ...UserFrame
+      ...UserFrame ...UserSignIns
       createdAt updatedAt
       roles @include(if: $withGrants) { id title companyScope { mode companyIds } }
       permissions @include(if: $withGrants)
@@ -32,6 +32,7 @@ const USER = gql(
   USER_FRAME,
   NAMED_SCOPE,
   LISTED_KEY,
+  USER_SIGN_INS,
 );
 
 /** @type {Screen} */
@@ -42,12 +43,12 @@ export default async function userOverview({ id }) {
 
   const account = facts([
     ["Status", user.active ? badge("Active", "good") : "Cannot sign in"],
-    ["Second factor", secondFactorBadge(user)],
+    ...signInFacts(user),
     ["Added", formatDay(user.createdAt)],
     ["Changed", timeAgo(user.updatedAt)],
   ]);
   const summary = h("div.columns.level", card({ title: "Access" }, accessOf(user)), card({ title: "Account" }, account));
-  return userPage(user, "", summary, keysCard(user));
+  return userPage(user, "", summary, sessionsCard(user), keysCard(user));
 }
 
 /** @param {User} user */
