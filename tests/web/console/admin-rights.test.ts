@@ -90,13 +90,14 @@ test("a manager is offered only the users, roles and nodes that they hold themse
 
   await go(tab, "admin/users/new");
   assert.equal(await tab.field("Technician").isDisabled(), true);
+  await tab.field("Set a password myself").check();
   await tab.fill({ Name: "Visiting engineer", Email: "visitor@example.com", Password: "a long enough password" });
   await tab.field("Visitor").check();
   await tab.field("Only some").check();
   await tab.pick("Add a company", company.name);
   await tab.click("Add user");
   await tab.sees("Visiting engineer");
-  assert.deepEqual(await actions(tab), ["Edit", "Disable", "Set a new password", "Delete user"]);
+  assert.deepEqual(await actions(tab), ["Edit", "Disable", "New invitation", "Set a new password", "Delete user"]);
   assert.deepEqual(tab.refusals, []);
 });
 

@@ -71,6 +71,7 @@ async function addRole(tab: Tab): Promise<void> {
 async function addColleague(tab: Tab): Promise<void> {
   await tab.goTo("Admin");
   await tab.click("New user");
+  await tab.field("Set a password myself").check();
   await tab.fill({ Name: "Field engineer", Email: COLLEAGUE.email, Password: COLLEAGUE.password });
   assert.match(await tab.main.innerText(), /On call\s+Reads secrets/);
   await tab.field("On call").check();

@@ -19,6 +19,7 @@ async function stored(id: string | undefined): Promise<any> {
 test("a new user gets the role, the scope and the generated password, and errors lose nothing", async (t) => {
   const tab = await office.open(t, "admin");
   await tab.click("New user");
+  await tab.field("Set a password myself").check();
   await tab.fill({ Name: "Field engineer", Email: "admin@example.com", Password: "too short" });
   await tab.field("Reader").check();
   await tab.field("Only some").check();
@@ -162,6 +163,7 @@ test("the last administrator is offered no way to lock themselves out, and canno
 
 test("markup in a user's name stays text, wherever they are shown", async (t) => {
   const tab = await office.open(t, "admin/users/new");
+  await tab.field("Set a password myself").check();
   await tab.fill({ Name: MARKUP, Email: SCRIPT_ADDRESS, Password: MARKUP });
   await tab.click("Add user");
   assert.match(await errorBeside(tab, "email"), /email/);

@@ -37,6 +37,9 @@ export class Tab {
   /** Each `FORBIDDEN` that the server answered with. */
   readonly refusals: string[] = [];
 
+  /** Where the page may go besides its own server, as to a sign-on provider. */
+  readonly otherOrigins = new Set<string>();
+
   private constructor(
     readonly page: Page,
     readonly url: string,
@@ -47,7 +50,7 @@ export class Tab {
     });
     page.on("request", (request) => {
       const isOwn = request.url().startsWith(`${new URL(url).origin}/`) || request.url().startsWith("data:");
-      if (!isOwn) this.faults.push(`asked for ${request.url()}`);
+      if (!isOwn && !this.otherOrigins.has(new URL(request.url()).origin)) this.faults.push(`asked for ${request.url()}`);
       const name = /^\{"query":"(?:query|mutation) (\w+)/.exec(request.postData() ?? "")?.[1];
       if (name) this.operations.push(name);
     });
@@ -83,10 +86,11 @@ export class Tab {
   }
 
   async submitSignIn({ email, password }: Login): Promise<void> {
-    const form = this.page.locator("form", { has: this.page.getByRole("button", { name: "Sign in" }) });
+    const submit = { name: "Sign in", exact: true };
+    const form = this.page.locator("form", { has: this.page.getByRole("button", submit) });
     await form.getByLabel("Email").fill(email);
     await form.getByLabel("Password").fill(password);
-    await form.getByRole("button", { name: "Sign in" }).click();
+    await form.getByRole("button", submit).click();
   }
 
   /** Loads the page anew at a screen's address, such as `companies/new`. */

@@ -58,12 +58,13 @@ export class Office {
   }
 }
 
-/** Turns a user's second factor on, past the console. */
-export async function enrolSecondFactor(server: DemoServer, login: Login): Promise<void> {
+/** Turns a user's second factor on, past the console, and returns their recovery codes. */
+export async function enrolSecondFactor(server: DemoServer, login: Login): Promise<string[]> {
   const token = await server.accessToken(login);
   const begin = "mutation ($password: String!) { beginMfa(password: $password) { secret } }";
   const { secret } = (await server.data(begin, { password: login.password }, token)).beginMfa;
-  await server.data("mutation ($code: String!) { confirmMfa(code: $code) }", { code: new TOTP({ secret }).generate() }, token);
+  const confirm = "mutation ($code: String!) { confirmMfa(code: $code) }";
+  return (await server.data(confirm, { code: new TOTP({ secret }).generate() }, token)).confirmMfa;
 }
 
 /** The id in the address of the screen on show. */

@@ -20,15 +20,15 @@ interface Options {
   fromDisk?: boolean;
 }
 
-/** A reverse proxy on a free loopback port. */
-export async function startProxy(target: string, { prefix = "", fromDisk = false }: Options): Promise<Proxy> {
+/** A reverse proxy on a free loopback port. A function can name a target that starts later. */
+export async function startProxy(target: string | (() => string), { prefix = "", fromDisk = false }: Options): Promise<Proxy> {
   const server = createServer((incoming, outgoing) => {
     const address = incoming.url ?? "";
     if (!address.startsWith(`${prefix}/`)) return outgoing.writeHead(404).end();
     const path = address.slice(prefix.length);
     const file = /^\/console\/files\/(?:v-\w+\/)?((?:[\w-]+\/)*[\w-]+\.(?:js|css))$/.exec(path)?.[1];
     if (fromDisk && file) sendFile(join(CONSOLE_FOLDER, file), outgoing);
-    else forward(target + path, incoming, outgoing);
+    else forward((typeof target === "string" ? target : target()) + path, incoming, outgoing);
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const { port } = server.address() as AddressInfo;

@@ -120,6 +120,8 @@ export const ADMIN_VIEWS: View[] = [
   { name: "user-remove-factor", open: walk("admin/users", "Former colleague", more("Remove second factor")) },
   { name: "user-revoke-key", open: walk("admin/users", "Weekend standby", "Revoke Nightly") },
   { name: "user-new", open: walk("admin/users/new", tick("Technician"), "Add user") },
+  { name: "user-new-password", open: walk("admin/users/new", tick("Set a password myself"), "Generate") },
+  { name: "user-invite-again", open: walk("admin/users", "Demo technician", more("New invitation")) },
   { name: "user-edit", open: walk("admin/users", "Weekend standby", "Edit") },
 
   { name: "roles", open: walk("admin/roles") },

@@ -2,13 +2,15 @@
 
 import type { Browser } from "playwright-core";
 import { type Site, startSite, Tab, WIDE } from "../../support/console";
+import { Organisation } from "../../support/organisation";
 import { launchChromium } from "../../support/playground";
 import { Records } from "../../support/records";
 import { ADMIN_VIEWS } from "./admin";
+import { SIGN_IN_VIEWS } from "./sign-in";
 import { VAULT_VIEWS } from "./vault";
 import type { View, Visitor } from "./view";
 
-export const VIEWS = [...VAULT_VIEWS, ...ADMIN_VIEWS];
+export const VIEWS = [...SIGN_IN_VIEWS, ...VAULT_VIEWS, ...ADMIN_VIEWS];
 
 export class Stage {
   private readonly tabs = new Map<Visitor | undefined, Tab>();
@@ -17,16 +19,17 @@ export class Stage {
     private readonly browser: Browser,
     private readonly demo: Site,
     private readonly empty: Site,
+    private readonly organisation: Site,
   ) {}
 
   static async start(): Promise<Stage> {
-    const [browser, demo, empty] = await Promise.all([launchChromium(), startSite("demo"), startSite("empty")]);
-    return new Stage(browser, demo, empty);
+    const parts = await Promise.all([launchChromium(), startSite("demo"), startSite("empty"), Organisation.start("--require-mfa")]);
+    return new Stage(...parts);
   }
 
   /** Returns the tab that shows it, in a wide window. */
   async open(view: View): Promise<Tab> {
-    const site = view.visitor === "new installation's administrator" ? this.empty : this.demo;
+    const site = this.siteOf(view.visitor);
     let tab = this.tabs.get(view.visitor);
     if (!tab) {
       tab = await this.newTab(view.visitor, site);
@@ -40,11 +43,16 @@ export class Stage {
   }
 
   async stop(): Promise<void> {
-    await Promise.all([this.browser.close(), this.demo.stop(), this.empty.stop()]);
+    await Promise.all([this.browser.close(), this.demo.stop(), this.empty.stop(), this.organisation.stop()]);
+  }
+
+  private siteOf(visitor: Visitor | undefined): Site {
+    if (visitor === "stranger at an organisation") return this.organisation;
+    return visitor === "new installation's administrator" ? this.empty : this.demo;
   }
 
   private async newTab(visitor: Visitor | undefined, { url, server }: Site): Promise<Tab> {
-    if (visitor === "stranger") return Tab.open(this.browser, url);
+    if (visitor?.startsWith("stranger")) return Tab.open(this.browser, url);
     if (visitor === "user without a role") {
       const records = await Records.of(server);
       return Tab.signedIn(this.browser, url, await records.addUser([]));

@@ -69,7 +69,7 @@ async function failToLoadCompanies(tab: Tab): Promise<void> {
 
 async function endSession(tab: Tab): Promise<void> {
   const refuse = { status: 401, json: { errors: [{ message: "the session has ended", extensions: { code: "UNAUTHENTICATED" } }] } };
-  await tab.page.route(/graphql|renew/, (route) => route.fulfill(refuse));
+  await tab.page.route(/graphql|renew/, (route) => (route.request().postData()?.includes("WaysToSignIn") ? route.continue() : route.fulfill(refuse)));
   await tab.fill({ Name: "Harbor Bakery" });
   await tab.click("Add company");
   await tab.dialog.waitFor();

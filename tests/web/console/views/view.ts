@@ -1,7 +1,13 @@
 import type { Site, Tab } from "../../support/console";
 
 /** Who looks at a view, if not the demo's administrator. */
-export type Visitor = "stranger" | "technician" | "helpdesk" | "user without a role" | "new installation's administrator";
+export type Visitor =
+  | "stranger"
+  | "stranger at an organisation"
+  | "technician"
+  | "helpdesk"
+  | "user without a role"
+  | "new installation's administrator";
 
 /** A screen in one state. The accessibility test and the screenshots both go through all of them. */
 export interface View {
