@@ -171,7 +171,7 @@ test("with passwords off and the provider down, the password from `admin reset` 
   assert.equal(await tab.field("Password").isVisible(), false);
 
   const email = "admin@example.com";
-  await tab.click("Use a recovery password");
+  await tab.click("Use a password instead");
   await tab.submitSignIn({ email, password: "not from the command" });
   await tab.page.getByRole("alert").getByText("Passwords are switched off").waitFor();
   const [, password = ""] = /admin@example\.com\s+(\S+)$/m.exec(await strict.server.command("admin", "reset", "--email", email)) ?? [];

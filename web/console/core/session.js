@@ -11,9 +11,9 @@ let renewal;
 /** @type {() => Promise<void>} */
 let askToSignIn = () => Promise.reject(new Error("the console has not started"));
 
-/** Tells the other tabs of a sign-out, so that none goes on showing records. */
+/** Tells the other tabs of a sign-out, so that none goes on showing records. An invitation's page shows none, and stays. */
 const signOuts = new BroadcastChannel(`sign-out ${ROOT.pathname}`);
-signOuts.addEventListener("message", () => restart(location.href));
+signOuts.addEventListener("message", () => accessToken && restart(location.href));
 
 /** Says `sign-in` when the same user has signed in in another tab. */
 export const sessionEvents = new EventTarget();

@@ -30,7 +30,11 @@ export function coverScreen(title, ...content) {
   const dialog = openDialog({ title, closable: false }, ...content);
   dialog.classList.add("covering");
   // Some browsers close any dialog on a second Escape.
-  dialog.addEventListener("close", () => isNeeded && document.body.appendChild(dialog).showModal());
+  dialog.addEventListener("close", () => {
+    if (!isNeeded) return;
+    document.body.append(dialog);
+    dialog.showModal();
+  });
   return () => {
     isNeeded = false;
     dialog.close();

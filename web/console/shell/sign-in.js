@@ -88,7 +88,7 @@ function waysIn({ password, singleSignOn }, signOn, byPassword) {
     focusFirstControl(passwordPart);
   }
 
-  const offerButton = button({ label: "Use a recovery password", kind: "quiet", small: true, run: showPasswordPart });
+  const offerButton = button({ label: "Use a password instead", kind: "quiet", small: true, run: showPasswordPart });
   const offer = h("div.other-way", { hidden: password }, offerButton);
   return h("div", byProvider, passwordPart, offer);
 }

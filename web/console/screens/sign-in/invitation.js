@@ -48,7 +48,7 @@ export default async function invitation() {
  */
 function introduction(takesPasswords, provider) {
   if (!provider) return "Choose the password with which you will sign in.";
-  return takesPasswords ? "Choose how you will sign in from now on." : `You will sign in with your own account at ${provider}.`;
+  return takesPasswords ? "Choose how you will sign in." : `You will sign in with your own account at ${provider}.`;
 }
 
 /**

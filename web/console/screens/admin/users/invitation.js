@@ -2,7 +2,7 @@
 
 import { gql, mutate } from "../../../core/api.js";
 import { h } from "../../../core/dom.js";
-import { formatInstant } from "../../../core/format.js";
+import { formatInstant, timeAgo } from "../../../core/format.js";
 import { ROOT, serverNow } from "../../../core/http.js";
 import { redraw } from "../../../core/navigation.js";
 import { signInOptions } from "../../../core/viewer.js";
@@ -59,8 +59,8 @@ export function invitationBadge(expiresAt) {
 
 /** @param {string} expiresAt */
 export function invitationState(expiresAt) {
-  const when = formatInstant(expiresAt);
-  return hasLapsed(expiresAt) ? h("span.row", badge("Lapsed", "warning"), when) : h("span.row", badge("Open", "accent"), `until ${when}`);
+  if (hasLapsed(expiresAt)) return h("span.row", badge("Lapsed", "warning"), timeAgo(expiresAt));
+  return h("span.row", badge("Open", "accent"), h("span", "ends ", timeAgo(expiresAt)));
 }
 
 /** @param {string} expiresAt */
