@@ -5,10 +5,11 @@ import { test } from "node:test";
 import type { Locator } from "playwright-core";
 import type { Tab } from "../support/console";
 import { byKind, crawl } from "../support/crawl";
+import { Records } from "../support/records";
 import type { DemoUser } from "../support/server";
 import { eventually, startSuite } from "../support/suite";
 
-const { records, signIn } = await startSuite("demo");
+const { site, signIn } = await startSuite("demo");
 
 interface Expected {
   sections: string[];
@@ -121,6 +122,8 @@ for (const [user, { sections, sends }] of USERS) {
 }
 
 test("a node that is taken away meanwhile gives a lock, and counts as a refusal here", async (t) => {
+  // The administrator has pressed End on their other sessions, so this takes a new one.
+  const records = await Records.of(site.server);
   const user = await records.addUser(["company.fetch.many", "ui.navigation.companies.view"]);
   const tab = await signIn(t, user);
   await records.data("mutation ($id: ID!) { updateUser(id: $id, input: { permissions: [] }) { id } }", { id: user.id });
@@ -131,6 +134,7 @@ test("a node that is taken away meanwhile gives a lock, and counts as a refusal 
 });
 
 test("a user with no section is told which nodes to ask for", async (t) => {
+  const records = await Records.of(site.server);
   const tab = await signIn(t, await records.addUser([]));
   assert.match(await tab.main.innerText(), /ui\.navigation\.companies\.view\s+ui\.navigation\.credentials\.view/);
 });
