@@ -315,6 +315,22 @@ fn released_migrations_are_unchanged() {
             include_str!("../migrations/sqlite/0003_everyday_indexes/up.sql"),
             "efc2a6e3fe630bb4c982bc7af70e45e75ed5748dcd1ea8e3a044e6b5cbdff356",
         ),
+        (
+            include_str!("../migrations/postgres/0004_signing_in/up.sql"),
+            "58ca8d098f3d82378c840e615882284055bedc2cd5c3641cc6f488014133829d",
+        ),
+        (
+            include_str!("../migrations/sqlite/0004_signing_in/up.sql"),
+            "40e2790ae4e7384b405a937e19e547775785d9d96214d56d5b5260a627393c12",
+        ),
+        (
+            include_str!("../migrations/postgres/0005_need_to_know/up.sql"),
+            "ec575dd3ae8b406984e9a934c3368f0a71e17106d3889be89ed0ddb27c49a14d",
+        ),
+        (
+            include_str!("../migrations/sqlite/0005_need_to_know/up.sql"),
+            "a49646f699caeffd414b9c7ee623d721b3211f8806bfd2e4191b0f8022a05639",
+        ),
     ] {
         let digest = aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, sql.as_bytes());
         assert_eq!(data_encoding::HEXLOWER.encode(digest.as_ref()), released_digest);

@@ -19,7 +19,7 @@ async fn assert_whole(release: &Release, database: &Database) {
     assert_eq!(refused.code(), "UNAUTHENTICATED");
     assert!(!server.log().contains("integrity"), "{}", server.log());
 
-    assert_session_goes_on(release, database).await;
+    assert_tokens_work(release, database).await;
     // The API does not show the secrets in the trash, but an export does.
     assert_holds_all_of(&export(database).await, &exported_by(release));
     // A rotation opens or verifies every sealed value and signed grant set, and fails if one does not hold.
@@ -47,8 +47,8 @@ async fn assert_second_factor_works(user: &Value, anonymous: &Client) {
         .data();
 }
 
-/// With the clock set back, since the session has long run out.
-async fn assert_session_goes_on(release: &Release, database: &Database) {
+/// With the clock set back, since the session and the invitation have long run out.
+async fn assert_tokens_work(release: &Release, database: &Database) {
     let clock = Clock::default();
     clock.stop_at(release.recorded_at());
     let app = start::open(database.settings(&clock), &Upgrade::new(&|_, _| {}))
@@ -58,6 +58,12 @@ async fn assert_session_goes_on(release: &Release, database: &Database) {
     client.refresh_token = text(&release.record["refreshToken"]);
     let renewed = client.with_session(&client.refresh().await.data()["refreshSession"]);
     assert!(renewed.is_signed_in().await);
+
+    // Releases before format 3 had no invitations.
+    if let Some(invited) = release.record.get("invited") {
+        client.accept(&text(&invited["token"]), PASSWORD).await.data();
+        client.sign_in(&text(&invited["email"]), PASSWORD).await;
+    }
 }
 
 async fn export(database: &Database) -> Value {

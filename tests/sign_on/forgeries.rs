@@ -11,7 +11,8 @@ use super::*;
 #[tokio::test]
 async fn a_token_that_the_provider_did_not_sign_is_refused() {
     let office = Office::open().await;
-    let forgeries: [(fn(&Signer, &Value) -> String, &str); 7] = [
+    type Forge = fn(&Signer, &Value) -> String;
+    let forgeries: [(Forge, &str); 7] = [
         (
             |_, claims| token(&json!({ "alg": "none" }), claims, |_| Vec::new()),
             "algorithm is none",

@@ -4,11 +4,11 @@ const COMPANY = `name externalId website phone archivedAt createdAt updatedAt
   address { line1 line2 city region postalCode country }`;
 const DEVICE = `name kind active hostname ipAddress macAddress manufacturer model serialNumber operatingSystem notes
   externalId createdAt updatedAt`;
-const CREDENTIAL = `name description folder version expiresAt trashedAt createdAt updatedAt company { name }
+const CREDENTIAL = `name description restriction intact folder version expiresAt trashedAt createdAt updatedAt company { name }
   configuration { name } type { name } fields { key isSet value }`;
-const VERSION = "version at name description folder expiresAt changedKeys fields { key isSet value }";
+const VERSION = "version at name description restriction intact folder expiresAt changedKeys fields { key isSet value }";
 const SECRETS = "secureValues { key value }";
-const TYPE = "name description fields { key label valueType required secure retired }";
+const TYPE = "name description fields { key label valueType required secure retired restriction }";
 const GRANTS = "permissions companyScope { mode companyIds }";
 
 /** For the administrator. */
@@ -19,8 +19,9 @@ export const EVERYTHING: string[] = [
   `{ credentials(filter: { trashed: true }) { nodes { id ${CREDENTIAL} versions(first: 6) { nodes { ${VERSION} } } } } }`,
   `{ credentials(filter: { search: "the door" }) { nodes { id } } }`,
   `{ credentialTypes { nodes { id createdAt updatedAt ${TYPE} } } }`,
-  `{ roles { nodes { id moniker title description createdAt updatedAt ${GRANTS} users { nodes { id } } } } }`,
-  `{ users { nodes { id email name active mfaEnabled createdAt updatedAt ${GRANTS} roles { id }
+  `{ roles { nodes { id moniker title description providerGroups createdAt updatedAt ${GRANTS} users { nodes { id } } } } }`,
+  `{ users { nodes { id email name active mfaEnabled hasPassword hasSingleSignOn createdAt updatedAt ${GRANTS}
+    roles { id } roleAssignments { role { id } until byHand fromProvider }
     apiKeys { id name expiresAt lastUsedAt createdAt ${GRANTS} } } } }`,
 ];
 
@@ -36,7 +37,7 @@ export const IN_A_JSON_EXPORT = `{
 
 /** What a CSV export carries. */
 export const IN_A_CSV_EXPORT = `{
-  credentials(first: 100) { nodes { name description folder expiresAt company { name } type { name } ${SECRETS} } }
+  credentials(first: 100) { nodes { name description restriction folder expiresAt company { name } type { name } ${SECRETS} } }
   trash: credentials(filter: { trashed: true }) { nodes { name } } }`;
 
 export function leaversReport(user: string): string {

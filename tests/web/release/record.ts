@@ -2,8 +2,10 @@
 import assert from "node:assert/strict";
 import { copyFileSync, existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { CLIENT_ID, OpenIdProvider } from "../support/provider";
 import { DemoServer, type DemoUser, REPOSITORY, type Result, run } from "../support/server";
 import { fill } from "./fill";
+import { fillAccess, PUBLIC_URL, REDIRECT_URI } from "./fill-access";
 import { auditPage, EVERYTHING, IN_A_CSV_EXPORT, IN_A_JSON_EXPORT, leaversReport, WHAT_IS_IN_REACH } from "./queries";
 
 interface Answer {
@@ -17,7 +19,8 @@ assert.ok(name && emptyPostgresUrl, "give the fixture's name and the URL of an e
 const folder = join(REPOSITORY, "tests/fixtures/releases", name);
 assert.ok(!existsSync(folder), `${folder} exists, and a release's fixtures are never made anew`);
 
-const server = await DemoServer.start();
+const provider = await OpenIdProvider.start(REDIRECT_URI);
+const server = await DemoServer.start("--public-url", PUBLIC_URL, "--oidc-issuer", provider.issuer, "--oidc-client-id", CLIENT_ID);
 
 async function ask(query: string, token: string): Promise<Answer> {
   const response = await server.send(query, {}, token);
@@ -39,6 +42,8 @@ async function askAuditLog(token: string): Promise<Answer[]> {
   return pages;
 }
 
+const invited = await fillAccess(server, provider);
+provider.stop();
 const { apiKey, secondFactor, disabledUser } = await fill(server);
 const signIn = "mutation ($email: String!, $password: String!) { signIn(email: $email, password: $password) { accessToken refreshToken } }";
 const { signIn: session } = await server.data(signIn, server.login("admin"));
@@ -78,6 +83,7 @@ const record = {
   refreshToken: session.refreshToken,
   secondFactor,
   disabledUser,
+  invited,
   callers,
   inJsonExport,
   inCsvExport,
