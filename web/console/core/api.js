@@ -29,7 +29,8 @@ export function gql(source, ...fragments) {
 }
 
 /**
- * Runs a query. A field that lacks a node is `null`, and `missingFor` says why. Any other error is thrown.
+ * Runs a query. A field that lacks a node is `null`, and `missingFor` says why. So is one that fails because its
+ * record is damaged, if the query asks for `intact`. Any other error is thrown.
  *
  * @template Data, Variables
  * @param {Document<Data, Variables>} operation
@@ -39,6 +40,7 @@ export function gql(source, ...fragments) {
 export async function query(operation, variables) {
   const { data, errors = [] } = await send(operation, variables);
   for (const fault of errors) {
+    if (isOfDamagedRecord(data, fault)) continue;
     if (!fault.path || !fault.extensions.missing) throw new ApiError(fault);
     noteRefusal(data, fault);
   }
@@ -113,6 +115,20 @@ async function send(operation, variables) {
   // With that status nothing has run, so even a mutation can be sent again.
   await replaceToken(token);
   return post("../graphql", body, { token: currentToken() });
+}
+
+/**
+ * @param {any} data
+ * @param {Fault} fault
+ */
+function isOfDamagedRecord(data, { path = [], extensions }) {
+  if (extensions.code !== "INTERNAL") return false;
+  let record = data;
+  for (const step of path) {
+    record = record?.[step];
+    if (record?.intact === false) return true;
+  }
+  return false;
 }
 
 /**

@@ -8,7 +8,7 @@ const INSTANT = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeSt
 const RELATIVE = new Intl.RelativeTimeFormat("en", { numeric: "auto" });
 
 const MINUTE_MS = 60_000;
-const HOUR_MS = 60 * MINUTE_MS;
+export const HOUR_MS = 60 * MINUTE_MS;
 export const DAY_MS = 24 * HOUR_MS;
 
 /** @param {string} instant */
@@ -56,9 +56,17 @@ export function timeAgo(instant) {
  * @param {string | null | undefined} instant
  */
 export function toDateInput(instant) {
-  if (!instant) return "";
+  return instant ? toInstantInput(instant).slice(0, 10) : "";
+}
+
+/**
+ * The same for an `<input type="datetime-local">`.
+ *
+ * @param {string} instant
+ */
+export function toInstantInput(instant) {
   const date = new Date(instant);
-  return new Date(date.getTime() - date.getTimezoneOffset() * MINUTE_MS).toISOString().slice(0, 10);
+  return new Date(date.getTime() - date.getTimezoneOffset() * MINUTE_MS).toISOString().slice(0, 16);
 }
 
 /**

@@ -4,12 +4,25 @@ import { gql, need, query, refusal } from "./api.js";
 
 const VIEWER = gql(`query Viewer($nodes: [String!]!, $futureCompany: ID!) {
   myPermissions
-  checkPermissions(nodes: $nodes) { node granted }
+  checkPermissions(nodes: $nodes) { node granted grants { pattern } }
   forFutureCompany: myPermissions(companyId: $futureCompany)
 }`);
 
 /** An id that no company has. Adding a company needs a scope that would hold it, and asking about this one tells. */
-const FUTURE_COMPANY = "00000000-0000-7000-8000-000000000000";
+export const FUTURE_COMPANY = "00000000-0000-7000-8000-000000000000";
+
+/** The pattern that grants every restriction, future ones too. */
+export const EVERY_RESTRICTION = "restricted.*";
+
+/** The server answers only for single words. The grants of one that nothing carries show who holds them all. */
+export const FUTURE_RESTRICTION = "restricted.a-word-that-nothing-carries";
+
+const HELD = gql(`query HeldNodes($nodes: [String!]!, $companyId: ID) {
+  checkPermissions(nodes: $nodes, companyId: $companyId) { node granted }
+}`);
+
+/** The most nodes that the server answers for at once. */
+const MAX_QUESTIONS = 500;
 
 const ME = gql(`query Me { me { name email } }`);
 
@@ -30,14 +43,23 @@ let held = [];
 /** @type {string[]} */
 let grantable = [];
 
+let holdsEveryRestriction = false;
+
+/** The nodes of restrictions that `loadRestrictions` found the user to lack. @type {string[]} */
+let lackedRestrictions = [];
+
 /** @type {{ name: string, email: string } | undefined} */
 let profile;
 
 /** Call it again after a change to the user's own name or access. */
 export async function loadViewer() {
-  const nodes = SECTIONS.map((section) => sectionNode(section.key));
+  const nodes = [...SECTIONS.map((section) => sectionNode(section.key)), FUTURE_RESTRICTION];
   const data = await query(VIEWER, { nodes, futureCompany: FUTURE_COMPANY });
-  const sections = need(data, "checkPermissions").filter((decision) => decision.granted);
+  const decisions = need(data, "checkPermissions");
+  const sections = decisions.filter(({ node, granted }) => granted && node !== FUTURE_RESTRICTION);
+  const futureGrants = decisions.find(({ node }) => node === FUTURE_RESTRICTION)?.grants ?? [];
+  holdsEveryRestriction = futureGrants.some(({ pattern }) => pattern === "*" || pattern === EVERY_RESTRICTION);
+  lackedRestrictions = [];
   const canAddCompany = need(data, "forFutureCompany").includes("company.create");
   const usable = need(data, "myPermissions").filter((node) => node !== "company.create" || canAddCompany);
   held = [...usable, ...sections.map((decision) => decision.node)];
@@ -81,7 +103,46 @@ export function can(...nodes) {
  * @param {string[]} nodes
  */
 export function canGrant(...nodes) {
-  return nodes.every((node) => grantable.includes(node));
+  return nodes.every((node) => (isRestriction(node) ? canGrantRestriction(node) : grantable.includes(node)));
+}
+
+/** @param {string} node */
+function canGrantRestriction(node) {
+  return node === EVERY_RESTRICTION ? holdsEveryRestriction : !lackedRestrictions.includes(node);
+}
+
+/** @param {string} node */
+export function isRestriction(node) {
+  return node.startsWith("restricted.");
+}
+
+/**
+ * Users invent the words of restrictions, so `canGrant` knows one only once this has asked about it.
+ *
+ * @param {string[]} nodes Those that are not of a restriction are passed over.
+ */
+export async function loadRestrictions(nodes) {
+  if (holdsEveryRestriction) return;
+  const asked = nodes.filter((node) => isRestriction(node) && node !== EVERY_RESTRICTION);
+  const lacked = await askLacking(asked);
+  lackedRestrictions = [...lackedRestrictions.filter((node) => !asked.includes(node)), ...lacked];
+}
+
+/**
+ * Asks the server which of some nodes the user lacks. That is no refusal, and so no audit event.
+ *
+ * @param {string[]} nodes Without any, there is no request.
+ * @param {string} [companyId] Without it, any one company counts.
+ */
+export async function askLacking(nodes, companyId) {
+  const waiting = [...new Set(nodes)];
+  const lacked = [];
+  while (waiting.length > 0) {
+    const data = await query(HELD, { nodes: waiting.splice(0, MAX_QUESTIONS), companyId });
+    const refused = need(data, "checkPermissions").filter((decision) => !decision.granted);
+    lacked.push(...refused.map((decision) => decision.node));
+  }
+  return lacked;
 }
 
 /**

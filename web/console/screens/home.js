@@ -9,6 +9,7 @@ import { button } from "../ui/buttons.js";
 import { avatar, badge, card, page, tile } from "../ui/page.js";
 import { emptyState, lockedState } from "../ui/states.js";
 import { nameCell, table } from "../ui/table.js";
+import { credentialMark } from "./credentials/marks.js";
 import { newCredentialButton, SOON_MS } from "./credentials/rows.js";
 import { REVEAL_NODES } from "./credentials/secrets.js";
 import { typeTile } from "./credentials/type-tile.js";
@@ -23,10 +24,10 @@ const HOME = gql(`query Home(
   $staff: Boolean!
 ) {
   expiring: credentials(first: 10, orderBy: EXPIRY, filter: { expiresBefore: $soon }) @include(if: $credentials) {
-    nodes { id name expiresAt company @include(if: $withCompany) { name } type @include(if: $withType) { name } }
+    nodes { id name expiresAt restriction cleared intact company @include(if: $withCompany) { name } type @include(if: $withType) { name } }
   }
   credentials(first: 10, orderBy: RECENTLY_UPDATED) @include(if: $credentials) {
-    nodes { id name updatedAt company @include(if: $withCompany) { name } type @include(if: $withType) { name } }
+    nodes { id name updatedAt restriction cleared intact company @include(if: $withCompany) { name } type @include(if: $withType) { name } }
   }
   configurations(first: 10, orderBy: RECENTLY_UPDATED) @include(if: $devices) { nodes { id name updatedAt company { name } } }
   companies(first: 10, orderBy: RECENTLY_UPDATED) @include(if: $companies) { nodes { id name updatedAt } }
@@ -120,9 +121,11 @@ function changedCard({ credentials, configurations, companies }) {
   return card({ title }, list);
 }
 
-/** @param {Listed & { type?: Named | null }} credential */
-function credentialEntry({ id, name, company, type }) {
-  return { name, href: can("credential.fetch") && href(`credentials/${id}`), picture: typeTile(type), detail: company?.name };
+/** @param {Listed & import("./credentials/marks.js").Marked & { type?: Named | null }} credential */
+function credentialEntry(credential) {
+  const { id, name, company, type } = credential;
+  const address = can("credential.fetch") && href(`credentials/${id}`);
+  return { name, href: address, picture: typeTile(type), badges: credentialMark(credential), detail: company?.name };
 }
 
 /** @param {Listed} device */

@@ -5,6 +5,7 @@ import { fill, h, newId } from "../core/dom.js";
 import { messageOf } from "../core/format.js";
 import { href } from "../core/navigation.js";
 import { can } from "../core/viewer.js";
+import { credentialMark } from "../screens/credentials/marks.js";
 import { typeTile } from "../screens/credentials/type-tile.js";
 import { button, keyHint } from "../ui/buttons.js";
 import { icon } from "../ui/icons.js";
@@ -13,14 +14,14 @@ import { avatar, badge, tile } from "../ui/page.js";
 import { nameCell } from "../ui/table.js";
 import { leaveFor, pressShortcut } from "./outlet.js";
 
-/** @typedef {{ name: string, path: string, picture: Node, detail: (string | null | undefined)[], note?: string | false | null }} Hit */
+/** @typedef {{ name: string, path: string, picture: Node, detail: (string | null | undefined)[], mark?: Node | false }} Hit */
 
 const SEARCH = gql(`query Search(
   $text: String!, $companies: Boolean!, $credentials: Boolean!, $devices: Boolean!, $withCompany: Boolean!, $withType: Boolean!
 ) {
   companies(first: 4, search: $text) @include(if: $companies) { nodes { id name externalId archivedAt } }
   credentials(first: 12, filter: { search: $text }) @include(if: $credentials) {
-    nodes { id name folder company @include(if: $withCompany) { name } type @include(if: $withType) { name } }
+    nodes { id name folder restriction cleared intact company @include(if: $withCompany) { name } type @include(if: $withType) { name } }
     pageInfo { hasNextPage }
   }
   configurations(first: 6, filter: { search: $text }) @include(if: $devices) {
@@ -133,12 +134,12 @@ class SearchDialog {
   }
 
   /** @param {Hit} hit */
-  #option({ name, path, picture, detail, note }) {
+  #option({ name, path, picture, detail, mark }) {
     const choose = () => {
       this.#dialog.close();
       leaveFor(href(path));
     };
-    const cell = nameCell({ name, picture, badges: note && badge(note), detail: detail.filter(Boolean).join(" · ") });
+    const cell = nameCell({ name, picture, badges: mark, detail: detail.filter(Boolean).join(" · ") });
     return this.#listbox.option(choose, cell, keyHint("↵"));
   }
 }
@@ -151,17 +152,18 @@ class SearchDialog {
  */
 function groupsOf({ companies, credentials, configurations, atAddress }, text) {
   const companyHits = (companies?.nodes ?? []).map(({ id, name, externalId, archivedAt }) => {
-    return { name, path: `companies/${id}`, picture: avatar(name), detail: [externalId], note: archivedAt && "Archived" };
+    return { name, path: `companies/${id}`, picture: avatar(name), detail: [externalId], mark: !!archivedAt && badge("Archived") };
   });
-  const credentialHits = (credentials?.nodes ?? []).map(({ id, name, company, folder, type }) => {
-    return { name, path: `credentials/${id}`, picture: typeTile(type), detail: [company?.name, folder] };
+  const credentialHits = (credentials?.nodes ?? []).map((credential) => {
+    const { id, name, company, folder, type } = credential;
+    return { name, path: `credentials/${id}`, picture: typeTile(type), detail: [company?.name, folder], mark: credentialMark(credential) };
   });
   // 10.0.0.1 is also part of 10.0.0.11, and many such devices may come earlier by name.
   const exact = atAddress?.nodes ?? [];
   const others = (configurations?.nodes ?? []).filter((device) => !exact.some(({ id }) => id === device.id));
   const deviceHits = [...exact, ...others].map(({ id, name, company, hostname, ipAddress, active }) => {
     const detail = [company?.name, ipAddress ?? hostname];
-    return { name, path: `devices/${id}`, picture: tile("device"), detail, note: !active && "Not in use" };
+    return { name, path: `devices/${id}`, picture: tile("device"), detail, mark: !active && badge("Not in use") };
   });
   return [
     { title: "Companies", hits: bestFirst(companyHits, text) },

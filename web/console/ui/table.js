@@ -113,6 +113,22 @@ export function pagedTable({ label, first, load, columns, empty, headless }) {
 }
 
 /**
+ * Every row of a list, for a check or a choice that must miss none.
+ *
+ * @template Row
+ * @param {(after: string | null) => Promise<Page<Row>>} load
+ */
+export async function allPages(load) {
+  let page = await load(null);
+  const rows = [...page.nodes];
+  while (page.pageInfo.hasNextPage) {
+    page = await load(page.pageInfo.endCursor ?? null);
+    rows.push(...page.nodes);
+  }
+  return rows;
+}
+
+/**
  * A box that narrows a list as the user types.
  *
  * @param {{ label: string, value: string, onSearch: (text: string) => void }} options

@@ -2,8 +2,9 @@
 
 import { gql } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { SECTIONS, sectionNode } from "../../core/viewer.js";
+import { EVERY_RESTRICTION, isRestriction, SECTIONS, sectionNode } from "../../core/viewer.js";
 import { nodeList } from "../../ui/states.js";
+import { wordOf } from "./restrictions.js";
 
 /** @typedef {Api.CatalogCategoryFragment} Category */
 /** @typedef {Category["nodes"][number]} CatalogNode */
@@ -13,8 +14,12 @@ export const CATALOG_CATEGORY = gql(`fragment CatalogCategory on PermissionCateg
   nodes { node description dependencies usedIn }
 }`);
 
+/** The category of the nodes `restricted.<word>`, without any. @type {Category} */
+export const RESTRICTIONS = { key: "restricted", name: "Restrictions", nodes: [] };
+
 /**
- * The server's catalog has one pattern for all sections of a menu. This adds a node for each of the console's.
+ * The server's catalog has one pattern for all sections of a menu. This adds a node for each of the console's,
+ * and the pattern for all restrictions.
  *
  * @param {Category[]} categories
  * @returns {Category[]}
@@ -26,11 +31,35 @@ export function withSections(categories) {
     dependencies: [],
     usedIn: [],
   }));
-  return categories.map((category) => {
+  return withEveryRestriction(categories).map((category) => {
     if (category.key !== "ui_navigation") return category;
     const all = category.nodes.map((entry) => ({ ...entry, description: "See every section of the menu." }));
     return { ...category, nodes: [...all, ...sections] };
   });
+}
+
+/**
+ * The server's catalog has only the words in use. This puts the pattern for all of them first.
+ *
+ * @param {Category[]} categories
+ * @returns {Category[]}
+ */
+export function withEveryRestriction(categories) {
+  const every = restrictionEntry(EVERY_RESTRICTION);
+  return categories.map((category) => (category.key === RESTRICTIONS.key ? { ...category, nodes: [every, ...category.nodes] } : category));
+}
+
+/**
+ * @param {string} node
+ * @returns {CatalogNode}
+ */
+export function restrictionEntry(node) {
+  return { node, description: restrictionDescription(node), dependencies: [], usedIn: [] };
+}
+
+/** @param {string} node */
+function restrictionDescription(node) {
+  return node === EVERY_RESTRICTION ? "Pass every restriction, future ones too" : `Pass the restriction \`${wordOf(node)}\``;
 }
 
 /**
@@ -81,6 +110,7 @@ export function describeNode(entry) {
  */
 function plainDescription({ node, description }) {
   if (node === "*") return "Do everything, now and in later releases";
+  if (isRestriction(node)) return restrictionDescription(node);
   // People look for this one by the word "password".
   if (node === "credential.secure_values.read") return "See a credential's passwords and other secrets";
   return description.replace(/\.$/, "").replaceAll("configuration", "device");

@@ -92,8 +92,9 @@ function remaindersOf(pattern, node, known) {
   return alternativesOf(pattern).flatMap((alternative) => {
     const granted = known.filter((other) => grants(alternative, other));
     if (grants(alternative, node)) return granted.filter((other) => !grants(other, node));
-    // The server refuses a pattern that grants nothing, unless it is a frontend's.
-    return granted.length > 0 || isFrontendNode(alternative) ? [alternative] : [];
+    // The server refuses a pattern that grants nothing, unless it is a frontend's or for a word not yet in use.
+    const mayGrantNothing = isFrontendNode(alternative) || alternative.startsWith("restricted.");
+    return granted.length > 0 || mayGrantNothing ? [alternative] : [];
   });
 }
 

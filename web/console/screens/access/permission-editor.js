@@ -1,15 +1,17 @@
 // The catalog as checkboxes beside the patterns as text. The text is what is saved, and each follows the other.
 
 import { fill, h, newId } from "../../core/dom.js";
-import { canGrant } from "../../core/viewer.js";
+import { canGrant, isRestriction } from "../../core/viewer.js";
 import { checkbox, field } from "../../ui/fields.js";
 import { icon } from "../../ui/icons.js";
 import { nodeList } from "../../ui/states.js";
 import { filterBox } from "../../ui/table.js";
 import { toast } from "../../ui/toast.js";
-import { describeNode, matchesText, nodesIn } from "./catalog.js";
+import { describeNode, matchesText, nodesIn, restrictionEntry, RESTRICTIONS } from "./catalog.js";
 import { problemList } from "./pattern-problems.js";
 import { grants, patternsIn, withNodes, withoutNode } from "./patterns.js";
+import { isWord, wordOf } from "./restrictions.js";
+import { wordAdder } from "./word-adder.js";
 
 /** @import { CatalogNode, Category } from "./catalog.js" */
 
@@ -31,10 +33,39 @@ export function permissionEditor(categories, patterns) {
   const text = h("textarea.mono", { name: "permissions", spellcheck: "false", autocapitalize: "none" }, patterns.join("\n"));
   const count = h("span.muted", { role: "status" });
   const problems = problemList(patterns, known);
-  const groups = categories.map(({ name, nodes }) => {
+  const restrictions = groupOf(categories.find(({ key }) => key === RESTRICTIONS.key) ?? RESTRICTIONS);
+  const groups = categories.map((category) => (category.key === RESTRICTIONS.key ? restrictions : groupOf(category)));
+  if (!groups.includes(restrictions)) groups.push(restrictions);
+  const adder = wordAdder(grantWord);
+  restrictions.element.append(adder);
+  for (const pattern of patterns) {
+    if (isRestriction(pattern) && isWord(wordOf(pattern))) offerWord(pattern);
+  }
+
+  /** @param {Category} category */
+  function groupOf({ name, nodes }) {
     const rows = nodes.map((entry) => nodeRow(entry, onToggle));
     return { rows, element: h("fieldset.node-group", h("legend", name), rows.map((row) => row.element)) };
-  });
+  }
+
+  /**
+   * Gives a checkbox to a word that the catalog lacks.
+   *
+   * @param {string} node
+   */
+  function offerWord(node) {
+    if (known.includes(node)) return;
+    const row = nodeRow(restrictionEntry(node), onToggle);
+    known.push(node);
+    restrictions.rows.push(row);
+    adder.before(row.element);
+  }
+
+  /** @param {string} node */
+  function grantWord(node) {
+    offerWord(node);
+    setPatterns(withNodes(patternsIn(text.value), [node]));
+  }
 
   function showText() {
     const current = patternsIn(text.value);
@@ -81,6 +112,7 @@ export function permissionEditor(categories, patterns) {
       for (const row of rows) row.element.hidden = !matchesText(row.entry, search);
       element.hidden = rows.every((row) => row.element.hidden);
     }
+    if (search === "") restrictions.element.hidden = false;
     noMatch.hidden = groups.some((group) => !group.element.hidden);
   }
 

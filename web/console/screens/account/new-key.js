@@ -5,12 +5,12 @@ import { h } from "../../core/dom.js";
 import { DAY_MS } from "../../core/format.js";
 import { serverNow } from "../../core/http.js";
 import { href, navigate } from "../../core/navigation.js";
-import { can, demand } from "../../core/viewer.js";
+import { can, canGrant, demand, isRestriction, loadRestrictions } from "../../core/viewer.js";
 import { fieldGroup, selectField, textField } from "../../ui/fields.js";
 import { form, inputError } from "../../ui/form.js";
 import { card, page } from "../../ui/page.js";
 import { secretText } from "../../ui/secret-text.js";
-import { CATALOG_CATEGORY, narrowed } from "../access/catalog.js";
+import { CATALOG_CATEGORY, narrowed, nodesIn, RESTRICTIONS, withEveryRestriction } from "../access/catalog.js";
 import { isFrontendNode, patternsIn } from "../access/patterns.js";
 import { permissionEditor } from "../access/permission-editor.js";
 import { scopeFields, scopeIn } from "../access/scope.js";
@@ -44,8 +44,11 @@ export default async function newKey() {
   demand(["api_key.create"]);
   const data = await query(CHOICES, { withCatalog: can("role.read") });
   const held = need(data, "myPermissions");
+  const catalog = withEveryRestriction(data.permissionCatalog ?? [...plainCatalog(held), RESTRICTIONS]);
+  await loadRestrictions(nodesIn(catalog));
+  const isHeld = (/** @type {string} */ node) => (isRestriction(node) ? canGrant(node) : held.includes(node));
   // A key has no menu, so the nodes that only show a way in are no use to it.
-  const choices = narrowed(data.permissionCatalog ?? plainCatalog(held), ({ node }) => held.includes(node) && !isFrontendNode(node));
+  const choices = narrowed(catalog, ({ node }) => isHeld(node) && !isFrontendNode(node));
   const account = { label: "Your account", href: href("account") };
 
   /** @param {Values} values */

@@ -2,7 +2,7 @@
 
 import { gql } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { plural } from "../../core/format.js";
+import { formatInstant, plural } from "../../core/format.js";
 import { withCode } from "../access/catalog.js";
 import { PAST, wordingOf } from "./actions.js";
 import { addressOf, anyOf, nounOf } from "./records.js";
@@ -22,6 +22,12 @@ export const LOGGED_EVENT = gql(`fragment LoggedEvent on AuditEvent {
 const RECORD = /\{(\w+)\}/;
 
 const USUAL_FOR_A_NEW_USER = ["email", "name", "permissions: []"];
+
+/** The whole detail of a change that only set or lifted a credential's restriction. */
+const ONLY_A_RESTRICTION = /^restriction: (\S+)$/;
+const NO_RESTRICTION = "(none)";
+
+const LOAN = /^assigned role (\S+) until (\d{4}-\S+Z)$/;
 
 /** After these, the record has no screen to link to. */
 const REMOVALS = /\.(delete|purge)$/;
@@ -77,7 +83,29 @@ function specialWords(event) {
   if (action === "user_admin.modify" && detail === "active: false") return ["disabled the user ", recordName(event)];
   if (action === "user_admin.modify" && detail === "active: true") return ["enabled the user ", recordName(event)];
   if (action === "credential.update" && detail?.startsWith("renamed a folder")) return [detail];
-  return undefined;
+  return allowed ? (restrictionWords(event) ?? loanWords(event)) : undefined;
+}
+
+/**
+ * @param {LoggedEvent} event
+ * @returns {Leaf[] | undefined}
+ */
+function restrictionWords(event) {
+  const isEdit = event.action === "credential.update" || event.action === "credential.fields.update";
+  const word = isEdit && ONLY_A_RESTRICTION.exec(event.detail ?? "")?.[1];
+  if (!word) return undefined;
+  if (word === NO_RESTRICTION) return ["lifted the restriction of ", recordName(event)];
+  return ["restricted the credential ", recordName(event), " to ", h("code", word)];
+}
+
+/**
+ * @param {LoggedEvent} event
+ * @returns {Leaf[] | undefined}
+ */
+function loanWords(event) {
+  const [, role, until] = (event.action === "user_admin.modify" && LOAN.exec(event.detail ?? "")) || [];
+  if (!role || !until) return undefined;
+  return ["lent the role ", h("code", role), " to ", recordName(event), ` until ${formatInstant(until)}`];
 }
 
 /**
@@ -124,7 +152,20 @@ export function detailOf(event) {
     const telling = detail.split(", ").filter((part) => !USUAL_FOR_A_NEW_USER.includes(part));
     return [accessChangeInWords(telling.join(", "))];
   }
+  if (/^credential(_type)?\./.test(action)) return [restrictionsInWords(detail)];
   return [action === "user_admin.modify" || action === "role.modify" ? accessChangeInWords(detail) : detail];
+}
+
+/**
+ * Such as "restricted to finance", or for a type's field "restriction of password lifted".
+ *
+ * @param {string} detail
+ */
+function restrictionsInWords(detail) {
+  return detail
+    .replace(/\b(restriction(?: of [\w-]+)?): \(none\)/g, "$1 lifted")
+    .replace(/\brestriction of ([\w-]+): /g, "$1 restricted to ")
+    .replace(/\brestriction: /g, "restricted to ");
 }
 
 /**

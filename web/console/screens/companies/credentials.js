@@ -35,11 +35,22 @@ export default async function companyCredentials({ id }) {
   const missing = lacking(["credential.fetch.many"], company);
   if (missing.length > 0) return companyPage(company, { tab: "credentials" }, card({}, lockedState(missing)));
 
+  const first = need(data, "credentials");
+  const folders = folderList(company, company.folders ?? [], (path) => narrow("folder", path));
+  folders?.learnFrom(first.nodes);
+
+  /** @param {string | null} after */
+  async function load(after) {
+    const loaded = await loadCredentials({ after, filter: filter() });
+    folders?.learnFrom(loaded.nodes);
+    return loaded;
+  }
+
   const selection = new Selection(id);
   const list = pagedTable({
     label: "Credentials",
-    first: need(data, "credentials"),
-    load: (after) => loadCredentials({ after, filter: filter() }),
+    first,
+    load,
     columns: [selection.column(), ...credentialColumns({ showsCompany: false })],
     empty: () => (recall("search") || recall("folder") ? emptyState({ icon: "search", title: "No credential matches" }) : noCredentials()),
   });
@@ -54,7 +65,6 @@ export default async function companyCredentials({ id }) {
     list.reload();
   }
 
-  const folders = folderList(company, company.folders ?? [], (path) => narrow("folder", path));
   const box = filterBox({ label: "Filter credentials", value: recall("search"), onSearch: (text) => narrow("search", text) });
   const toolbar = h("div.toolbar", { hidden: company.credentialCount?.totalCount === 0 }, box, folders?.renameButton);
   const content = h("div.by-folder", folders?.element, card({}, toolbar, list.element));

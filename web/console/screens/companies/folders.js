@@ -10,6 +10,7 @@ import { formDialog } from "../../ui/dialog.js";
 import { textField } from "../../ui/fields.js";
 import { icon } from "../../ui/icons.js";
 import { toast } from "../../ui/toast.js";
+import { isChangeable, requireAllChangeable } from "../credentials/obstacles.js";
 
 /** @typedef {{ path: string, count: number }} Folder */
 
@@ -26,12 +27,23 @@ export function folderList(company, folders, onChoose) {
   if (folders.length === 0 && !recall("folder")) return undefined;
   const all = { path: "", count: company.credentialCount?.totalCount ?? 0 };
   const entries = [all, ...withParents(folders)].map((folder) => ({ path: folder.path, element: entryOf(folder) }));
-  const renameButton = button({ label: "Rename folder", icon: "edit", run: () => rename(company.id, recall("folder")) });
+  const renameButton = button({ label: "Rename folder", icon: "edit", run: () => rename(company, recall("folder")) });
+  /** The folders in which a credential has been seen that the user cannot change. @type {Set<string>} */
+  const fixed = new Set();
 
   /** @param {string} chosen */
   function mark(chosen) {
     for (const { path, element } of entries) element.ariaPressed = String(path === chosen);
-    renameButton.hidden = !chosen || !canOn(company, "credential.update");
+    const isFixed = [...fixed].some((path) => `${path}/`.startsWith(`${chosen}/`));
+    renameButton.hidden = !chosen || isFixed || !canOn(company, "credential.update");
+  }
+
+  /** @param {import("../credentials/rows.js").Row[]} rows */
+  function learnFrom(rows) {
+    for (const row of rows) {
+      if (row.folder && !isChangeable(row)) fixed.add(row.folder);
+    }
+    mark(recall("folder"));
   }
 
   for (const { path, element } of entries) {
@@ -42,7 +54,7 @@ export function folderList(company, folders, onChoose) {
   }
   mark(recall("folder"));
   const element = h("div.folders", { role: "group", "aria-label": "Folders" }, entries.map((entry) => entry.element));
-  return { element, renameButton };
+  return { element, renameButton, learnFrom };
 }
 
 /** @param {Folder} folder */
@@ -86,10 +98,13 @@ function comparePaths(left, right) {
 }
 
 /**
- * @param {string} companyId
+ * @param {Api.CompanyFrameFragment} company
  * @param {string} from
  */
-function rename(companyId, from) {
+async function rename(company, from) {
+  const companyId = company.id;
+  await requireAllChangeable(company, { companyId, folder: from });
+
   /** @param {import("../../ui/form.js").Values} values */
   async function submit(values) {
     const { renameFolder } = await mutate(RENAME, { companyId, from, to: values.text("to") });

@@ -8,6 +8,7 @@ const DETAIL_LABELS = {
   configurationId: "Device",
   expiresAt: "Expiry",
   companyId: "Company",
+  restriction: "Restriction",
 };
 
 /**

@@ -6,6 +6,7 @@ import { fromDateInput, toDateInput } from "../../core/format.js";
 import { can } from "../../core/viewer.js";
 import { field, fieldGroup, textArea, textField } from "../../ui/fields.js";
 import { picker } from "../../ui/picker.js";
+import { restrictionInput } from "./restriction-input.js";
 
 /** @import { Values } from "../../ui/form.js" */
 
@@ -14,6 +15,7 @@ import { picker } from "../../ui/picker.js";
  * @property {string | null} [description]
  * @property {string | null} [folder]
  * @property {string | null} [expiresAt]
+ * @property {string | null} [restriction]
  * @property {{ id: string, name: string } | null} [configuration]
  */
 
@@ -44,6 +46,7 @@ export function detailInputs(details, companyId, withDevice) {
     withDevice && field(deviceField, device.input, device),
     folderInput(details.folder, companyId),
     textField({ name: "expiresAt", label: "Expires", value: toDateInput(details.expiresAt), half: true, attributes: asDate }),
+    restrictionInput(details.restriction),
     textArea({ name: "description", label: "Description", value: details.description, hint: "Not encrypted, and found by search." }),
   );
   return { element, clearDevice: () => device.set(null) };

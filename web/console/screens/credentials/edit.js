@@ -1,6 +1,6 @@
 // Editing a credential. The whole form is one save and one version, and it fetches no secret.
 
-import { gql, mutate, need, query } from "../../core/api.js";
+import { gql, mutate, need, query, refusal } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { href, navigate } from "../../core/navigation.js";
 import { can, canOn, demand, lacking } from "../../core/viewer.js";
@@ -13,6 +13,9 @@ import { versionedSubmit } from "../../ui/versioned.js";
 import { authorOf, labelsOf } from "./changes.js";
 import { changedDetails, detailInputs } from "./detail-inputs.js";
 import { CREDENTIAL_FRAME, crumbsOf } from "./frame.js";
+import { restrictionNode } from "./marks.js";
+import { credentialNotice } from "./notices.js";
+import { changedRestriction } from "./restriction-input.js";
 import { rowVariables } from "./rows.js";
 import { changedValues, valueInput } from "./value-inputs.js";
 
@@ -26,7 +29,7 @@ const CREDENTIAL = gql(
       description
       configuration @include(if: $withDevice) { id name }
       type @include(if: $withType) { fields { key required retired } }
-      fields @include(if: $withFields) { key label valueType secure isSet value }
+      fields @include(if: $withFields) { key label valueType secure isSet value restriction cleared }
     }
   }`,
   CREDENTIAL_FRAME,
@@ -55,10 +58,13 @@ const DEVICE_NODES = ["company.fetch", "company.fetch.configurations"];
 export default async function editCredential({ id, parameters }) {
   demand(["credential.fetch", "credential.update"]);
   const credential = need(await query(CREDENTIAL, { id, withDevice: can(...DEVICE_NODES), ...rowVariables() }), "credential");
+  const address = href(`credentials/${id}`);
+  const head = { title: "Edit credential", crumbs: [...crumbsOf(credential), { label: credential.name, href: address }], narrow: true };
+  if (!credential.intact) return page(head, credentialNotice(credential));
+  if (credential.restriction && !credential.cleared) throw refusal([restrictionNode(credential.restriction)]);
   demand(["credential.update"], credential);
   const missing = lacking(["credential.fields.fetch", "credential.fields.update"], credential);
   const inputs = missing.length > 0 ? [] : inputsOf(credential);
-  const address = href(`credentials/${id}`);
   // Whoever works through a leaver's list goes on with the next one on it.
   const leaver = parameters.get("leaver");
   const origin = leaver ? href(`admin/users/${encodeURIComponent(leaver)}/secrets`) : address;
@@ -68,7 +74,7 @@ export default async function editCredential({ id, parameters }) {
     latest: (since) => latestChanges(credential, since),
     async save(values, expectedVersion) {
       const fields = changedValues(inputs, values);
-      const details = changedDetails(values);
+      const details = { ...changedDetails(values), restriction: await changedRestriction(values, credential) };
       if (fields.length > 0) await mutate(SAVE_ALL, { id, fields, details, expectedVersion });
       else if (values.isAnyChanged()) await mutate(SAVE_DETAILS, { id, details, expectedVersion });
       toast("Credential saved");
@@ -82,8 +88,7 @@ export default async function editCredential({ id, parameters }) {
     missing.length > 0 ? fieldGroup({ title: "Fields" }, lock(missing)) : h("div.fields.type-inputs", inputs.map(valueInput)),
     detailInputs(credential, () => credential.companyId, canOn(credential, ...DEVICE_NODES)).element,
   );
-  const crumbs = [...crumbsOf(credential), { label: credential.name, href: address }];
-  return page({ title: "Edit credential", crumbs, narrow: true }, card({}, content));
+  return page(head, card({}, content));
 }
 
 /**

@@ -7,7 +7,9 @@ import { button, moreMenu } from "../../ui/buttons.js";
 import { hasUnsavedChanges } from "../../ui/form.js";
 import { page, tabs } from "../../ui/page.js";
 import { toast } from "../../ui/toast.js";
-import { askToMove, canMove } from "./move.js";
+import { credentialMark } from "./marks.js";
+import { askToMove, canMoveCredential } from "./move.js";
+import { credentialNotice } from "./notices.js";
 import { expiryBadge } from "./rows.js";
 import { typeTile } from "./type-tile.js";
 
@@ -15,9 +17,10 @@ import { typeTile } from "./type-tile.js";
 /** @typedef {Api.CredentialFrameFragment} Credential */
 
 export const CREDENTIAL_FRAME = gql(`fragment CredentialFrame on Credential {
-  id name folder version expiresAt companyId myPermissions
+  id name folder version expiresAt companyId myPermissions restriction cleared intact
   company @include(if: $withCompany) { name }
   type @include(if: $withType) { name }
+  fields @include(if: $withFields) { key label isSet restriction cleared }
 }`);
 
 export const RESTORE = gql(`mutation RestoreCredential($id: ID!) { restoreCredential(id: $id) { id } }`);
@@ -40,6 +43,7 @@ export function crumbsOf(credential) {
 export function credentialPage(credential, tab, ...content) {
   const path = `credentials/${credential.id}`;
   const hasHistory = canOn(credential, "credential.history.fetch");
+  const canEdit = credential.intact && canOn(credential, "credential.update");
   const hasReveals = canOn(credential, "audit.read");
   return page(
     {
@@ -49,9 +53,9 @@ export function credentialPage(credential, tab, ...content) {
       picture: typeTile(credential.type),
       // Many companies have a credential of the same name, so the company stands right under it.
       subtitle: [credential.company?.name, credential.folder].filter(Boolean).join(" · "),
-      badges: expiryBadge(credential.expiresAt),
+      badges: [credentialMark(credential), expiryBadge(credential.expiresAt)],
       actions: [
-        canOn(credential, "credential.update") && button({ label: "Edit", icon: "edit", key: "e", href: href(`${path}/edit`) }),
+        canEdit && button({ label: "Edit", icon: "edit", key: "e", href: href(`${path}/edit`) }),
         furtherActions(credential),
       ],
     },
@@ -61,6 +65,7 @@ export function credentialPage(credential, tab, ...content) {
         hasHistory && { label: "History", href: href(`${path}/history`), current: tab === "history", count: credential.version },
         hasReveals && { label: "Who saw it", href: href(`${path}/reveals`), current: tab === "reveals" },
       ]),
+    credentialNotice(credential),
     ...content,
   );
 }
@@ -70,7 +75,7 @@ function furtherActions(credential) {
   const { id, companyId } = credential;
   return moreMenu([
     canOn(credential, "audit.read") && { label: "Audit trail", icon: "audit", href: href("audit", { target: id }) },
-    canMove(credential) && { label: "Move to another company", icon: "move", run: () => askToMove([credential], companyId) },
+    canMoveCredential(credential) && { label: "Move to another company", icon: "move", run: () => askToMove([credential], companyId) },
     canOn(credential, "credential.delete") && { label: "Move to the trash", icon: "trash", kind: "danger", run: () => trash(credential) },
   ]);
 }

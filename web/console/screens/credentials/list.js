@@ -9,7 +9,9 @@ import { card, page } from "../../ui/page.js";
 import { findCompanies, picker } from "../../ui/picker.js";
 import { emptyState } from "../../ui/states.js";
 import { filterBox, pagedTable } from "../../ui/table.js";
+import { WORDS_IN_USE, wordsIn } from "../access/restrictions.js";
 import { listTabs } from "./list-tabs.js";
+import { restrictionFilter } from "./restriction-filter.js";
 import { CREDENTIAL_PAGE, credentialColumns, loadCredentials, newCredentialButton, rowVariables, SOON_MS } from "./rows.js";
 import { Selection } from "./selection.js";
 
@@ -24,13 +26,15 @@ import { Selection } from "./selection.js";
 const LIST = gql(
   `query CredentialList(
     $filter: CredentialFilter, $orderBy: CredentialOrder!, $companyId: ID!, $withChosenCompany: Boolean!, $withTypes: Boolean!,
-    $withCompany: Boolean!, $withType: Boolean!, $withFields: Boolean!
+    $withCompany: Boolean!, $withType: Boolean!, $withFields: Boolean!, $withWords: Boolean!
   ) {
     credentials(first: 50, filter: $filter, orderBy: $orderBy) { ...CredentialPage }
     company(id: $companyId) @include(if: $withChosenCompany) { id name }
     credentialTypes(first: 100) @include(if: $withTypes) { nodes { id name } }
+    ...WordsInUse @include(if: $withWords)
   }`,
   CREDENTIAL_PAGE,
+  WORDS_IN_USE,
 );
 
 /** @type {{ value: string, label: string, orderBy: Api.CredentialOrder }[]} */
@@ -57,14 +61,25 @@ export default async function credentialList({ parameters }) {
     companyId: choices.company,
     withChosenCompany: choices.company !== "" && can("company.fetch"),
     withTypes: can("credential_type.fetch.many"),
+    withWords: can("role.read"),
   });
+  const first = need(data, "credentials");
+  const restrictions = restrictionFilter(wordsIn(data), reload);
+  restrictions.learnFrom(first.nodes);
+
+  /** @param {string | null} after */
+  async function load(after) {
+    const loaded = await loadCredentials({ after, ...variablesOf(choices) });
+    restrictions.learnFrom(loaded.nodes);
+    return loaded;
+  }
 
   const selection = new Selection();
-  const isNarrowed = () => Boolean(recall("search") || choices.company || choices.type || choices.expiry);
+  const isNarrowed = () => Boolean(recall("search") || recall("restriction") || choices.company || choices.type || choices.expiry);
   const list = pagedTable({
     label: "Credentials",
-    first: need(data, "credentials"),
-    load: (after) => loadCredentials({ after, ...variablesOf(choices) }),
+    first,
+    load,
     columns: [selection.column(), ...credentialColumns({ showsCompany: true })],
     empty: () => (isNarrowed() ? nothingMatches() : noCredentials()),
   });
@@ -115,6 +130,7 @@ export default async function credentialList({ parameters }) {
       }),
     types && chooser("type", "Type", [{ value: "", label: "Any type" }, ...types]),
     chooser("expiry", "Expiry", EXPIRIES),
+    restrictions.element,
     chooser("order", "Order", ORDERS),
   );
   return page({ title: "Credentials", actions: newCredentialButton() }, listTabs("all"), card({}, toolbar, list.element), selection.bar);
@@ -124,7 +140,8 @@ export default async function credentialList({ parameters }) {
 function variablesOf({ company, type, expiry, order }) {
   const withinMs = EXPIRIES.find((choice) => choice.value === expiry)?.withinMs;
   const expiresBefore = withinMs === undefined ? null : new Date(Date.now() + withinMs).toISOString();
-  const filter = { search: recall("search") || null, companyId: company || null, typeId: type || null, expiresBefore };
+  const texts = { search: recall("search") || null, restriction: recall("restriction") || null };
+  const filter = { ...texts, companyId: company || null, typeId: type || null, expiresBefore };
   return { filter, orderBy: ORDERS.find((choice) => choice.value === order)?.orderBy ?? "NAME" };
 }
 

@@ -8,6 +8,9 @@ import { formDialog } from "../../ui/dialog.js";
 import { pickerField } from "../../ui/picker.js";
 import { toast } from "../../ui/toast.js";
 import { companiesAllowing } from "../companies/choices.js";
+import { holdsWithheldValue, isChangeable, requireNoWithheldValue } from "./obstacles.js";
+
+/** @typedef {import("./obstacles.js").Credential & import("./marks.js").Marked} Credential */
 
 const MOVE = gql(`mutation MoveCredentials($ids: [ID!]!, $companyId: ID!) {
   moveCredentials(ids: $ids, companyId: $companyId) { count }
@@ -28,13 +31,19 @@ export function canMove(record) {
   return canLeave && can("credential.create", "company.fetch.many");
 }
 
+/** @param {Credential} credential */
+export function canMoveCredential(credential) {
+  return canMove(credential) && isChangeable(credential) && !holdsWithheldValue(credential);
+}
+
 /**
- * @param {{ id: string, name: string }[]} credentials
+ * @param {Credential[]} credentials
  * @param {string} [companyId] Where they all are now.
  */
 export function askToMove(credentials, companyId) {
   /** @param {import("../../ui/form.js").Values} values */
   async function submit(values) {
+    await Promise.all(credentials.map(requireNoWithheldValue));
     const ids = credentials.map((credential) => credential.id);
     const { moveCredentials } = await mutate(MOVE, { ids, companyId: values.text("companyId") });
     toast(`${plural(moveCredentials.count, "credential")} moved`);

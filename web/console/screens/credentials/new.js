@@ -3,22 +3,24 @@
 import { gql, mutate, need, query } from "../../core/api.js";
 import { fill, h } from "../../core/dom.js";
 import { href, navigate } from "../../core/navigation.js";
-import { can, demand } from "../../core/viewer.js";
+import { askLacking, can, demand } from "../../core/viewer.js";
 import { field, select, textField } from "../../ui/fields.js";
 import { form } from "../../ui/form.js";
 import { card, page } from "../../ui/page.js";
 import { pickerField } from "../../ui/picker.js";
-import { toast } from "../../ui/toast.js";
+import { toast, toastError } from "../../ui/toast.js";
 import { companiesAllowing } from "../companies/choices.js";
 import { changedDetails, detailInputs } from "./detail-inputs.js";
 import { crumbsOf } from "./frame.js";
+import { restrictionNode } from "./marks.js";
+import { changedRestriction } from "./restriction-input.js";
 import { valueInput } from "./value-inputs.js";
 
 /** @import { Screen } from "../../shell/routes.js" */
 /** @typedef {Api.TypeChoicesFragment["nodes"][number]} Type */
 
 const TYPE_CHOICES = gql(`fragment TypeChoices on CredentialTypeConnection {
-  nodes { id name fields { key label valueType secure required retired } }
+  nodes { id name fields { key label valueType secure required retired restriction } }
   pageInfo { hasNextPage endCursor }
 }`);
 
@@ -48,6 +50,7 @@ export default async function newCredential({ parameters }) {
   const data = await query(START, { companyId: givenCompany, deviceId, ...given });
   const company = givenCompany ? need(data, "company") : undefined;
   const typeInputs = typeChooser(await allTypes(need(data, "credentialTypes")));
+  await typeInputs.lockFor(givenCompany);
 
   let companyId = givenCompany;
   const details = detailInputs({ configuration: data.configuration }, () => companyId, withDevices);
@@ -62,6 +65,7 @@ export default async function newCredential({ parameters }) {
     onPick(chosen) {
       companyId = chosen?.id ?? "";
       details.clearDevice();
+      typeInputs.lockFor(companyId).catch(toastError);
     },
   });
 
@@ -75,6 +79,7 @@ export default async function newCredential({ parameters }) {
       typeId: type.id,
       name: values.text("name"),
       configurationId: values.optional("configurationId"),
+      restriction: await changedRestriction(values, { companyId }),
       fields: typed.filter(({ value }) => value !== null),
     };
     const { createCredential } = await mutate(CREATE, { input });
@@ -114,6 +119,12 @@ function typeChooser(types) {
   const values = h("div.fields.type-inputs");
   /** What was typed under each name, so that trying another type loses nothing. @type {Map<string, string>} */
   const typed = new Map();
+  const fields = types.flatMap((type) => type.fields);
+  const restrictions = fields.flatMap(({ restriction }) => (restriction ? [restrictionNode(restriction)] : []));
+  /** Those of them that the user lacks for the chosen company. @type {string[]} */
+  let lacked = [];
+  /** Tells an answer that has been overtaken from the latest. */
+  let latest = 0;
 
   function chosen() {
     const type = types.find(({ id }) => id === chooser.value);
@@ -127,7 +138,8 @@ function typeChooser(types) {
 
   function showInputs() {
     for (const control of controls()) typed.set(memoryKey(control), control.value);
-    fill(values, chosen().fields.filter((definition) => !definition.retired).map(valueInput));
+    const inputs = chosen().fields.filter((definition) => !definition.retired);
+    fill(values, inputs.map((input) => valueInput({ ...input, cleared: isCleared(input) })));
     for (const control of controls()) {
       control.value = typed.get(memoryKey(control)) ?? "";
       // The buttons and warnings beside it follow what it holds.
@@ -135,8 +147,26 @@ function typeChooser(types) {
     }
   }
 
+  /** @param {Type["fields"][number]} definition */
+  function isCleared({ restriction }) {
+    return !restriction || !lacked.includes(restrictionNode(restriction));
+  }
+
+  /**
+   * Locks the fields whose restriction the user lacks.
+   *
+   * @param {string} companyId Until one is chosen, any company counts.
+   */
+  async function lockFor(companyId) {
+    const turn = ++latest;
+    const answer = await askLacking(restrictions, companyId || undefined);
+    if (turn !== latest || answer.join() === lacked.join()) return;
+    lacked = answer;
+    showInputs();
+  }
+
   showInputs();
-  return { field: field({ name: "typeId", label: "Type", half: true }, chooser), values, chosen };
+  return { field: field({ name: "typeId", label: "Type", half: true }, chooser), values, chosen, lockFor };
 }
 
 /**

@@ -4,15 +4,18 @@ import { gql, need, query } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { formatDay, timeAgo } from "../../core/format.js";
 import { href } from "../../core/navigation.js";
-import { can, canOn, demand, lacking } from "../../core/viewer.js";
+import { askLacking, can, canOn, demand, lacking } from "../../core/viewer.js";
 import { card, facts } from "../../ui/page.js";
 import { lock, lockedState } from "../../ui/states.js";
 import { CREDENTIAL_FRAME, credentialPage } from "./frame.js";
+import { holderCards } from "./holders.js";
+import { restrictionNode } from "./marks.js";
 import { rowVariables } from "./rows.js";
 import { valueList } from "./values.js";
 
 /** @import { Content } from "../../core/dom.js" */
 /** @import { Screen } from "../../shell/routes.js" */
+/** @import { Field } from "./secrets.js" */
 /** @typedef {NonNullable<Api.CredentialDetailsQuery["credential"]>} Credential */
 
 const CREDENTIAL = gql(
@@ -21,7 +24,7 @@ const CREDENTIAL = gql(
       ...CredentialFrame
       description createdAt updatedAt
       configuration @include(if: $withDevice) { id name }
-      type @include(if: $withType) { name fields { key label valueType secure } }
+      type @include(if: $withType) { name fields { key label valueType secure restriction } }
       fields @include(if: $withFields) { key label valueType secure isSet value }
     }
   }`,
@@ -33,23 +36,39 @@ export default async function credentialDetails({ id }) {
   demand(["credential.fetch"]);
   const withDevice = can("company.fetch", "company.fetch.configurations");
   const credential = need(await query(CREDENTIAL, { id, withDevice, ...rowVariables() }), "credential");
+  if (!credential.intact) return credentialPage(credential, "details");
+  const fields = credential.fields ?? (await possibleSecrets(credential));
   const description = credential.description && card({ title: "Description" }, h("p.card-body.prose", credential.description));
-  const main = h("div.stack", card({}, fieldsOf(credential)), description);
-  return credentialPage(credential, "details", h("div.columns", main, card({ title: "About" }, about(credential))));
+  const main = h("div.stack", card({}, fieldsOf(credential, fields)), description);
+  const side = h("div.stack", holderCards(credential, fields), card({ title: "About" }, about(credential)));
+  return credentialPage(credential, "details", h("div.columns", main, side));
+}
+
+/**
+ * Secrets and codes have other nodes than the fields do. The type tells which there can be, though not which are set.
+ *
+ * @param {Credential} credential
+ * @returns {Promise<Field[]>}
+ */
+async function possibleSecrets({ type, companyId, cleared }) {
+  const secrets = type?.fields.filter((field) => field.secure) ?? [];
+  const nodes = secrets.flatMap(({ restriction }) => (restriction ? [restrictionNode(restriction)] : []));
+  const lacked = await askLacking(nodes, companyId);
+  const isHeld = (/** @type {string | null | undefined} */ word) => !word || !lacked.includes(restrictionNode(word));
+  return secrets.map((field) => ({ ...field, isSet: true, cleared: cleared && isHeld(field.restriction) }));
 }
 
 /**
  * @param {Credential} credential
+ * @param {Field[]} fields
  * @returns {Content}
  */
-function fieldsOf(credential) {
-  if (credential.fields) return valueList(credential, credential.fields);
+function fieldsOf(credential, fields) {
+  if (credential.fields) return valueList(credential, fields);
   const missing = ["credential.fields.fetch"];
-  // Secrets and codes have nodes of their own. The type tells which there can be, though not which are set.
-  const secrets = credential.type?.fields.filter((field) => field.secure) ?? [];
   const mayRead = canOn(credential, "credential.secure_values.read") || canOn(credential, "credential.totp.read");
-  if (!mayRead || secrets.length === 0) return lockedState(missing);
-  const list = valueList(credential, secrets.map((field) => ({ ...field, isSet: true })));
+  if (!mayRead || fields.length === 0) return lockedState(missing);
+  const list = valueList(credential, fields);
   list.prepend(h("div", h("dt", "Plain fields"), h("dd", lock(missing))));
   return list;
 }

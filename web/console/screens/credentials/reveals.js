@@ -16,7 +16,7 @@ import { rowVariables } from "./rows.js";
 
 const REVEALS = gql(
   `query CredentialReveals($id: ID!, $after: String, $withCompany: Boolean!, $withType: Boolean!, $withFields: Boolean!) {
-    credential(id: $id) { ...CredentialFrame fields @include(if: $withFields) { key label } }
+    credential(id: $id) { ...CredentialFrame }
     auditEvents(
       first: 50, after: $after, filter: { targetId: $id, actions: ["credential.secure_values.read", "credential.totp.read"] }
     ) {

@@ -9,6 +9,7 @@ import { button } from "../../ui/buttons.js";
 import { copy } from "../../ui/clipboard.js";
 import { badge } from "../../ui/page.js";
 import { nameCell } from "../../ui/table.js";
+import { credentialMark } from "./marks.js";
 import { fetchSecret, mainSecret, REVEAL_NODES, userNameField } from "./secrets.js";
 import { typeTile } from "./type-tile.js";
 
@@ -16,10 +17,10 @@ import { typeTile } from "./type-tile.js";
 
 export const CREDENTIAL_PAGE = gql(`fragment CredentialPage on CredentialConnection {
   nodes {
-    id name folder expiresAt updatedAt myPermissions
+    id name folder expiresAt updatedAt myPermissions restriction cleared intact
     company @include(if: $withCompany) { name }
     type @include(if: $withType) { name }
-    fields @include(if: $withFields) { key label valueType secure isSet value }
+    fields @include(if: $withFields) { key label valueType secure isSet value restriction cleared }
   }
   pageInfo { hasNextPage endCursor }
 }`);
@@ -72,13 +73,15 @@ export function credentialColumns({ showsCompany }) {
 function credentialCell(row, showsCompany) {
   const place = [showsCompany && row.company?.name, row.folder].filter(Boolean).join(" · ");
   const address = canOn(row, "credential.fetch") && href(`credentials/${row.id}`);
-  return nameCell({ name: row.name, href: address, picture: typeTile(row.type), badges: expiryBadge(row.expiresAt), detail: place });
+  const badges = [credentialMark(row), expiryBadge(row.expiresAt)];
+  return nameCell({ name: row.name, href: address, picture: typeTile(row.type), badges, detail: place });
 }
 
 /** @param {Row} row */
 function copyButtons(row) {
   const userName = userNameField(row.fields ?? []);
-  const secret = canOn(row, ...REVEAL_NODES) && mainSecret(row.fields ?? []);
+  const main = mainSecret(row.fields ?? []);
+  const secret = canOn(row, ...REVEAL_NODES) && main?.cleared && main;
 
   /**
    * @param {{ label: string }} field

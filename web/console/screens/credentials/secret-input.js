@@ -6,6 +6,7 @@ import { copy } from "../../ui/clipboard.js";
 import { AS_TYPED, checkbox, field, select } from "../../ui/fields.js";
 import { icon } from "../../ui/icons.js";
 import { generatePassword } from "../../ui/password-generator.js";
+import { restrictionBadge } from "./marks.js";
 
 /** @import { Input } from "./value-inputs.js" */
 
@@ -20,7 +21,7 @@ const EXTRA_HINT = "Further secrets. An import puts here what has no field of it
  *
  * @param {Input} input
  */
-export function secretInput({ key, label, valueType, required, isSet }) {
+export function secretInput({ key, label, valueType, required, isSet, restriction }) {
   const name = `fields.${key}`;
   const isLong = valueType === "MULTILINE";
   const control = h("textarea.secret-input", { name, rows: isLong ? 3 : 1, ...AS_TYPED });
@@ -29,7 +30,7 @@ export function secretInput({ key, label, valueType, required, isSet }) {
 
   const box = h("div.with-buttons", control, !isLong && visibilityToggle(label, control));
   const body = [
-    h("span.encrypted", icon("lock"), "Encrypted"),
+    h("span.encrypted", icon("lock"), "Encrypted", restriction && restrictionBadge(restriction)),
     isSet && !required && removal(key, label, control),
     box,
     !isLong && blankWarning(control),

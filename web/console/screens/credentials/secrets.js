@@ -2,7 +2,17 @@
 
 import { gql, need, query } from "../../core/api.js";
 
-/** @typedef {{ key: string, label: string, valueType: Api.ValueType, secure: boolean, isSet: boolean, value?: string | null }} Field */
+/**
+ * @typedef {object} Field
+ * @property {string} key
+ * @property {string} label
+ * @property {Api.ValueType} valueType
+ * @property {boolean} secure
+ * @property {boolean} isSet
+ * @property {string | null} [value]
+ * @property {string | null} [restriction]
+ * @property {boolean} cleared Whether the user holds its restriction and its credential's.
+ */
 
 const REVEAL = gql(`query Reveal($id: ID!, $key: String!) { credential(id: $id) { secureValues(keys: [$key]) { value } } }`);
 

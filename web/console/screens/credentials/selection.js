@@ -2,7 +2,7 @@
 
 import { fill, h } from "../../core/dom.js";
 import { button } from "../../ui/buttons.js";
-import { askToMove, canMove } from "./move.js";
+import { askToMove, canMove, canMoveCredential } from "./move.js";
 
 /** @import { Row } from "./rows.js" */
 
@@ -34,7 +34,7 @@ export class Selection {
 
   /** @param {Row} row */
   #box(row) {
-    if (!canMove(row)) return false;
+    if (!canMoveCredential(row)) return false;
     const box = h("input", { type: "checkbox", "aria-label": `Select ${row.name}`, onchange: () => this.#update() });
     this.#rows.set(box, row);
     return box;

@@ -13,13 +13,19 @@ import { filterBox, nameCell, pagedTable } from "../../ui/table.js";
 import { toast } from "../../ui/toast.js";
 import { RESTORE } from "./frame.js";
 import { listTabs } from "./list-tabs.js";
+import { credentialMark } from "./marks.js";
+import { holdsWithheldValue, requireNoWithheldValue } from "./obstacles.js";
 
 /** @import { Screen } from "../../shell/routes.js" */
 /** @typedef {NonNullable<Api.TrashQuery["credentials"]>["nodes"][number]} Row */
 
-const TRASH = gql(`query Trash($after: String, $search: String, $withCompany: Boolean!) {
+const TRASH = gql(`query Trash($after: String, $search: String, $withCompany: Boolean!, $withFields: Boolean!) {
   credentials(first: 50, after: $after, filter: { trashed: true, search: $search }) {
-    nodes { id name folder trashedAt myPermissions company @include(if: $withCompany) { name } }
+    nodes {
+      id name folder trashedAt myPermissions restriction cleared intact
+      company @include(if: $withCompany) { name }
+      fields @include(if: $withFields) { key label isSet restriction cleared }
+    }
     pageInfo { hasNextPage endCursor }
   }
 }`);
@@ -32,7 +38,9 @@ export default async function trash() {
 
   /** @param {string | null} after */
   async function load(after) {
-    const variables = { after, search: recall("search") || null, withCompany: can("company.fetch") };
+    // The fields only tell whether a purge would be refused.
+    const withFields = can("credential.purge", "credential.fetch", "credential.fields.fetch");
+    const variables = { after, search: recall("search") || null, withCompany: can("company.fetch"), withFields };
     return need(await query(TRASH, variables), "credentials");
   }
 
@@ -41,7 +49,7 @@ export default async function trash() {
     first: await load(null),
     load,
     columns: [
-      { label: "Name", cell: (row) => nameCell({ name: row.name, detail: [row.company?.name, row.folder].filter(Boolean).join(" · ") }) },
+      { label: "Name", cell: credentialCell },
       { label: "Trashed", width: "10rem", wideOnly: true, cell: ({ trashedAt }) => trashedAt && timeAgo(trashedAt) },
       { label: "Actions", width: "9.25rem", controls: true, cell: actionsOf },
     ],
@@ -59,11 +67,18 @@ export default async function trash() {
 }
 
 /** @param {Row} row */
+function credentialCell(row) {
+  const place = [row.company?.name, row.folder].filter(Boolean).join(" · ");
+  return nameCell({ name: row.name, badges: credentialMark(row), detail: place });
+}
+
+/** @param {Row} row */
 function actionsOf(row) {
   if (!canOn(row, "credential.delete")) return false;
+  const canPurge = canOn(row, "credential.purge") && !holdsWithheldValue(row);
   return [
     button({ label: "Restore", name: `Restore ${row.name}`, icon: "undo", small: true, run: () => restore(row) }),
-    canOn(row, "credential.purge") &&
+    canPurge &&
       button({ label: `Delete ${row.name} for good`, icon: "trash", iconOnly: true, kind: "danger", small: true, run: () => purge(row) }),
   ];
 }
@@ -76,7 +91,9 @@ async function restore({ id }) {
 }
 
 /** @param {Row} row */
-async function purge({ id, name }) {
+async function purge(row) {
+  const { id, name } = row;
+  await requireNoWithheldValue(row);
   const text = "Its secrets and its whole history are removed. This cannot be undone.";
   const run = () => mutate(PURGE, { id });
   if (!(await confirmDanger({ title: `Delete ${name} for good?`, text, action: "Delete for good", run }))) return;

@@ -6,13 +6,14 @@ import { button } from "../../ui/buttons.js";
 import { copy } from "../../ui/clipboard.js";
 import { externalLink } from "../../ui/links.js";
 import { emptyState, lock } from "../../ui/states.js";
+import { restrictionBadge, restrictionNode } from "./marks.js";
 import { OneTimeCode } from "./one-time-code.js";
 import { SecretValue } from "./secret-value.js";
 import { CODE_NODES, fetchCode, fetchSecret, mainSecret, REVEAL_NODES, userNameField } from "./secrets.js";
 
 /** @import { Content } from "../../core/dom.js" */
 /** @import { Field } from "./secrets.js" */
-/** @typedef {{ id: string, myPermissions: string[] }} Credential */
+/** @typedef {{ id: string, myPermissions: string[], restriction?: string | null, cleared: boolean }} Credential */
 
 /**
  * @param {Credential} credential
@@ -31,14 +32,33 @@ export function valueList(credential, fields, pastVersion) {
     if (!field.secure) return row(field.label, plainValue(field, field === userName ? "u" : undefined));
     const givesCodes = field.valueType === "TOTP" && !pastVersion;
     if (givesCodes) return seedRows(credential, field, field === firstSeed ? "o" : undefined);
-    return row(field.label, secretValue(credential, field, { pastVersion, isMain: field === main }));
+    return row(labelOf(field), secretValue(credential, field, { pastVersion, isMain: field === main }));
   }
 
   return h("dl.values", filled.map(rowOf));
 }
 
+/** @param {{ label: string, restriction?: string | null }} field */
+function labelOf({ label, restriction }) {
+  return restriction ? [label, " ", restrictionBadge(restriction)] : label;
+}
+
 /**
- * @param {string} label
+ * The nodes to ask for, before a field gives what `nodes` would.
+ *
+ * @param {string[]} nodes
+ * @param {Credential} credential
+ * @param {Field} field
+ */
+function missingOf(nodes, credential, field) {
+  // A restriction takes these nodes from the record's list, though the user may well hold them.
+  const general = lacking(nodes, credential.cleared ? credential : undefined);
+  const words = [!credential.cleared && credential.restriction, !field.cleared && field.restriction];
+  return [...general, ...new Set(words.flatMap((word) => (word ? [restrictionNode(word)] : [])))];
+}
+
+/**
+ * @param {Content} label
  * @param {Content} value
  */
 function row(label, value) {
@@ -61,8 +81,9 @@ function plainValue({ label, value, valueType }, key) {
  * @param {Field} field
  * @param {{ pastVersion?: number, isMain?: boolean }} options
  */
-function secretValue(credential, { key, label }, { pastVersion, isMain }) {
-  const missing = lacking(REVEAL_NODES, credential);
+function secretValue(credential, field, { pastVersion, isMain }) {
+  const { key, label } = field;
+  const missing = missingOf(REVEAL_NODES, credential, field);
   if (missing.length > 0) return lock(missing);
   const fetch = () => fetchSecret(credential.id, key, pastVersion);
   return new SecretValue({ label, fetch, isMain, key: isMain ? "p" : undefined });
@@ -76,11 +97,11 @@ function secretValue(credential, { key, label }, { pastVersion, isMain }) {
  * @param {string | undefined} key
  */
 function seedRows(credential, field, key) {
-  const missing = lacking(CODE_NODES, credential);
+  const missing = missingOf(CODE_NODES, credential, field);
   const label = field.label.replace(/ seed$/i, "");
   const code = missing.length > 0 ? lock(missing) : new OneTimeCode({ label, key, fetchCode: () => fetchCode(credential.id, field.key) });
-  const codeRow = row(label, code);
-  if (lacking(REVEAL_NODES, credential).length > 0) return [codeRow];
+  const codeRow = row(labelOf({ ...field, label }), code);
+  if (missingOf(REVEAL_NODES, credential, field).length > 0) return [codeRow];
 
   const seedLabel = `${label} seed`;
   const seedRow = row(seedLabel, secretValue(credential, { ...field, label: seedLabel }, {}));

@@ -15,7 +15,8 @@ import { pagedTable } from "../../ui/table.js";
 import { toast } from "../../ui/toast.js";
 import { companiesAllowing } from "../companies/choices.js";
 import { companiesCrumb } from "../companies/frame.js";
-import { canMove } from "../credentials/move.js";
+import { canMove, canMoveCredential } from "../credentials/move.js";
+import { isChangeable, requireAllChangeable } from "../credentials/obstacles.js";
 import { CREDENTIAL_PAGE, credentialColumns, loadCredentials, newCredentialButton, rowVariables } from "../credentials/rows.js";
 import { DETAILS, DEVICE, READ_NODES } from "./details.js";
 
@@ -46,7 +47,6 @@ export default async function devicePage({ id }) {
   const credentials = missing.length > 0 ? lockedState(missing) : credentialList(id, need(data, "credentials"));
 
   const edit = canOn(company, "company.configurations.update") && button({ label: "Edit", icon: "edit", href: href(`devices/${id}/edit`) });
-  const hasCredentials = data.credentials?.nodes.length !== 0;
   return page(
     {
       title: device.name,
@@ -55,7 +55,7 @@ export default async function devicePage({ id }) {
       picture: tile("device"),
       subtitle: [company.name, device.kind].filter(Boolean).join(" · "),
       badges: !device.active && badge("Not in use"),
-      actions: [newCredentialButton(company, id), edit, furtherActions(device, company, hasCredentials)],
+      actions: [newCredentialButton(company, id), edit, furtherActions(device, company, data.credentials?.nodes)],
     },
     h(
       "div.columns.device",
@@ -98,11 +98,13 @@ function details(device) {
 /**
  * @param {Device} device
  * @param {Company} company
- * @param {boolean} hasCredentials
+ * @param {import("../credentials/rows.js").Row[] | undefined} credentials Where the user may list them.
  */
-function furtherActions(device, company, hasCredentials) {
-  const canDelete = canOn(company, "company.configurations.delete");
-  const canLeave = canDelete && can("company.configurations.create", "company.fetch.many") && (!hasCredentials || canMove(company));
+function furtherActions(device, company, credentials) {
+  // Deleting or moving a device changes each of its credentials.
+  const canDelete = canOn(company, "company.configurations.delete") && (credentials ?? []).every(isChangeable);
+  const canTakeCredentials = credentials ? credentials.every(canMoveCredential) : canMove(company);
+  const canLeave = canDelete && can("company.configurations.create", "company.fetch.many") && canTakeCredentials;
   return moreMenu([
     canOn(company, "audit.read") && { label: "Audit trail", icon: "audit", href: href("audit", { target: device.id }) },
     canLeave && { label: "Move to another company", icon: "move", run: () => move(device, company) },
@@ -117,6 +119,7 @@ function furtherActions(device, company, hasCredentials) {
 function move({ id, name }, company) {
   /** @param {import("../../ui/form.js").Values} values */
   async function submit(values) {
+    await requireAllChangeable(company, { configurationId: id }, { isMove: true });
     await mutate(MOVE, { id, companyId: values.text("companyId") });
     toast("Device moved");
     redraw();
@@ -133,6 +136,7 @@ function move({ id, name }, company) {
  * @param {Company} company
  */
 async function remove({ id, name }, company) {
+  await requireAllChangeable(company, { configurationId: id });
   const text = "This cannot be undone. Its credentials stay with the company.";
   const run = () => mutate(DELETE, { id });
   if (!(await confirmDanger({ title: `Delete ${name}?`, text, action: "Delete device", run }))) return;

@@ -5,7 +5,10 @@ import { button } from "../../../ui/buttons.js";
 import { fieldGroup } from "../../../ui/fields.js";
 import { inputError } from "../../../ui/form.js";
 import { toast } from "../../../ui/toast.js";
+import { isWord, WORD_RULE } from "../../access/restrictions.js";
+import { restrictionNode } from "../../credentials/marks.js";
 import { fieldRow } from "./field-row.js";
+import { lackedRestrictions } from "./restrictions.js";
 
 /** @import { Definition } from "./type.js" */
 /** @typedef {ReturnType<typeof fieldRow>} Row */
@@ -13,8 +16,11 @@ import { fieldRow } from "./field-row.js";
 const MAX_FIELDS = 64;
 const KEY = /^[A-Za-z0-9_-]{1,64}$/;
 
-/** @param {Definition[] | undefined} saved A new type starts with one empty row. */
-export function fieldEditor(saved) {
+/**
+ * @param {Definition[] | undefined} saved A new type starts with one empty row.
+ * @param {string[]} lacked The nodes of its restrictions that the user lacks.
+ */
+export function fieldEditor(saved, lacked) {
   /** @type {Row[]} */
   const rows = [];
   const list = h("div.field-rows");
@@ -29,8 +35,9 @@ export function fieldEditor(saved) {
 
   /** @param {Definition | undefined} definition */
   function add(definition) {
+    const lackedNode = lacked.find((node) => node === restrictionNode(definition?.restriction ?? ""));
     /** @type {Row} */
-    const row = fieldRow(definition, { move: (steps) => move(row, steps), remove: () => remove(row) });
+    const row = fieldRow(definition, lackedNode, { move: (steps) => move(row, steps), remove: () => remove(row) });
     rows.push(row);
     show();
     return row;
@@ -75,9 +82,17 @@ export function fieldEditor(saved) {
       const key = definition.key.toLowerCase();
       if (!KEY.test(key)) throw inputError(`${row.name}.key`, "Use up to 64 letters, digits, _ and -.");
       if (seen.has(key)) throw inputError(`${row.name}.key`, "Another field has this key.");
+      if (definition.restriction && !isWord(definition.restriction)) throw inputError(`${row.name}.restriction`, WORD_RULE);
       seen.add(key);
       return definition;
     });
+  }
+
+  /** Throws for a new restriction that the server would refuse. */
+  async function checkRestrictions() {
+    const [node] = await lackedRestrictions(read());
+    const row = rows.find((candidate) => restrictionNode(candidate.read().restriction ?? "") === node);
+    if (row) throw inputError(`${row.name}.restriction`, `You need the permission ${node} for all companies to use this word.`);
   }
 
   /**
@@ -98,7 +113,7 @@ export function fieldEditor(saved) {
   if (!saved) add(undefined);
   const retiring = saved ? " A retired field takes no new value, and keeps the ones that it has." : "";
   const builtIn = saved?.some((definition) => definition.builtIn) ? " Import relies on the built-in fields, so they keep their kind and cannot be removed." : "";
-  const hint = `A secret field is sealed, and each look at it is audited.${retiring}${builtIn}`;
+  const hint = `A secret field is sealed, and each look at it is audited. With a restriction, such as finance, it also needs that word's permission.${retiring}${builtIn}`;
   const element = fieldGroup({ title: "Fields", hint, name: "fields" }, list, h("div", addButton, announcement));
-  return { element, read, placeConflict };
+  return { element, read, checkRestrictions, placeConflict };
 }

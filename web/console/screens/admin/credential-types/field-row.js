@@ -3,6 +3,8 @@
 import { h, newId } from "../../../core/dom.js";
 import { button } from "../../../ui/buttons.js";
 import { field } from "../../../ui/fields.js";
+import { lock } from "../../../ui/states.js";
+import { typedWord, wordInput } from "../../access/restrictions.js";
 import { followName } from "../identifier.js";
 import { KINDS } from "./type.js";
 
@@ -15,9 +17,10 @@ const ANY_TEXT = ["TEXT", "MULTILINE", "PASSWORD"];
 
 /**
  * @param {Definition | undefined} saved
+ * @param {string | undefined} lackedNode That of its restriction, if the user lacks it and so cannot change that.
  * @param {{ move: (steps: number) => void, remove: () => void }} actions
  */
-export function fieldRow(saved, actions) {
+export function fieldRow(saved, lackedNode, actions) {
   const name = newId();
   const label = h("input", { name: `${name}.label`, value: saved?.label, autocomplete: "off", maxlength: 255 });
   const kind = kindSelect(`${name}.kind`, saved);
@@ -26,17 +29,31 @@ export function fieldRow(saved, actions) {
   const required = h("input", { type: "checkbox", name: `${name}.required`, checked: saved?.required });
   const secure = h("input", { type: "checkbox", name: `${name}.secure`, checked: saved?.secure });
   const retired = h("input", { type: "checkbox", name: `${name}.retired`, checked: saved?.retired });
+  const word = wordInput(`${name}.restriction`, saved?.restriction);
+  const wordOptions = { name: `${name}.restriction`, label: "Restriction", hint: lackedNode && lock([lackedNode]) };
+  const restriction = field({ ...wordOptions, attributes: { disabled: !!lackedNode } }, word.input, word.body);
+  restriction.classList.add("field-restriction");
   if (!saved) followName(label, key, "_");
 
   // Trying out the kind "Password" must not leave a field secret that the user never made so.
   let isSecureByChoice = secure.checked;
-  secure.addEventListener("change", () => (isSecureByChoice = secure.checked));
+  secure.addEventListener("change", () => {
+    isSecureByChoice = secure.checked;
+    showSecrecy();
+  });
   function showSecrecy() {
     secure.disabled = saved?.secure === true || ALWAYS_SECRET.includes(kind.value);
     secure.checked = secure.disabled || isSecureByChoice;
+    restriction.hidden = !secure.checked;
   }
   kind.addEventListener("change", showSecrecy);
   showSecrecy();
+
+  /** `undefined` leaves it as it is, so that saving never undoes a colleague's restriction unseen. */
+  function changedRestriction() {
+    const typed = secure.checked ? typedWord(word.input.value) : "";
+    return typed === (saved?.restriction ?? "") ? undefined : typed || null;
+  }
 
   const up = moveButton("Move up", "up", -1);
   const down = moveButton("Move down", "down", 1);
@@ -57,7 +74,7 @@ export function fieldRow(saved, actions) {
   }
 
   const remove = button({ label: "Remove field", icon: "trash", iconOnly: true, kind: "quiet", run: actions.remove });
-  remove.toggleAttribute("disabled", saved?.builtIn === true);
+  remove.toggleAttribute("disabled", saved?.builtIn === true || !!lackedNode);
   const element = h(
     "div.field-row",
     { role: "group", "data-field": name },
@@ -68,6 +85,7 @@ export function fieldRow(saved, actions) {
     field({ name: `${name}.key`, label: "Key", required: true }, key),
     h("div.choices", h("label.check", required, "Required"), h("label.check", secure, "Secret"), saved && h("label.check", retired, "Retired")),
     h("div.field-row-actions", up, down, remove),
+    restriction,
     h("p.error"),
   );
 
@@ -83,6 +101,7 @@ export function fieldRow(saved, actions) {
       required: required.checked,
       secure: secure.checked,
       retired: retired.checked,
+      restriction: changedRestriction(),
     }),
     /**
      * @param {number} index

@@ -12,6 +12,7 @@ import { toast } from "../../../ui/toast.js";
 import { overwriteCheck } from "../overwriting.js";
 import { tabCrumb } from "../tabs.js";
 import { fieldEditor } from "./field-editor.js";
+import { confirmLifting, lackedRestrictions } from "./restrictions.js";
 import { loadType } from "./type.js";
 
 /** @import { Screen } from "../../../shell/routes.js" */
@@ -34,10 +35,11 @@ export default async function typeForm({ id }) {
 function newType() {
   demand(["credential_type.create"]);
   const list = tabCrumb("credential-types");
-  const editor = fieldEditor(undefined);
+  const editor = fieldEditor(undefined, []);
 
   /** @param {Values} values */
   async function submit(values) {
+    await editor.checkRestrictions();
     const input = { name: values.text("name"), description: values.optional("description"), fields: editor.read() };
     const { id } = (await mutate(CREATE, { input })).createCredentialType;
     toast("Type added");
@@ -53,15 +55,17 @@ async function editType(id) {
   demand(["credential_type.fetch", "credential_type.update"]);
   const type = await loadType(id);
   const address = href(`admin/credential-types/${id}`);
-  const editor = fieldEditor(type.fields);
+  const editor = fieldEditor(type.fields, await lackedRestrictions(type.fields));
   const fieldsAtFirst = JSON.stringify(editor.read());
   const checkUnchanged = overwriteCheck("type", type, () => loadType(id));
 
   /** @param {Values} values */
   async function submit(values) {
     const fields = editor.read();
+    await editor.checkRestrictions();
     await checkUnchanged();
-    if (!(await confirmSealing(type.fields, fields))) throw new Error("Nothing has been saved yet.");
+    const isConfirmed = (await confirmSealing(type.fields, fields)) && (await confirmLifting(type.fields, fields));
+    if (!isConfirmed) throw new Error("Nothing has been saved yet.");
     const input = {
       name: values.edited("name"),
       description: values.edited("description"),

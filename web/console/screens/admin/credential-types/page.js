@@ -10,8 +10,10 @@ import { badge, card, page } from "../../../ui/page.js";
 import { emptyState } from "../../../ui/states.js";
 import { nameCell, table } from "../../../ui/table.js";
 import { toast } from "../../../ui/toast.js";
+import { restrictionBadge } from "../../credentials/marks.js";
 import { typeTile } from "../../credentials/type-tile.js";
 import { tabCrumb } from "../tabs.js";
+import { lackedRestrictions } from "./restrictions.js";
 import { KINDS, loadType } from "./type.js";
 
 /** @import { Screen } from "../../../shell/routes.js" */
@@ -23,7 +25,9 @@ const DELETE = gql(`mutation DeleteCredentialType($id: ID!) { deleteCredentialTy
 export default async function typePage({ id }) {
   demand(["credential_type.fetch"]);
   const type = await loadType(id);
-  const mayDelete = can("credential_type.delete") && !type.builtIn;
+  const isDeletable = can("credential_type.delete") && !type.builtIn;
+  // Deleting a type lifts the restrictions of its fields.
+  const mayDelete = isDeletable && (await lackedRestrictions(type.fields)).length === 0;
   const head = {
     title: type.name,
     tabTitle: "Credential type",
@@ -58,8 +62,9 @@ function fieldTable(fields) {
 }
 
 /** @param {Definition} field */
-function rulesOf({ secure, required, retired }) {
-  return h("div.row", secure && badge("Secret", "accent"), required && badge("Required"), retired && badge("Retired", "warning"));
+function rulesOf({ secure, required, retired, restriction }) {
+  const secrecy = [secure && badge("Secret", "accent"), restriction && restrictionBadge(restriction)];
+  return h("div.row", secrecy, required && badge("Required"), retired && badge("Retired", "warning"));
 }
 
 /** @param {CredentialType} type */

@@ -8,7 +8,7 @@ import { gql, need, query } from "../../../core/api.js";
 const TYPE = gql(`query AdminType($id: ID!) {
   credentialType(id: $id) {
     id name description builtIn
-    fields { key label valueType required secure retired builtIn }
+    fields { key label valueType required secure retired builtIn restriction }
   }
 }`);
 

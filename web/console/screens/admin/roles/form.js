@@ -3,7 +3,7 @@
 import { gql, mutate, need, query } from "../../../core/api.js";
 import { h, newId } from "../../../core/dom.js";
 import { href, navigate } from "../../../core/navigation.js";
-import { can, canGrant, demand, loadViewer } from "../../../core/viewer.js";
+import { can, canGrant, demand, loadRestrictions, loadViewer } from "../../../core/viewer.js";
 import { field, fieldGroup } from "../../../ui/fields.js";
 import { form } from "../../../ui/form.js";
 import { card, page } from "../../../ui/page.js";
@@ -48,6 +48,7 @@ export default async function roleForm({ id, parameters }) {
   const source = id || parameters.get("from");
   const data = await load(source);
   const catalog = withSections(need(data, "permissionCatalog"));
+  await loadRestrictions(nodesIn(catalog));
   if (id) return editRole(need(data, "role"), catalog);
   return newRole(source ? need(data, "role") : undefined, catalog);
 }

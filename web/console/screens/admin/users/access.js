@@ -3,7 +3,7 @@
 import { gql, need, query } from "../../../core/api.js";
 import { fill, h } from "../../../core/dom.js";
 import { href, navigate, recall, remember } from "../../../core/navigation.js";
-import { can, demand, SECTIONS, sectionNode } from "../../../core/viewer.js";
+import { can, demand, EVERY_RESTRICTION, FUTURE_RESTRICTION, SECTIONS, sectionNode } from "../../../core/viewer.js";
 import { select } from "../../../ui/fields.js";
 import { icon } from "../../../ui/icons.js";
 import { card, notice } from "../../../ui/page.js";
@@ -12,6 +12,7 @@ import { emptyState } from "../../../ui/states.js";
 import { filterBox } from "../../../ui/table.js";
 import { CATALOG_CATEGORY, catalogList, describeNode, matchesText, narrowed, withSections } from "../../access/catalog.js";
 import { grants } from "../../access/patterns.js";
+import { untilBadge } from "../../access/until.js";
 import { TABS } from "../tabs.js";
 import { USER_FRAME, userPage } from "./frame.js";
 
@@ -22,12 +23,12 @@ import { USER_FRAME, userPage } from "./frame.js";
 /** @typedef {NonNullable<Api.UserAccessQuery["checkUserPermissions"]>[number]["grants"][number]} Grant */
 
 const ACCESS = gql(
-  `query UserAccess($id: ID!, $sections: [String!]!, $companyId: ID, $namedCompany: ID!, $withCompany: Boolean!) {
+  `query UserAccess($id: ID!, $nodes: [String!]!, $companyId: ID, $namedCompany: ID!, $withCompany: Boolean!) {
     user(id: $id) { ...UserFrame permissions roles { id title permissions } }
     permissionCatalog { ...CatalogCategory }
-    checkUserPermissions(userId: $id, nodes: $sections, companyId: $companyId, withCatalog: true) {
+    checkUserPermissions(userId: $id, nodes: $nodes, companyId: $companyId, withCatalog: true) {
       node
-      grants { issuer sourceId sourceName pattern }
+      grants { issuer sourceId sourceName pattern until }
     }
     company(id: $namedCompany) @include(if: $withCompany) { name }
   }`,
@@ -45,12 +46,14 @@ const SHOWN = [
 export default async function userAccess({ id, parameters }) {
   demand([...TABS.users.needs, "role.read"]);
   const companyId = parameters.get("company") || null;
-  const sections = SECTIONS.map(({ key }) => sectionNode(key));
+  const nodes = [...SECTIONS.map(({ key }) => sectionNode(key)), FUTURE_RESTRICTION];
   const withCompany = !!companyId && can("company.fetch");
-  const data = await query(ACCESS, { id, sections, companyId, namedCompany: companyId ?? "", withCompany });
+  const data = await query(ACCESS, { id, nodes, companyId, namedCompany: companyId ?? "", withCompany });
   const user = need(data, "user");
   const catalog = withSections(need(data, "permissionCatalog"));
   const grantsByNode = new Map(need(data, "checkUserPermissions").map((decision) => [decision.node, decision.grants]));
+  const futureGrants = grantsByNode.get(FUTURE_RESTRICTION) ?? [];
+  grantsByNode.set(EVERY_RESTRICTION, futureGrants.filter(({ pattern }) => grants(pattern, EVERY_RESTRICTION)));
   const isGranted = (/** @type {string} */ node) => !!grantsByNode.get(node)?.length;
 
   /** @param {CatalogNode} entry */
@@ -118,10 +121,10 @@ function companyPicker(userId, chosen) {
  * @param {User} user
  * @param {Grant} grant
  */
-function grantLine(user, { issuer, sourceId, sourceName, pattern }) {
+function grantLine(user, { issuer, sourceId, sourceName, pattern, until }) {
   const title = user.roles?.find((role) => role.id === sourceId)?.title ?? sourceName;
   const source = issuer === "ROLES" ? h("a", { href: href(`admin/roles/${sourceId}`) }, title) : "Given directly";
-  return h("span", source, " ", h("code", pattern));
+  return h("span", source, " ", h("code", pattern), until && [" ", untilBadge(until)]);
 }
 
 /**

@@ -4,13 +4,13 @@ import { gql, mutate, need, query } from "../../../core/api.js";
 import { h } from "../../../core/dom.js";
 import { href, navigate } from "../../../core/navigation.js";
 import { currentUserId } from "../../../core/session.js";
-import { can, demand, loadViewer } from "../../../core/viewer.js";
+import { can, demand, loadRestrictions, loadViewer } from "../../../core/viewer.js";
 import { fieldGroup, textField } from "../../../ui/fields.js";
 import { form } from "../../../ui/form.js";
 import { card, page } from "../../../ui/page.js";
 import { emptyState, lock } from "../../../ui/states.js";
 import { toast } from "../../../ui/toast.js";
-import { CATALOG_CATEGORY, withSections } from "../../access/catalog.js";
+import { CATALOG_CATEGORY, nodesIn, withSections } from "../../access/catalog.js";
 import { patternsIn } from "../../access/patterns.js";
 import { editedPatternsIn, permissionEditor } from "../../access/permission-editor.js";
 import { editedScopeIn, NAMED_SCOPE, scopeFields, scopeIn } from "../../access/scope.js";
@@ -19,6 +19,7 @@ import { tabCrumb, TABS } from "../tabs.js";
 import { UPDATE_USER } from "./actions.js";
 import { handedPasswordField } from "./password-field.js";
 import { ROLE_CHOICE, ROLE_CHOICES, roleChoices } from "./role-choices.js";
+import { roleEdits } from "./role-edits.js";
 
 /** @import { Screen } from "../../../shell/routes.js" */
 /** @import { Values } from "../../../ui/form.js" */
@@ -29,6 +30,7 @@ const USER = gql(
     user(id: $id) @include(if: $withUser) {
       id name email withinMyAccess
       roles @include(if: $withGrants) { ...RoleChoice }
+      roleAssignments @include(if: $withGrants) { role { id } until }
       permissions @include(if: $withGrants)
       companyScope @include(if: $withGrants) { ...NamedScope }
     }
@@ -49,6 +51,7 @@ const SCOPE_HINT = "Whatever their roles grant, they reach only these companies.
 export default async function userForm({ id }) {
   demand(id ? [...TABS.users.needs, "user_admin.modify"] : ["user_admin.create"]);
   const data = await load(id);
+  await loadRestrictions(nodesIn(data.permissionCatalog ?? []));
   return id ? editUser(need(data, "user"), data) : newUser(data);
 }
 
@@ -95,19 +98,21 @@ function editUser(user, data) {
     const text = "They hold more than you do.";
     return page(head, card({}, emptyState({ icon: "lock", title: "You cannot change this user", text })));
   }
-  const checkUnchanged = overwriteCheck("user", user, async () => need(await load(id), "user"));
+  const roles = roleEdits(user);
+  const checkUnchanged = overwriteCheck("user", roles.lasting(user), async () => roles.lasting(need(await load(id), "user")));
 
   /** @param {Values} values */
   async function submit(values) {
     const input = {
       name: values.edited("name"),
       email: values.edited("email"),
-      roleIds: values.isChanged("roleIds") ? values.all("roleIds") : undefined,
+      roleIds: roles.roleIds(values),
       permissions: editedPatternsIn(values),
       companyScope: editedScopeIn(values),
     };
     await checkUnchanged();
     await mutate(UPDATE_USER, { id, input });
+    await roles.saveRest(values);
     toast("User saved");
     if (id === currentUserId()) await loadViewer();
     navigate(address, { replace: true });
@@ -140,7 +145,7 @@ function accessFields({ user, roles, permissionCatalog }) {
   const editor = permissionCatalog && permissionEditor(withSections(permissionCatalog), patterns);
   const summary = h("summary", h("strong", "Direct permissions"), h("span.muted", "For exceptions. A role is easier to keep track of."));
   return [
-    roleChoices(user?.roles ?? [], roles),
+    roleChoices(user?.roles ?? [], roles, user?.roleAssignments ?? []),
     scopeFields(user?.companyScope, SCOPE_HINT),
     editor && h("details.disclosure", { open: patterns.length > 0 }, summary, editor.element),
   ];

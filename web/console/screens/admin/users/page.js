@@ -3,17 +3,18 @@
 import { gql, need, query } from "../../../core/api.js";
 import { h } from "../../../core/dom.js";
 import { formatDay, timeAgo } from "../../../core/format.js";
-import { href } from "../../../core/navigation.js";
 import { currentUserId } from "../../../core/session.js";
 import { can, demand } from "../../../core/viewer.js";
 import { badge, card, facts } from "../../../ui/page.js";
 import { emptyState, lock } from "../../../ui/states.js";
 import { patternList } from "../../access/catalog.js";
 import { keyTable, LISTED_KEY } from "../../access/key-table.js";
-import { NAMED_SCOPE, scopeInFull, scopeSummary } from "../../access/scope.js";
+import { NAMED_SCOPE, scopeInFull } from "../../access/scope.js";
 import { secondFactorBadge } from "../../access/second-factor.js";
 import { TABS } from "../tabs.js";
 import { mayChange, USER_FRAME, userPage } from "./frame.js";
+import { HELD_ROLE, heldRoles } from "./held-roles.js";
+import { lendButton } from "./lending.js";
 
 /** @import { Screen } from "../../../shell/routes.js" */
 /** @typedef {NonNullable<Api.AdminUserQuery["user"]>} User */
@@ -23,13 +24,14 @@ const USER = gql(
     user(id: $id) {
       ...UserFrame
       createdAt updatedAt
-      roles @include(if: $withGrants) { id title companyScope { mode companyIds } }
+      roleAssignments @include(if: $withGrants) { ...HeldRole }
       permissions @include(if: $withGrants)
       companyScope @include(if: $withGrants) { ...NamedScope }
       apiKeys @include(if: $withKeys) { ...ListedKey }
     }
   }`,
   USER_FRAME,
+  HELD_ROLE,
   NAMED_SCOPE,
   LISTED_KEY,
 );
@@ -46,24 +48,19 @@ export default async function userOverview({ id }) {
     ["Added", formatDay(user.createdAt)],
     ["Changed", timeAgo(user.updatedAt)],
   ]);
-  const summary = h("div.columns.level", card({ title: "Access" }, accessOf(user)), card({ title: "Account" }, account));
+  const summary = h("div.columns.level", card({ title: "Access", actions: lendButton(user) }, accessOf(user)), card({ title: "Account" }, account));
   return userPage(user, "", summary, keysCard(user));
 }
 
 /** @param {User} user */
-function accessOf({ roles, permissions, companyScope }) {
-  if (!roles || !permissions || !companyScope) return h("div.card-body", lock(["role.read"]));
+function accessOf(user) {
+  const { roleAssignments, permissions, companyScope } = user;
+  if (!roleAssignments || !permissions || !companyScope) return h("div.card-body", lock(["role.read"]));
   return facts([
-    ["Roles", roles.length > 0 ? h("ul.plain-list", roles.map(roleLine)) : "None"],
+    ["Roles", heldRoles(user, roleAssignments)],
     ["Companies", scopeInFull(companyScope)],
     ["Direct permissions", permissions.length > 0 && patternList(permissions)],
   ]);
-}
-
-/** @param {NonNullable<User["roles"]>[number]} role */
-function roleLine({ id, title, companyScope }) {
-  const limit = companyScope.mode !== "ALL" && badge(scopeSummary(companyScope));
-  return h("li.row", h("a", { href: href(`admin/roles/${id}`) }, title), limit);
 }
 
 /** @param {User} user */

@@ -9,6 +9,7 @@ import { button } from "../../../ui/buttons.js";
 import { checkbox, fieldGroup } from "../../../ui/fields.js";
 import { lock } from "../../../ui/states.js";
 import { scopeSummary } from "../../access/scope.js";
+import { untilText } from "../../access/until.js";
 import { TABS } from "../tabs.js";
 
 /** @typedef {Api.RoleChoiceFragment} Role */
@@ -33,8 +34,9 @@ const MORE = gql(`query MoreRoleChoices($after: String) { roles(first: 50, after
  *
  * @param {Role[]} held They are always shown, so that saving never drops one unseen.
  * @param {Api.RoleChoicesFragment | null | undefined} first The first page of all roles, if the user may list them.
+ * @param {{ role: { id: string }, until?: string | null }[]} [assignments] They tell which of the held ones are lent.
  */
-export function roleChoices(held, first) {
+export function roleChoices(held, first, assignments = []) {
   const list = h("div.role-choices");
   const shownIds = new Set();
   let pageInfo = first?.pageInfo;
@@ -45,7 +47,8 @@ export function roleChoices(held, first) {
    */
   function add(roles, areHeld) {
     for (const role of roles) {
-      if (!shownIds.has(role.id)) list.append(roleChoice(role, areHeld));
+      const until = assignments.find((assignment) => assignment.role.id === role.id)?.until;
+      if (!shownIds.has(role.id)) list.append(roleChoice(role, areHeld, until));
       shownIds.add(role.id);
     }
   }
@@ -69,12 +72,14 @@ export function roleChoices(held, first) {
 /**
  * @param {Role} role
  * @param {boolean} isHeld
+ * @param {string | null | undefined} until
  */
-function roleChoice(role, isHeld) {
+function roleChoice(role, isHeld, until) {
   // A role that reaches more companies than the user does can still be given to someone who is limited to fewer.
   const isBeyondUser = !isHeld && !canGrant(...role.nodes);
   const label = h("span.role-title", role.title);
-  const hint = h("span", { id: newId() }, isBeyondUser ? "It grants more than you hold, so you cannot give it." : hintOf(role));
+  const loan = until && `Lent ${untilText(until)} · `;
+  const hint = h("span", { id: newId() }, loan, isBeyondUser ? "It grants more than you hold, so you cannot give it." : hintOf(role));
   const attributes = { disabled: isBeyondUser, "aria-label": role.title, "aria-describedby": hint.id };
   return checkbox({ name: "roleIds", value: role.id, label, hint, checked: isHeld, attributes });
 }

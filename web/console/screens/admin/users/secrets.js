@@ -9,6 +9,7 @@ import { button } from "../../../ui/buttons.js";
 import { badge, card, notice, page, tile } from "../../../ui/page.js";
 import { emptyState } from "../../../ui/states.js";
 import { nameCell, pagedTable } from "../../../ui/table.js";
+import { credentialMark } from "../../credentials/marks.js";
 import { EXPOSURE_NODES, tabCrumb, TABS } from "../tabs.js";
 import { USER_FRAME, userPage } from "./frame.js";
 
@@ -19,7 +20,7 @@ const SECRETS = gql(
   `query UserSecrets($id: ID!, $after: String, $isFirst: Boolean!, $withCompany: Boolean!) {
     user(id: $id) @include(if: $isFirst) { ...UserFrame }
     exposedCredentials(userId: $id, first: 50, after: $after) {
-      nodes { id name folder updatedAt trashedAt myPermissions company @include(if: $withCompany) { name } }
+      nodes { id name folder updatedAt trashedAt myPermissions restriction cleared intact company @include(if: $withCompany) { name } }
       pageInfo { hasNextPage endCursor }
       totalCount @include(if: $isFirst)
     }
@@ -65,7 +66,8 @@ function credentialCell(credential) {
   const { id, name, folder, company, trashedAt } = credential;
   const address = !trashedAt && canOn(credential, "credential.fetch") && href(`credentials/${id}`);
   const place = [company?.name, folder].filter(Boolean).join(" · ");
-  return nameCell({ name, href: address, picture: tile("key"), badges: trashedAt && badge("In the trash"), detail: place });
+  const badges = [credentialMark(credential), trashedAt && badge("In the trash")];
+  return nameCell({ name, href: address, picture: tile("key"), badges, detail: place });
 }
 
 /**
@@ -74,6 +76,6 @@ function credentialCell(credential) {
  */
 function changeButton(credential, leaver) {
   const { id, name, trashedAt } = credential;
-  const mayChange = canOn(credential, "credential.fetch", "credential.fields.fetch", "credential.update", "credential.fields.update");
+  const mayChange = credential.intact && canOn(credential, "credential.fetch", "credential.fields.fetch", "credential.update", "credential.fields.update");
   return mayChange && !trashedAt && button({ label: "Change", name: `Change ${name}`, small: true, href: href(`credentials/${id}/edit`, { leaver }) });
 }
