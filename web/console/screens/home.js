@@ -9,7 +9,7 @@ import { button } from "../ui/buttons.js";
 import { avatar, badge, card, page, tile } from "../ui/page.js";
 import { emptyState, lockedState } from "../ui/states.js";
 import { nameCell, table } from "../ui/table.js";
-import { credentialMark } from "./credentials/marks.js";
+import { credentialMark, detailLine } from "./credentials/marks.js";
 import { newCredentialButton, SOON_MS } from "./credentials/rows.js";
 import { REVEAL_NODES } from "./credentials/secrets.js";
 import { typeTile } from "./credentials/type-tile.js";
@@ -125,7 +125,7 @@ function changedCard({ credentials, configurations, companies }) {
 function credentialEntry(credential) {
   const { id, name, company, type } = credential;
   const address = can("credential.fetch") && href(`credentials/${id}`);
-  return { name, href: address, picture: typeTile(type), badges: credentialMark(credential), detail: company?.name };
+  return { name, href: address, picture: typeTile(type), badges: credentialMark(credential), detail: detailLine(credential, company?.name) };
 }
 
 /** @param {Listed} device */

@@ -5,7 +5,7 @@ import { fill, h, newId } from "../core/dom.js";
 import { messageOf } from "../core/format.js";
 import { href } from "../core/navigation.js";
 import { can } from "../core/viewer.js";
-import { credentialMark } from "../screens/credentials/marks.js";
+import { credentialMark, detailLine } from "../screens/credentials/marks.js";
 import { typeTile } from "../screens/credentials/type-tile.js";
 import { button, keyHint } from "../ui/buttons.js";
 import { icon } from "../ui/icons.js";
@@ -156,7 +156,8 @@ function groupsOf({ companies, credentials, configurations, atAddress }, text) {
   });
   const credentialHits = (credentials?.nodes ?? []).map((credential) => {
     const { id, name, company, folder, type } = credential;
-    return { name, path: `credentials/${id}`, picture: typeTile(type), detail: [company?.name, folder], mark: credentialMark(credential) };
+    const detail = [detailLine(credential, company?.name, folder)];
+    return { name, path: `credentials/${id}`, picture: typeTile(type), detail, mark: credentialMark(credential) };
   });
   // 10.0.0.1 is also part of 10.0.0.11, and many such devices may come earlier by name.
   const exact = atAddress?.nodes ?? [];

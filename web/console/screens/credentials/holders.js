@@ -74,7 +74,7 @@ function holderCard(title, words, companyId) {
   }
 
   show();
-  return card({ title, actions: words.map(restrictionBadge) }, body);
+  return card({ title, actions: words.map((word) => restrictionBadge(word)) }, body);
 }
 
 /** @param {{ id: string, name: string, email: string }} user */

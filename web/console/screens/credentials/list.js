@@ -117,7 +117,7 @@ export default async function credentialList({ parameters }) {
 
   const types = data.credentialTypes?.nodes.map(({ id, name }) => ({ value: id, label: name }));
   const toolbar = h(
-    "div.toolbar",
+    "div.toolbar.crowded",
     { hidden: data.credentials?.nodes.length === 0 && !isNarrowed() },
     filterBox({ label: "Filter credentials", value: recall("search"), onSearch }),
     can("company.fetch.many") &&

@@ -19,7 +19,18 @@ export function restrictionNode(word) {
 export function credentialMark({ restriction, cleared, intact }) {
   if (!intact) return damagedBadge();
   if (!restriction) return undefined;
-  return cleared ? restrictionBadge(restriction) : withheldBadge(restriction);
+  return restrictionBadge(restriction, cleared);
+}
+
+/**
+ * The line under a credential's name in a list: where it is, and the node that the user lacks for it.
+ *
+ * @param {Marked} credential
+ * @param {(string | false | null | undefined)[]} places
+ */
+export function detailLine({ restriction, cleared }, ...places) {
+  const lack = restriction && !cleared && `Needs ${restrictionNode(restriction)}`;
+  return [...places, lack].filter(Boolean).join(" · ");
 }
 
 export function damagedBadge() {
@@ -28,16 +39,12 @@ export function damagedBadge() {
   return element;
 }
 
-/** @param {string} word */
-export function restrictionBadge(word) {
-  const element = badge([icon("lock"), h("span.visually-hidden", "Restricted to "), word], "accent");
+/**
+ * @param {string} word
+ * @param {boolean} [isCleared] It is grey for a user who is known to lack it.
+ */
+export function restrictionBadge(word, isCleared = true) {
+  const element = badge([icon("lock"), h("span.visually-hidden", "Restricted to "), word], isCleared ? "accent" : undefined);
   element.title = `Only for those who hold ${restrictionNode(word)}`;
-  return element;
-}
-
-/** @param {string} word */
-function withheldBadge(word) {
-  const element = badge([icon("lock"), `Needs ${restrictionNode(word)}`]);
-  element.title = `Needs the permission ${restrictionNode(word)}`;
   return element;
 }

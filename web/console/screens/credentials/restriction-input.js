@@ -10,7 +10,7 @@ import { restrictionNode } from "./marks.js";
 /** @import { Values } from "../../ui/form.js" */
 
 const NAME = "restriction";
-const HINT = "A word, such as domain-admin. Only those who hold its permission can then see the secrets or make changes.";
+const HINT = "A word, such as domain-admin. Its secrets are then only for those who hold that word.";
 
 /** @param {string | null | undefined} word */
 export function restrictionInput(word) {

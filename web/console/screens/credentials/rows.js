@@ -9,7 +9,7 @@ import { button } from "../../ui/buttons.js";
 import { copy } from "../../ui/clipboard.js";
 import { badge } from "../../ui/page.js";
 import { nameCell } from "../../ui/table.js";
-import { credentialMark } from "./marks.js";
+import { credentialMark, detailLine } from "./marks.js";
 import { fetchSecret, mainSecret, REVEAL_NODES, userNameField } from "./secrets.js";
 import { typeTile } from "./type-tile.js";
 
@@ -71,7 +71,7 @@ export function credentialColumns({ showsCompany }) {
  * @param {boolean} showsCompany
  */
 function credentialCell(row, showsCompany) {
-  const place = [showsCompany && row.company?.name, row.folder].filter(Boolean).join(" · ");
+  const place = detailLine(row, showsCompany && row.company?.name, row.folder);
   const address = canOn(row, "credential.fetch") && href(`credentials/${row.id}`);
   const badges = [credentialMark(row), expiryBadge(row.expiresAt)];
   return nameCell({ name: row.name, href: address, picture: typeTile(row.type), badges, detail: place });

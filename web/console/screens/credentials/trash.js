@@ -13,7 +13,7 @@ import { filterBox, nameCell, pagedTable } from "../../ui/table.js";
 import { toast } from "../../ui/toast.js";
 import { RESTORE } from "./frame.js";
 import { listTabs } from "./list-tabs.js";
-import { credentialMark } from "./marks.js";
+import { credentialMark, detailLine } from "./marks.js";
 import { holdsWithheldValue, requireNoWithheldValue } from "./obstacles.js";
 
 /** @import { Screen } from "../../shell/routes.js" */
@@ -68,7 +68,7 @@ export default async function trash() {
 
 /** @param {Row} row */
 function credentialCell(row) {
-  const place = [row.company?.name, row.folder].filter(Boolean).join(" · ");
+  const place = detailLine(row, row.company?.name, row.folder);
   return nameCell({ name: row.name, badges: credentialMark(row), detail: place });
 }
 

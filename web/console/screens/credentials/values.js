@@ -38,9 +38,9 @@ export function valueList(credential, fields, pastVersion) {
   return h("dl.values", filled.map(rowOf));
 }
 
-/** @param {{ label: string, restriction?: string | null }} field */
-function labelOf({ label, restriction }) {
-  return restriction ? [label, " ", restrictionBadge(restriction)] : label;
+/** @param {Field} field */
+function labelOf({ label, restriction, cleared }) {
+  return restriction ? [label, " ", restrictionBadge(restriction, cleared)] : label;
 }
 
 /**

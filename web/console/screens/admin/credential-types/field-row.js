@@ -84,8 +84,8 @@ export function fieldRow(saved, lackedNode, actions) {
     field({ name: `${name}.kind`, label: "Kind" }, kind),
     field({ name: `${name}.key`, label: "Key", required: true }, key),
     h("div.choices", h("label.check", required, "Required"), h("label.check", secure, "Secret"), saved && h("label.check", retired, "Retired")),
-    h("div.field-row-actions", up, down, remove),
     restriction,
+    h("div.field-row-actions", up, down, remove),
     h("p.error"),
   );
 

@@ -44,9 +44,10 @@ function roleLine(user, { role, until, byHand, fromProvider }) {
  * @param {string} until
  */
 function loanActions(user, role, until) {
+  const look = /** @type {const} */ ({ iconOnly: true, kind: "quiet", small: true });
   return h(
-    "span.row",
-    button({ label: "Change the end", name: `Change the end of ${role.title}`, small: true, run: () => changeEnd(user, role, until) }),
-    button({ label: "Take back", name: `Take back ${role.title}`, small: true, run: () => takeBack(user, role) }),
+    "span",
+    button({ label: `Change the end of ${role.title}`, icon: "edit", ...look, run: () => changeEnd(user, role, until) }),
+    button({ label: `Take back ${role.title}`, icon: "close", ...look, run: () => takeBack(user, role) }),
   );
 }

@@ -9,7 +9,7 @@ import { button } from "../../../ui/buttons.js";
 import { badge, card, notice, page, tile } from "../../../ui/page.js";
 import { emptyState } from "../../../ui/states.js";
 import { nameCell, pagedTable } from "../../../ui/table.js";
-import { credentialMark } from "../../credentials/marks.js";
+import { credentialMark, detailLine } from "../../credentials/marks.js";
 import { EXPOSURE_NODES, tabCrumb, TABS } from "../tabs.js";
 import { USER_FRAME, userPage } from "./frame.js";
 
@@ -65,7 +65,7 @@ export default async function userSecrets({ id }) {
 function credentialCell(credential) {
   const { id, name, folder, company, trashedAt } = credential;
   const address = !trashedAt && canOn(credential, "credential.fetch") && href(`credentials/${id}`);
-  const place = [company?.name, folder].filter(Boolean).join(" · ");
+  const place = detailLine(credential, company?.name, folder);
   const badges = [credentialMark(credential), trashedAt && badge("In the trash")];
   return nameCell({ name, href: address, picture: tile("key"), badges, detail: place });
 }
