@@ -10,7 +10,7 @@ after(() => Promise.all([browser.close(), server.stop()]));
 await server.installPlayground();
 const adminToken = await server.accessToken(server.login("admin"));
 
-const EXAMPLES = ["RefusedField", "Catalog", "Reveal", "WhyCanThisUser", "MyPermissions", "AuditTrail"];
+const EXAMPLES = ["RefusedField", "Catalog", "Reveal", "Restricted", "WhyCanThisUser", "MyPermissions", "AuditTrail"];
 
 /** A test on the installed files. Each also checks that the page stayed on the server and raised no fault. */
 function pageTest(name: string, user: DemoUser | null, steps: (playground: Playground) => Promise<void>): void {
@@ -71,6 +71,8 @@ pageTest("signing in as another user shows the guards at work", null, async (pla
   await playground.signIn(server.login("technician"));
   assert.equal((await playground.runExample("RefusedField")).data.companies.totalCount, 2);
   assert.match((await playground.runExample("Reveal")).data.credentials.nodes[0].secureValues[0].value, /\S/);
+  const restricted = await playground.runExample("Restricted");
+  assert.deepEqual(restricted.errors?.map(({ extensions }) => extensions.missing), [["restricted.domain-admin"]]);
   await playground.signOut();
 
   await playground.signIn(server.login("helpdesk"));
