@@ -10,6 +10,7 @@ export interface CredentialDetails {
   folder?: string;
   configurationId?: string;
   expiresAt?: string;
+  restriction?: string;
   /** The Login type's, unless it is given. */
   typeId?: string;
 }

@@ -101,6 +101,13 @@ export class DemoServer {
     return stdout;
   }
 
+  /** Changes its database behind its back. */
+  async sql(statement: string): Promise<void> {
+    const url = this.env.DATABASE_URL;
+    if (url) await run("psql", ["--quiet", "--command", statement, url]);
+    else await run("sqlite3", ["-cmd", ".timeout 5000", join(this.dataDir, "ttscm.db"), statement]);
+  }
+
   async installPlayground(): Promise<void> {
     await this.command("playground", "install");
   }

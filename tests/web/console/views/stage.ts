@@ -5,10 +5,11 @@ import { type Site, startSite, Tab, WIDE } from "../../support/console";
 import { launchChromium } from "../../support/playground";
 import { Records } from "../../support/records";
 import { ADMIN_VIEWS } from "./admin";
+import { NEED_TO_KNOW_VIEWS } from "./need-to-know";
 import { VAULT_VIEWS } from "./vault";
 import type { View, Visitor } from "./view";
 
-export const VIEWS = [...VAULT_VIEWS, ...ADMIN_VIEWS];
+export const VIEWS = [...VAULT_VIEWS, ...ADMIN_VIEWS, ...NEED_TO_KNOW_VIEWS];
 
 export class Stage {
   private readonly tabs = new Map<Visitor | undefined, Tab>();
