@@ -23,7 +23,7 @@ export function restrictionFilter(inUse, onChange) {
       if (restriction) words.add(restriction);
     }
     const options = [...words].sort().map((word) => h("option", { value: word }, word));
-    fill(element, h("option", { value: "" }, "Restricted or not"), options);
+    fill(element, h("option", { value: "" }, "Any restriction"), options);
     element.value = recall("restriction");
     element.hidden = words.size === 0;
   }
