@@ -109,7 +109,7 @@ async fn every_example_runs_on_the_demo_data() {
     let settings = settings(&admin.get("/").await);
 
     let examples = settings["examples"].as_array().unwrap();
-    assert_eq!(examples.len(), 6);
+    assert_eq!(examples.len(), 7);
     for example in examples {
         let data = admin.call(&text(example), variables.clone()).await.data();
         for (field, value) in data.as_object().unwrap() {

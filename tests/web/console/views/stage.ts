@@ -6,11 +6,12 @@ import { Organisation } from "../../support/organisation";
 import { launchChromium } from "../../support/playground";
 import { Records } from "../../support/records";
 import { ADMIN_VIEWS } from "./admin";
+import { NEED_TO_KNOW_VIEWS } from "./need-to-know";
 import { SIGN_IN_VIEWS } from "./sign-in";
 import { VAULT_VIEWS } from "./vault";
 import type { View, Visitor } from "./view";
 
-export const VIEWS = [...SIGN_IN_VIEWS, ...VAULT_VIEWS, ...ADMIN_VIEWS];
+export const VIEWS = [...SIGN_IN_VIEWS, ...VAULT_VIEWS, ...ADMIN_VIEWS, ...NEED_TO_KNOW_VIEWS];
 
 export class Stage {
   private readonly tabs = new Map<Visitor | undefined, Tab>();
