@@ -22,7 +22,9 @@ fn cases() -> Vec<Case> {
     let lines: Vec<Vec<&str>> = lines
         .map(|line| line.splitn(3, '|').map(str::trim).collect())
         .collect();
-    let guards = crate::schema::guards();
+    let mut guards = crate::schema::guards();
+    // It needs a socket, so `live/access.rs` tests it. Any other subscription still needs a line.
+    guards.retain(|(coordinate, _)| coordinate != "Subscription.auditEvents");
     assert_eq!(
         lines.len(),
         guards.len(),

@@ -10,7 +10,7 @@ const LAYERS: &[&[&str]] = &[
     &["cli"],
     &["http"],
     &["graphql"],
-    &["service::operator"],
+    &["service::operator", "service::live"],
     &["service::access", "service::vault"],
     &["service::context"],
     &["service::store"],

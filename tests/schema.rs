@@ -7,7 +7,8 @@ use crate::support::generated::assert_current;
 use crate::support::*;
 
 /// Every root field, and every field that leads to an entity, that needs no node.
-const UNGUARDED: [&str; 18] = [
+const UNGUARDED: [&str; 19] = [
+    "Subscription.changes",
     "Query.signInOptions",
     "Query.mySessions",
     "Mutation.beginSingleSignOn",

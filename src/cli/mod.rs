@@ -64,7 +64,7 @@ enum Command {
     Backup(backup::Arguments),
     /// Fill an empty SQLite or PostgreSQL database from a backup
     Restore(restore::Arguments),
-    /// Check the audit log
+    /// Check or export the audit log
     #[command(subcommand)]
     Audit(audit::Command),
     /// Rotate the keys

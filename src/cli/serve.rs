@@ -78,7 +78,8 @@ impl Arguments {
     }
 }
 
-pub async fn run(arguments: Arguments, storage: &Storage) -> anyhow::Result<()> {
+pub async fn run(mut arguments: Arguments, storage: &Storage) -> anyhow::Result<()> {
+    arguments.http.public_origin = arguments.sign_in.public_origin();
     let mut settings = storage.settings()?;
     let options = &arguments.http;
     settings.lifetimes = arguments.lifetimes();

@@ -47,6 +47,12 @@ pub struct SignInArguments {
 }
 
 impl SignInArguments {
+    pub fn public_origin(&self) -> Option<String> {
+        self.public_url
+            .as_ref()
+            .map(|url| url.origin().ascii_serialization())
+    }
+
     pub fn rules(&self, cors_origins: &[HeaderValue]) -> anyhow::Result<SignInRules> {
         let provider = self.provider(cors_origins)?;
         ensure!(

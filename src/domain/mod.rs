@@ -17,6 +17,6 @@ pub use field::{FieldDefinition, StoredValues, ValueType};
 pub use id::{
     ApiKeyId, CompanyId, ConfigurationId, CredentialId, CredentialTypeId, RoleId, SessionId, UserId, is_id,
 };
-pub use page::{Cursor, MAX_PAGE_SIZE, Order, Page, PageRequest, Paged};
+pub use page::{Cursor, MAX_PAGE_SIZE, Order, Page, PageRequest, Paged, parse_sequence_cursor};
 pub use secret::Secret;
 pub use time::{Clock, Timestamp, parse_duration};

@@ -91,6 +91,14 @@ impl PageRequest {
     }
 }
 
+/// The number in a cursor of a list that has the newest first.
+pub fn parse_sequence_cursor<T: Paged>(text: &str) -> Result<i64> {
+    match parse_cursor::<T>(text, Order::NewestFirst)? {
+        Cursor::Number(number) => Ok(number),
+        _ => Err(Error::internal("a cursor does not fit its order")),
+    }
+}
+
 fn parse_cursor<T: Paged>(text: &str, order: Order) -> Result<Cursor> {
     let refusal = |problem: &str| Error::bad_input("after", problem);
     let decoded = decode_cursor(text).filter(|(kind, ..)| kind == T::KIND);

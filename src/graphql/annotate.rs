@@ -1,15 +1,11 @@
 //! Completes the schema: each guard's directive and "Requires" line, and descriptions that many fields share.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 
-use async_graphql::parser::types::Field;
+use async_graphql::Value;
 use async_graphql::registry::{
     __DirectiveLocation, MetaDirective, MetaDirectiveInvocation, MetaField, MetaInputValue, MetaType,
     Registry,
-};
-use async_graphql::{
-    ContainerType, Context, ContextSelectionSet, ObjectType, OutputType, Positioned, ServerResult, Value,
 };
 
 use crate::permission::{Action, Node, action};
@@ -43,41 +39,14 @@ pub fn mark<A: Action>(type_name: &str) -> String {
     format!("{type_name}@{}", A::INDEX)
 }
 
-/// The mutation root. The library registers it last, which is the moment to complete the schema.
-#[derive(Default)]
-pub struct Annotated<Root>(Root);
-
-impl<Root: ObjectType> OutputType for Annotated<Root> {
-    fn type_name() -> Cow<'static, str> {
-        Root::type_name()
-    }
-
-    fn create_type_info(registry: &mut Registry) -> String {
-        let name = Root::create_type_info(registry);
-        annotate(registry);
-        name
-    }
-
-    async fn resolve(&self, ctx: &ContextSelectionSet<'_>, field: &Positioned<Field>) -> ServerResult<Value> {
-        self.0.resolve(ctx, field).await
-    }
-}
-
-impl<Root: ObjectType> ContainerType for Annotated<Root> {
-    async fn resolve_field(&self, ctx: &Context<'_>) -> ServerResult<Option<Value>> {
-        self.0.resolve_field(ctx).await
-    }
-}
-
-impl<Root: ObjectType> ObjectType for Annotated<Root> {}
-
 /// The library's export leaves out the descriptions of a directive's arguments, which introspection shows.
 pub fn complete_sdl(sdl: &str) -> String {
     let declaration = format!("directive @{DIRECTIVE}(");
     sdl.replacen(&declaration, &format!("{declaration}\"{NODES_DESCRIPTION}\" "), 1)
 }
 
-fn annotate(registry: &mut Registry) {
+/// For when every type has been registered.
+pub fn complete(registry: &mut Registry) {
     registry.add_directive(guard_directive());
     // By type and field, as they are before a guard adds its line.
     let mut descriptions = HashMap::new();

@@ -81,6 +81,12 @@ pub struct Edge<'a, Node> {
     order: Order,
 }
 
+impl<'a, Node> Edge<'a, Node> {
+    pub fn new(node: &'a Node, order: Order) -> Self {
+        Self { node, order }
+    }
+}
+
 impl<Node: PageNode> TypeName for Edge<'_, Node> {
     fn type_name() -> Cow<'static, str> {
         format!("{}Edge", Node::type_name()).into()

@@ -7,7 +7,7 @@
 //! | --- | --- | --- |
 //! | have nothing to do with companies | anything | [`guard`] |
 //! | are held for some companies | a company's record | [`guard_in`] |
-//! | are held for some companies | `Query` or `Mutation` | [`guard_across`] |
+//! | are held for some companies | a root type | [`guard_across`] |
 //! | are held for some companies | a set of companies | [`guard_among`] |
 //!
 //! The library's own guards are no use here: when one fails, it nulls the field's parent instead of the field.
@@ -87,7 +87,7 @@ impl OfCompany for Credential {
     }
 }
 
-/// A part of `Query` or `Mutation`.
+/// A part of `Query`, `Mutation` or `Subscription`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a root type: use `guard_in` on its company's record"
 )]

@@ -9,25 +9,28 @@ mod json_writer;
 mod request;
 mod scalar;
 mod siblings;
+mod subscription;
 mod types;
 
 use std::sync::Arc;
 
-use async_graphql::{EmptySubscription, Response, SDLExportOptions, SchemaBuilder, ValidationMode};
+use async_graphql::parser::types::ExecutableDocument;
+use async_graphql::{Response, SDLExportOptions, SchemaBuilder, ValidationMode};
 
-use self::annotate::Annotated;
 pub use self::failure::server_error;
 pub use self::json_writer::write_value;
 use self::request::Planner;
 pub use self::request::{Limits, Plan, Rejection, SentDocument};
-use self::types::{Mutation, Query};
+use self::subscription::TurnByTurn;
+use self::types::{Mutation, Query, Subscription};
 use crate::service::context::Call;
 
-type Schema = async_graphql::Schema<Query, Annotated<Mutation>, EmptySubscription>;
+type Schema = async_graphql::Schema<Query, Mutation, TurnByTurn<Subscription>>;
 
-fn schema_builder() -> SchemaBuilder<Query, Annotated<Mutation>, EmptySubscription> {
+fn schema_builder() -> SchemaBuilder<Query, Mutation, TurnByTurn<Subscription>> {
     // The library's own depth limit would come before ours.
-    Schema::build(Query::default(), Annotated::default(), EmptySubscription).limit_recursive_depth(usize::MAX)
+    Schema::build(Query::default(), Mutation::default(), TurnByTurn::default())
+        .limit_recursive_depth(usize::MAX)
 }
 
 /// The content of `schema.graphql`.
@@ -43,6 +46,15 @@ pub fn sdl() -> String {
 struct Request {
     call: Call,
     id: String,
+}
+
+impl Request {
+    /// Returns once its refusals are in the audit log.
+    async fn finish(&self) {
+        if let Some(recording) = self.call.record_refusals() {
+            drop(recording.await);
+        }
+    }
 }
 
 impl Drop for Request {
@@ -78,13 +90,16 @@ impl Api {
     }
 
     pub async fn execute(&self, plan: Plan, call: Call, request_id: String) -> Response {
-        let shared = Arc::new(Request { call, id: request_id });
-        let mut request = async_graphql::Request::new("").data(shared.clone());
-        request.set_parsed_query(plan.document);
+        let (request, shared) = request_for(plan.document, call, request_id);
         let response = self.schema.execute(request).await;
-        if let Some(recording) = shared.call.record_refusals() {
-            drop(recording.await);
-        }
+        shared.finish().await;
         response
     }
+}
+
+fn request_for(plan: ExecutableDocument, call: Call, id: String) -> (async_graphql::Request, Arc<Request>) {
+    let shared = Arc::new(Request { call, id });
+    let mut request = async_graphql::Request::new("").data(shared.clone());
+    request.set_parsed_query(plan);
+    (request, shared)
 }

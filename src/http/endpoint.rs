@@ -7,44 +7,20 @@ use std::time::Duration;
 use async_graphql_axum::GraphQLResponse;
 use axum::Json;
 use axum::body::{Body, Bytes, HttpBody};
-use axum::extract::{Request, State};
+use axum::extract::{FromRequestParts, Request, State, WebSocketUpgrade};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use http_body_util::{BodyExt, LengthLimitError, Limited};
-use tokio::sync::OwnedSemaphorePermit;
 use tokio::time::timeout;
-use tracing::Instrument;
 
 use super::edge::RequestId;
 use super::negotiation::{MediaType, has_json_body};
+use super::operation::{self, Client, Refusal};
 use super::parameters::Parameters;
-use super::{Site, client_address};
+use super::{Site, socket};
 use crate::Error;
-use crate::graphql::{Plan, Rejection, write_value};
-use crate::service::access::identity::Presented;
-use crate::service::context::Call;
-
-/// An answer without `data`.
-struct Refusal {
-    status: StatusCode,
-    rejection: Rejection,
-}
-
-impl Refusal {
-    fn new(status: StatusCode, error: Error) -> Self {
-        let rejection = error.into();
-        Self { status, rejection }
-    }
-}
-
-impl From<Error> for Refusal {
-    fn from(error: Error) -> Self {
-        let (_, status) = error.code();
-        let status = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        Self::new(status, error)
-    }
-}
+use crate::graphql::write_value;
 
 /// HEAD is answered as GET is, and the router then drops the body.
 fn reads_only(method: &Method) -> bool {
@@ -54,6 +30,12 @@ fn reads_only(method: &Method) -> bool {
 pub async fn handle(State(site): State<Arc<Site>>, request: Request) -> Response {
     let (mut parts, body) = request.into_parts();
     let RequestId(id) = parts.extensions.remove().unwrap_or_default();
+    if parts.headers.contains_key(header::UPGRADE)
+        && let Ok(upgrade) = WebSocketUpgrade::from_request_parts(&mut parts, &()).await
+    {
+        let accepted = socket::accept(&site, upgrade, &parts, id.clone());
+        return accepted.unwrap_or_else(|error| refusal_response(&site, error.into(), &parts.method, &id));
+    }
     let media_type = MediaType::accepted(&parts.headers);
     let method = parts.method.clone();
     let mut response = match answer(&site, parts, body, media_type, &id).await {
@@ -81,14 +63,7 @@ fn answer_response(site: &Site, answer: async_graphql::Response) -> Response {
 
 fn refusal_response(site: &Site, refusal: Refusal, method: &Method, id: &str) -> Response {
     let status = refusal.status;
-    let mut errors = refusal.rejection.into_errors(id);
-    if status != StatusCode::OK {
-        for error in &mut errors {
-            if let Some(extensions) = &mut error.extensions {
-                extensions.set("status", status.as_u16());
-            }
-        }
-    }
+    let errors = refusal.into_errors(id);
     site.metrics.count_errors(&errors);
 
     let body = Json(serde_json::json!({ "errors": errors }));
@@ -125,27 +100,23 @@ async fn answer(
         check_json_post(&parts)?;
         Some(read_body(site, body).await?)
     };
-    let Ok(slot) = site.slots.clone().try_acquire_owned() else {
-        return Err(Error::Unavailable("the server is busy: try again shortly").into());
+    let slot = operation::take_slot(site)?;
+    let parameters = match &body {
+        Some(body) => Parameters::from_body(body)?,
+        None => Parameters::from_url(parts.uri.query().unwrap_or_default())?,
     };
-
-    let plan = make_plan(site, &parts, body.as_deref(), media_type)?;
-    let is_mutation = plan.is_mutation;
-    if is_mutation && reads_only(&parts.method) {
+    let plan = operation::plan(site, &parameters, media_type.rejection_status())?;
+    if plan.is_mutation() && reads_only(&parts.method) {
         let error = Error::bad_input("method", "a mutation must be sent with POST");
         return Err(Refusal::new(StatusCode::METHOD_NOT_ALLOWED, error));
     }
-
-    let limit = site.options.request_timeout;
-    let running = Box::pin(run(site.clone(), parts, plan, id.to_owned()));
-    if is_mutation {
-        return finish_mutation(running, slot, limit).await;
+    if plan.is_subscription() {
+        let problem =
+            "a subscription needs a WebSocket to this address, with the protocol graphql-transport-ws";
+        let error = Error::ValidationFailed(problem.to_owned());
+        return Err(Refusal::new(media_type.rejection_status(), error));
     }
-    // A query is dropped when its time is up, and when the client hangs up.
-    match timeout(limit, running).await {
-        Ok(outcome) => outcome,
-        Err(_) => Err(too_slow("the request's time in milliseconds", limit)),
-    }
+    operation::run(site, Client::of(site, &parts, id.to_owned()), plan, slot).await
 }
 
 fn check_json_post(parts: &Parts) -> Result<(), Refusal> {
@@ -158,86 +129,6 @@ fn check_json_post(parts: &Parts) -> Result<(), Refusal> {
         return Err(Refusal::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, error));
     }
     Ok(())
-}
-
-fn make_plan(
-    site: &Site,
-    parts: &Parts,
-    body: Option<&[u8]>,
-    media_type: MediaType,
-) -> Result<Plan, Refusal> {
-    let parameters = match body {
-        Some(body) => Parameters::from_body(body)?,
-        None => Parameters::from_url(parts.uri.query().unwrap_or_default())?,
-    };
-    let document = parameters.document()?;
-    let plan = site
-        .api
-        .plan(document, parameters.operation_name(), parameters.variables());
-    let status = media_type.rejection_status();
-    plan.map_err(|rejection| Refusal { status, rejection })
-}
-
-/// In a task of its own, a mutation runs to its end even if its time is up or the client hangs up.
-async fn finish_mutation(
-    running: impl Future<Output = Result<async_graphql::Response, Refusal>> + Send + 'static,
-    slot: OwnedSemaphorePermit,
-    limit: Duration,
-) -> Result<async_graphql::Response, Refusal> {
-    let holding_the_slot = async move {
-        let outcome = running.await;
-        drop(slot);
-        outcome
-    };
-    let task = tokio::spawn(holding_the_slot.in_current_span());
-    match timeout(limit, task).await {
-        Ok(Ok(outcome)) => outcome,
-        Ok(Err(panicked)) => Err(Error::internal(panicked).into()),
-        Err(_) => {
-            let what = "the mutation may still take effect, but its time in milliseconds";
-            Err(too_slow(what, limit))
-        }
-    }
-}
-
-fn too_slow(what: &'static str, limit: Duration) -> Refusal {
-    let error = Error::LimitExceeded {
-        what,
-        limit: "request-timeout",
-        max: limit.as_millis() as u64,
-    };
-    Refusal::new(StatusCode::GATEWAY_TIMEOUT, error)
-}
-
-async fn run(
-    site: Arc<Site>,
-    parts: Parts,
-    plan: Plan,
-    id: String,
-) -> Result<async_graphql::Response, Refusal> {
-    let mut call = Call::anonymous(
-        site.app.clone(),
-        client_address::of(&parts, &site.options.trusted_proxy),
-    );
-    if plan.is_mutation
-        && let Some(user_agent) = parts.headers.get(header::USER_AGENT)
-    {
-        call = call.with_user_agent(user_agent.as_bytes());
-    }
-    let mut headers = parts
-        .headers
-        .get_all(header::AUTHORIZATION)
-        .into_iter()
-        .filter(|_| !plan.is_public);
-    if let Some(first) = headers.next() {
-        let presented = if headers.next().is_some() {
-            Presented::Malformed
-        } else {
-            Presented::parse(first.as_bytes())
-        };
-        call = call.authenticate(presented).await?;
-    }
-    Ok(site.api.execute(plan, call, id).await)
 }
 
 async fn read_body(site: &Site, body: Body) -> Result<Bytes, Refusal> {

@@ -83,6 +83,11 @@ pub async fn render(State(site): State<Arc<Site>>) -> Response {
         ConstGauge::new(running),
     );
     registry.register(
+        "sockets_open",
+        "WebSockets that are open",
+        ConstGauge::new(site.sockets.open() as i64),
+    );
+    registry.register(
         "sql_statements",
         "Statements sent to the database",
         ConstCounter::new(site.app.statements()),

@@ -9,10 +9,12 @@ mod edge;
 mod endpoint;
 mod metrics;
 mod negotiation;
+mod operation;
 mod options;
 mod parameters;
 pub mod playground;
 pub mod server;
+mod socket;
 mod static_file;
 mod tls;
 
@@ -43,6 +45,7 @@ pub struct Site {
     metrics: Metrics,
     /// One for each request that may run at once.
     slots: Arc<Semaphore>,
+    sockets: socket::Places,
 }
 
 impl Site {
@@ -52,6 +55,7 @@ impl Site {
         Ok(Arc::new(Self {
             app,
             api,
+            sockets: socket::Places::new(&options),
             options,
             metrics: Metrics::new(),
             slots,

@@ -37,15 +37,21 @@ pub struct Options {
     /// Refuse __schema and __type
     #[arg(long, env = "TTSCM_NO_INTROSPECTION", value_parser = BoolishValueParser::new())]
     pub no_introspection: bool,
-    /// The largest request body
+    /// The largest request body, or message on a WebSocket
     #[arg(long, env = "TTSCM_MAX_BODY_BYTES", default_value_t = 2 << 20, value_parser = value_parser!(u32).range(1..))]
     pub max_body_bytes: u32,
     /// How many requests may run at once. More are answered with 503
     #[arg(long, env = "TTSCM_MAX_REQUESTS", default_value_t = 512, value_parser = value_parser!(u32).range(1..=1_000_000))]
     pub max_requests: u32,
-    /// How many connections may be open. More take the place of a long idle one, or wait
+    /// How many connections may be open. More take the place of a long idle one, or wait. Half may be WebSockets
     #[arg(long, env = "TTSCM_MAX_CONNECTIONS", default_value_t = 2048, value_parser = value_parser!(u32).range(1..=1_000_000))]
     pub max_connections: u32,
+    /// How many WebSockets one user and their API keys may have open on one instance
+    #[arg(long, env = "TTSCM_MAX_SOCKETS_PER_USER", default_value_t = 32, value_parser = value_parser!(u32).range(1..))]
+    pub max_sockets_per_user: u32,
+    /// How many subscriptions and other operations may run at once on one WebSocket
+    #[arg(long, env = "TTSCM_MAX_SOCKET_OPERATIONS", default_value_t = 32, value_parser = value_parser!(u32).range(1..))]
+    pub max_socket_operations: u32,
     /// How long a request may run
     #[arg(long, env = "TTSCM_REQUEST_TIMEOUT", default_value = "30s", value_parser = parse_duration)]
     pub request_timeout: Duration,
@@ -58,6 +64,9 @@ pub struct Options {
     /// How long a client may take to send its headers or its body, or to accept the answer
     #[arg(long, env = "TTSCM_CLIENT_TIMEOUT", default_value = "30s", value_parser = parse_duration)]
     pub client_timeout: Duration,
+    /// The origin of --public-url.
+    #[arg(skip)]
+    pub public_origin: Option<String>,
     #[command(flatten)]
     pub limits: Limits,
 }

@@ -14,7 +14,7 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 use super::activity::Timeouts;
-use super::connection::Connection;
+use super::connection::{Connection, Lease};
 use super::{Options, tls};
 
 const RETRY_INTERVAL: Duration = Duration::from_millis(100);
@@ -63,7 +63,8 @@ impl Server {
         Ok(format!("{scheme}://{}", self.address()?))
     }
 
-    /// After `stop`, takes no new connection, and returns when the requests under way are answered.
+    /// After `stop`, takes no new connection, and returns when the requests under way are answered
+    /// and the sockets are closed.
     pub async fn run(self, router: Router, stop: impl Future<Output = ()>) {
         let connections = TaskTracker::new();
         let stopping = CancellationToken::new();
@@ -96,13 +97,9 @@ impl Server {
                 timeouts: self.timeouts,
                 room_wanted: self.room_wanted.clone(),
                 // A token of its own, so that connections do not share a lock.
-                stopping: stopping.child_token(),
+                lease: Lease::new(place, connections.token(), stopping.child_token()),
             };
-            let tls = self.tls.clone();
-            connections.spawn(async move {
-                connection.serve(socket, tls).await;
-                drop(place);
-            });
+            tokio::spawn(connection.serve(socket, self.tls.clone()));
         }
     }
 

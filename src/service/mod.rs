@@ -1,7 +1,7 @@
 //! The rules, in wings. A wing imports only from those below it:
 //!
 //! ```text
-//!     operator
+//! operator   live
 //!  access   vault
 //!     context
 //!      store
@@ -9,6 +9,7 @@
 
 pub mod access;
 pub mod context;
+pub mod live;
 pub mod operator;
 mod store;
 pub mod vault;

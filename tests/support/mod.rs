@@ -13,6 +13,7 @@ mod operator;
 mod process;
 mod relay;
 mod release;
+mod socket;
 mod transfer;
 
 pub use app::{ADMIN_EMAIL, PASSWORD, TestApp, http_options};
@@ -24,6 +25,7 @@ pub use process::{Output, Server};
 pub use relay::Relay;
 pub use release::Release;
 pub use serde_json::{Value, json};
+pub use socket::{Listener, Socket};
 pub use transfer::assert_contains;
 
 /// A well-formed id that nothing has.

@@ -9,7 +9,7 @@ use diesel::connection::SimpleConnection;
 use super::{Client, Database, Output, Server, Value, json, pluck, text};
 
 /// Only a fault takes this long, however busy the machine is.
-const PATIENCE: Duration = Duration::from_secs(60);
+pub(super) const PATIENCE: Duration = Duration::from_secs(60);
 
 pub async fn eventually(what: &str, mut holds: impl AsyncFnMut() -> bool) {
     let started = Instant::now();

@@ -9,6 +9,7 @@ mod limits;
 mod parser;
 mod plan;
 mod rejection;
+mod root_fields;
 mod text_limits;
 mod validation;
 mod values;

@@ -15,10 +15,10 @@ use async_graphql::registry::{MetaField, MetaType, MetaTypeName, Registry};
 use async_graphql::{Name, Pos, Positioned};
 use async_graphql_value::Value;
 
-use super::Planner;
 use super::limits::check;
 use super::parser::Arguments;
 use super::values::{Values, Variables};
+use super::{Planner, root_fields};
 use crate::domain::MAX_PAGE_SIZE;
 use crate::{Error, Result};
 
@@ -28,32 +28,22 @@ const ASSUMED_LIST_LENGTH: u64 = 10;
 const ASSUMED_SCOPE_LENGTH: u64 = 100;
 /// This many bytes of alias and arguments cost as much as one value.
 const BYTES_PER_COST: u64 = 128;
-/// The fields that work whatever the `Authorization` header holds.
-const PUBLIC_FIELDS: [&str; 6] = [
-    "signIn",
-    "refreshSession",
-    "beginSingleSignOn",
-    "finishSingleSignOn",
-    "acceptInvitation",
-    "__typename",
-];
-/// The fields that check a password, a code or another proof. `updateMe` does when it is given a password.
-const PASSWORD_FIELDS: [&str; 8] = [
-    "signIn",
-    "changePassword",
-    "beginMfa",
-    "confirmMfa",
-    "disableMfa",
-    "beginSingleSignOn",
-    "finishSingleSignOn",
-    "acceptInvitation",
-];
 
 pub struct Plan {
     pub(in crate::graphql) document: ExecutableDocument,
-    pub is_mutation: bool,
+    kind: OperationType,
     /// Whether it only signs in or refreshes, so that the `Authorization` header is to be ignored.
     pub is_public: bool,
+}
+
+impl Plan {
+    pub fn is_mutation(&self) -> bool {
+        self.kind == OperationType::Mutation
+    }
+
+    pub fn is_subscription(&self) -> bool {
+        self.kind == OperationType::Subscription
+    }
 }
 
 pub fn build(
@@ -74,14 +64,15 @@ pub fn build(
     };
     let roots = builder.roots(&operation.node)?;
 
-    let password_checks = fields_of(&roots).filter(|field| checks_a_password(field)).count();
-    let what = "the number of password checks in one request";
-    check(password_checks as u64, 1, what, "password-checks")?;
-    let is_mutation = operation.node.ty == OperationType::Mutation;
-    let is_public = is_mutation && fields_of(&roots).all(is_public_field);
+    let kind = operation.node.ty;
+    root_fields::check_password_count(&roots)?;
+    if kind == OperationType::Subscription {
+        root_fields::check_subscription(&roots)?;
+    }
+    let is_public = kind == OperationType::Mutation && root_fields::are_public(&roots);
 
     let plain = OperationDefinition {
-        ty: operation.node.ty,
+        ty: kind,
         variable_definitions: Vec::new(),
         directives: Vec::new(),
         selection_set: operation.node.selection_set.position_node(roots),
@@ -92,7 +83,7 @@ pub fn build(
     };
     Ok(Plan {
         document,
-        is_mutation,
+        kind,
         is_public,
     })
 }
@@ -139,25 +130,6 @@ fn choose<'a>(
         return Err(Error::ValidationFailed(message.to_owned()));
     }
     Ok(operation)
-}
-
-fn fields_of(set: &SelectionSet) -> impl Iterator<Item = &Field> {
-    set.items.iter().filter_map(|selection| match &selection.node {
-        Selection::Field(field) => Some(&field.node),
-        _ => None,
-    })
-}
-
-fn is_public_field(field: &Field) -> bool {
-    PUBLIC_FIELDS.contains(&field.name.node.as_str())
-}
-
-fn checks_a_password(field: &Field) -> bool {
-    if PASSWORD_FIELDS.contains(&field.name.node.as_str()) {
-        return true;
-    }
-    let input = field.get_argument("input").map(|input| &input.node);
-    matches!(input, Some(Value::Object(input)) if input.contains_key("currentPassword"))
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -14,7 +14,7 @@ use crate::{Error, Result};
 
 const MAX_ACTIONS: usize = 100;
 
-pub struct AuditEvent(Event);
+pub struct AuditEvent(pub Event);
 
 impl PageNode for AuditEvent {
     type Row = Event;
@@ -112,7 +112,7 @@ impl AuditEvent {
 
 /// Narrows the audit log.
 #[derive(Default, InputObject)]
-struct AuditFilter {
+pub struct AuditFilter {
     /// Only what this user, or a key of theirs, did.
     actor_id: Option<ID>,
     /// Only events of this company.
@@ -131,6 +131,25 @@ struct AuditFilter {
     actions: Option<Vec<String>>,
     /// Leaves out the `session.refresh` events that were allowed, which every open client makes all day.
     without_renewals: Option<bool>,
+}
+
+impl AuditFilter {
+    pub fn checked(self) -> Result<audit::Filter> {
+        if self.target_id.as_ref().is_some_and(|id| !is_id(id)) {
+            return Err(Error::bad_input("filter.targetId", "is not an id"));
+        }
+        Ok(audit::Filter {
+            actor: optional_id("filter.actorId", self.actor_id, UserId::parse)?,
+            company: optional_id("filter.companyId", self.company_id, CompanyId::parse)?,
+            target: self.target_id.map(String::from),
+            action: text::short_line("filter.action", self.action.as_deref())?,
+            actions: self.actions.map(checked_actions).transpose()?,
+            allowed: self.allowed,
+            routine_action: (self.without_renewals == Some(true)).then(|| audit::Activity::Refresh.name()),
+            since: self.since.map(|instant| instant.0),
+            until: self.until.map(|instant| instant.0),
+        })
+    }
 }
 
 fn checked_actions(actions: Vec<String>) -> Result<Vec<String>> {
@@ -161,22 +180,7 @@ impl AuditQuery {
     ) -> Guarded<ReadAudit, Connection<AuditEvent>> {
         guard_across(ctx, self, |call, permit| async move {
             let request = Connection::<AuditEvent>::request(ctx, first, after)?;
-            let filter = filter.unwrap_or_default();
-            if filter.target_id.as_ref().is_some_and(|id| !is_id(id)) {
-                return Err(Error::bad_input("filter.targetId", "is not an id"));
-            }
-            let filter = audit::Filter {
-                actor: optional_id("filter.actorId", filter.actor_id, UserId::parse)?,
-                company: optional_id("filter.companyId", filter.company_id, CompanyId::parse)?,
-                target: filter.target_id.map(String::from),
-                action: text::short_line("filter.action", filter.action.as_deref())?,
-                actions: filter.actions.map(checked_actions).transpose()?,
-                allowed: filter.allowed,
-                routine_action: (filter.without_renewals == Some(true))
-                    .then(|| audit::Activity::Refresh.name()),
-                since: filter.since.map(|instant| instant.0),
-                until: filter.until.map(|instant| instant.0),
-            };
+            let filter = filter.unwrap_or_default().checked()?;
             Ok(Connection(
                 audit::list(call, permit, filter, &request).await?.map(AuditEvent),
             ))

@@ -15,6 +15,7 @@ mod credential_type;
 mod credential_value;
 mod decision;
 mod invitation;
+mod live;
 mod node;
 mod order;
 mod role;
@@ -25,6 +26,9 @@ mod user;
 mod user_mutation;
 
 use async_graphql::{ID, MergedObject, SimpleObject};
+
+pub use self::audit::AuditEvent;
+pub use self::live::Subscription;
 
 /// Everything that can be read. A field that is refused is `null`, with an error at its path.
 #[derive(Default, MergedObject)]

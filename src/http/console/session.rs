@@ -22,13 +22,12 @@ use crate::domain::Secret;
 use crate::graphql::server_error;
 use crate::http::edge::RequestId;
 use crate::http::negotiation::has_json_body;
-use crate::http::{Site, client_address};
+use crate::http::{Site, client_address, operation};
 use crate::service::access::identity::session;
 use crate::service::context::Call;
 use crate::{Error, Result};
 
 const MAX_BODY_BYTES: usize = 1024;
-const BUSY: Error = Error::Unavailable("the server is busy: try again shortly");
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -116,7 +115,7 @@ async fn run_if_allowed(
         let problem = "only the console's own page may do this. A proxy without HTTPS must pass `Host` on";
         return Err(Error::Forbidden(problem.to_owned()));
     }
-    let slot = site.slots.clone().try_acquire_owned().map_err(|_| BUSY)?;
+    let slot = operation::take_slot(site)?;
     let holding_the_slot = async move {
         let outcome = work.await;
         drop(slot);
@@ -124,5 +123,5 @@ async fn run_if_allowed(
     };
     let task = tokio::spawn(holding_the_slot.in_current_span());
     let finished = timeout(site.options.request_timeout, task).await;
-    finished.map_err(|_| BUSY)?.map_err(Error::internal)?
+    finished.map_err(|_| operation::BUSY)?.map_err(Error::internal)?
 }

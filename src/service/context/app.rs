@@ -7,7 +7,7 @@ use super::audit::{AuditLog, FloodGate};
 use super::{Keys, Lifetimes, Ring, Settings, SignInRules};
 use crate::Result;
 use crate::crypto::password::Hasher;
-use crate::domain::Clock;
+use crate::domain::{Clock, Timestamp};
 use crate::oidc::Provider;
 use crate::service::store::{Db, Lookups};
 
@@ -79,6 +79,10 @@ impl App {
     pub(in crate::service) async fn latest_ring(&self) -> Result<Arc<Ring>> {
         let mut conn = self.core.db.conn().await?;
         self.core.keys.latest(&mut conn).await
+    }
+
+    pub fn now(&self) -> Timestamp {
+        self.core.clock.now()
     }
 
     /// How many SQL statements this process has sent.

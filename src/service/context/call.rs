@@ -121,6 +121,11 @@ impl Call {
         self.caller.as_deref().ok_or(ANONYMOUS)
     }
 
+    /// Also one who must enrol first. It says who they are, and allows nothing.
+    pub fn signed_in_user(&self) -> Option<UserId> {
+        self.caller.as_deref().and_then(Caller::user)
+    }
+
     pub fn permit<A: Action>(&self) -> Result<Permit<'_, A>> {
         self.caller()?.access.permit()
     }

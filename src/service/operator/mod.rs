@@ -1,6 +1,7 @@
 //! What only a command does. Whoever runs one has the master key, and so holds every node.
 
 pub mod audit_check;
+pub mod audit_export;
 pub mod backup;
 mod company_lookup;
 pub mod demo;

@@ -1,5 +1,7 @@
 //! Audit events. They are only ever appended.
 
+use std::ops::RangeInclusive;
+
 use diesel::prelude::*;
 
 use super::engine::condition::any_of;
@@ -51,7 +53,7 @@ impl PagedTable for Event {
     const SEQUENCE: &'static str = "seq";
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Filter {
     pub actor: Option<UserId>,
     pub company: Option<CompanyId>,
@@ -72,11 +74,30 @@ pub async fn page(
     filter: Filter,
     request: &PageRequest,
 ) -> Result<Page<Event>> {
+    matching(reach, filter).page(conn, request).await
+}
+
+/// The first of the events with these numbers, oldest first.
+pub async fn oldest(
+    conn: &mut Conn,
+    reach: Reach<'_>,
+    filter: Filter,
+    numbers: RangeInclusive<i64>,
+    limit: i64,
+) -> Result<Vec<Event>> {
+    let is_among_them = audit_events::seq.between(*numbers.start(), *numbers.end());
+    matching(reach, filter)
+        .filter(is_among_them)
+        .oldest(conn, limit)
+        .await
+}
+
+fn matching(reach: Reach<'_>, filter: Filter) -> Select<Event> {
     let is_not_routine = |action: &str| {
         let is_another = audit_events::action.ne(action.to_owned());
         is_another.or(audit_events::allowed.eq(false))
     };
-    let select = Select::new()
+    Select::new()
         .plan_anew()
         .within(audit_events::company_id, reach)
         .filter_if(filter.actor.map(|actor| audit_events::actor_id.eq(actor)))
@@ -91,8 +112,7 @@ pub async fn page(
         .filter_if(filter.allowed.map(|allowed| audit_events::allowed.eq(allowed)))
         .filter_if(filter.routine_action.map(is_not_routine))
         .filter_if(filter.since.map(|since| audit_events::at.ge(since)))
-        .filter_if(filter.until.map(|until| audit_events::at.lt(until)));
-    select.page(conn, request).await
+        .filter_if(filter.until.map(|until| audit_events::at.lt(until)))
 }
 
 /// The newest event's number and MAC, whatever state the rest of it is in.
@@ -102,6 +122,11 @@ pub async fn head(conn: &mut Conn) -> Result<Option<(i64, Vec<u8>)>> {
         .order(audit_events::seq.desc())
         .limit(1);
     conn.load_one(newest).await
+}
+
+/// The newest event's number, or 0.
+pub async fn newest(conn: &mut Conn) -> Result<i64> {
+    Ok(head(conn).await?.map_or(0, |(seq, _)| seq))
 }
 
 /// As [`head`], and nobody else appends until the transaction ends.

@@ -8,12 +8,16 @@ use diesel::prelude::*;
 use diesel::sql_types::Text;
 
 use super::Conn;
+use super::audit::Event;
 use super::company::Company;
 use super::credential::CredentialRow;
 use super::engine::condition::{any_of, contains, is_any_of};
+use super::engine::select::Select;
 use super::engine::sql_builder::Sql;
+use super::schema;
 use super::schema::{companies, configurations, credential_versions, credentials};
 use crate::Result;
+use crate::domain::Timestamp;
 use crate::domain::{CompanyId, CredentialId, CredentialTypeId};
 
 const CREDENTIALS_PER_BATCH: i64 = 500;
@@ -141,4 +145,16 @@ pub async fn credentials_with_key(
         .order(credentials::id)
         .limit(CREDENTIALS_PER_BATCH);
     conn.load(query).await
+}
+
+/// The audit events that follow the number `after`, oldest first. Whoever passes them on must judge each.
+pub async fn audit_events(conn: &mut Conn, after: i64, limit: i64) -> Result<Vec<Event>> {
+    let later = Select::new().filter(schema::audit_events::seq.gt(after));
+    later.oldest(conn, limit).await
+}
+
+/// The number of the first audit event at or after `instant`.
+pub async fn first_audit_event_since(conn: &mut Conn, instant: Timestamp) -> Result<Option<i64>> {
+    let later = Select::<Event>::new().filter(schema::audit_events::at.ge(instant));
+    Ok(later.oldest(conn, 1).await?.first().map(|event| event.seq))
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use futures_util::future::BoxFuture;
 use tokio::sync::Semaphore;
 
-use super::session::{is_genuine, is_live};
+use super::session::{end_of, is_genuine, is_live};
 use super::{Account, ApiKey, macs};
 use crate::crypto::same_bytes;
 use crate::crypto::token::{self, AccessClaims, Verified};
@@ -215,6 +215,27 @@ impl Call {
         Err(error)
     }
 
+    /// For a socket, whose token or key has passed [`Self::authenticate`] before. This is no use of it, so it keeps
+    /// no session from idling out, and a failure is no attempt to get in. Also returns when it ends by itself.
+    pub async fn recheck(self, presented: Presented<'_>) -> Result<(Self, Option<Timestamp>)> {
+        let (caller, end) = match presented {
+            Presented::AccessToken(token) => {
+                let token = self.verify_token(token).await?;
+                let holder = self.live_session(token).await?;
+                let end = self
+                    .end_of_token(token)
+                    .min(end_of(&holder.row, self.app.lifetimes));
+                (holder.caller.clone(), Some(end))
+            }
+            Presented::ApiKey(key) => {
+                let holder = self.live_key(key).await?;
+                (holder.caller.clone(), holder.row.expires_at)
+            }
+            Presented::Malformed => return Err(MALFORMED),
+        };
+        Ok((self.by(caller), end))
+    }
+
     async fn verify_token(&self, token: &str) -> Result<Verified<AccessClaims>> {
         let ring = self.ring();
         let mut verified = ring.verify_access_token(token);
@@ -226,13 +247,18 @@ impl Call {
         verified.ok_or(BAD_TOKEN)
     }
 
-    async fn caller_by_token(&self, token: Verified<AccessClaims>) -> Result<Arc<Caller>> {
-        let lifetimes = self.app.lifetimes;
+    /// A token lasts no longer after its key was retired than one signed just before that.
+    fn end_of_token(&self, token: Verified<AccessClaims>) -> Timestamp {
+        let expiry = Timestamp::from_seconds(token.claims.exp);
+        match token.key_retired_at {
+            Some(retired) => expiry.min(retired + self.app.lifetimes.access_token),
+            None => expiry,
+        }
+    }
+
+    async fn live_session(&self, token: Verified<AccessClaims>) -> Result<Arc<Holder<Session>>> {
         let now = self.now();
-        let outlived_its_key = token
-            .key_retired_at
-            .is_some_and(|retired| now > retired + lifetimes.access_token);
-        if now >= Timestamp::from_seconds(token.claims.exp) || outlived_its_key {
+        if now >= self.end_of_token(token) {
             return Err(EXPIRED_TOKEN);
         }
         let authenticator = self.app.part::<Authenticator>();
@@ -241,10 +267,17 @@ impl Call {
             .find(token.claims.sid)
             .await?
             .ok_or(BAD_TOKEN)?;
-        let session = &holder.row;
-        if session.user_id != token.claims.sub || !is_live(session, lifetimes, now) {
+        if holder.row.user_id != token.claims.sub || !is_live(&holder.row, self.app.lifetimes, now) {
             return Err(BAD_TOKEN);
         }
+        Ok(holder)
+    }
+
+    async fn caller_by_token(&self, token: Verified<AccessClaims>) -> Result<Arc<Caller>> {
+        let holder = self.live_session(token).await?;
+        let session = &holder.row;
+        let lifetimes = self.app.lifetimes;
+        let now = self.now();
         if now > session.last_used_at + USE_RESOLUTION.min(lifetimes.session_idle / 4) {
             let mut used = Session {
                 last_used_at: now,
@@ -254,12 +287,12 @@ impl Call {
             let earlier_mac = session.mac.clone();
             let db = self.app.core.db.clone();
             let write = async move { store::session::note_use_unaudited(&db, &used, &earlier_mac).await };
-            authenticator.note_use(Box::pin(write)).await;
+            self.app.part::<Authenticator>().note_use(Box::pin(write)).await;
         }
         Ok(holder.caller.clone())
     }
 
-    async fn caller_by_key(&self, key: &str) -> Result<Arc<Caller>> {
+    async fn live_key(&self, key: &str) -> Result<Arc<Holder<ApiKeyRow>>> {
         let id = token::api_key_id(key).ok_or(BAD_KEY)?;
         let now = self.now();
         let hash = token::api_key_hash(&self.ring(), key);
@@ -269,6 +302,13 @@ impl Call {
         if !same_bytes(&holder.row.token_hash, &hash) || has_expired {
             return Err(BAD_KEY);
         }
+        Ok(holder)
+    }
+
+    async fn caller_by_key(&self, key: &str) -> Result<Arc<Caller>> {
+        let holder = self.live_key(key).await?;
+        let id = holder.row.id;
+        let now = self.now();
         if holder
             .row
             .last_used_at
@@ -276,7 +316,7 @@ impl Call {
         {
             let db = self.app.core.db.clone();
             let write = async move { store::api_key::note_use_unaudited(&db, id, now).await };
-            authenticator.note_use(Box::pin(write)).await;
+            self.app.part::<Authenticator>().note_use(Box::pin(write)).await;
         }
         Ok(holder.caller.clone())
     }

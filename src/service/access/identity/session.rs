@@ -39,12 +39,17 @@ pub(in crate::service) fn is_genuine(ring: &KeyRing, session: &Session) -> bool 
 }
 
 pub(in crate::service) fn is_live(session: &Session, lifetimes: Lifetimes, now: Timestamp) -> bool {
+    now < end_of(session, lifetimes)
+}
+
+/// When it ends, unless it is used before then.
+pub(super) fn end_of(session: &Session, lifetimes: Lifetimes) -> Timestamp {
     let lifetime = if session.by_provider {
         lifetimes.session.min(lifetimes.provider_session)
     } else {
         lifetimes.session
     };
-    now < session.last_used_at + lifetimes.session_idle && now < session.created_at + lifetime
+    (session.last_used_at + lifetimes.session_idle).min(session.created_at + lifetime)
 }
 
 /// An unknown email and a wrong password get the same answer for the same work.

@@ -39,6 +39,7 @@ activities! {
     DisableMfa "user.mfa.disable" "`disableMfa`";
     CheckPermissions "permission.check" "a refusal of `myPermissions` or `checkPermissions`";
     FetchNode "node.fetch" "a refusal of `node`";
+    FollowChanges "changes.follow" "a refusal of the subscription `changes`";
     SetUp "system.setup" "the first start";
     ResetAdministrator "admin.reset" "`ttscm admin reset`";
     Import "import" "`ttscm import`";

@@ -7,6 +7,7 @@ mod log;
 mod names;
 
 use std::fmt::Display;
+use std::time::Duration;
 
 pub use activity::Activity;
 pub use chain::Head;
@@ -16,12 +17,25 @@ pub(in crate::service) use log::AuditLog;
 use super::Call;
 use crate::Result;
 use crate::domain::{CompanyId, Page, PageRequest};
-use crate::permission::Permit;
 use crate::permission::action::ReadAudit;
+use crate::permission::{Permit, Reach};
 use crate::service::store;
 pub use crate::service::store::audit::{Event, Filter};
 
+/// How often whoever follows the log looks for new events.
+pub const POLL_INTERVAL: Duration = Duration::from_millis(200);
+/// In the detail of an import's event, it says that the import made the company.
+pub(in crate::service) const NEW_COMPANIES: &str = "new companies";
+
 impl Event {
+    /// An event of no company takes all companies.
+    pub fn is_within(&self, reach: Reach<'_>) -> bool {
+        match self.company_id {
+            Some(company) => reach.contains(company),
+            None => reach.scope().is_all(),
+        }
+    }
+
     pub(in crate::service) fn target(self, id: impl Display) -> Self {
         Self {
             target_id: Some(id.to_string()),

@@ -6,6 +6,7 @@ use super::{Count, OUTDATED, Report};
 use crate::domain::{CompanyId, Timestamp, text};
 use crate::permission::Reach;
 use crate::service::context::Tx;
+use crate::service::context::audit::NEW_COMPANIES;
 use crate::service::operator::company_lookup::CompanyLookup;
 use crate::service::store;
 use crate::service::vault::company::Company;
@@ -91,7 +92,7 @@ pub(super) fn plan(
         completed: completed.len(),
     };
     for company in &plan.new {
-        report.note_gain(company.id, "new companies");
+        report.note_gain(company.id, NEW_COMPANIES);
     }
     for company in &plan.completed {
         report.note_gain(company.id, "completed companies");

@@ -68,6 +68,12 @@ impl<R: PagedTable> Select<R> {
         self.counted(conn, rows, request).await
     }
 
+    /// Its first rows by rising sequence number.
+    pub async fn oldest(self, conn: &mut Conn, limit: i64) -> Result<Vec<R>> {
+        let ordered = self.sql(R::SELECTION).push(" ORDER BY ").push(R::SEQUENCE);
+        load(conn, ordered.push(" LIMIT ").number(limit)).await
+    }
+
     pub(super) async fn counted(
         &self,
         conn: &mut Conn,

@@ -163,7 +163,7 @@ export function detailOf(event) {
     const telling = detail.split(", ").filter((part) => !USUAL_FOR_A_NEW_USER.includes(part));
     return [accessChangeInWords(telling.join(", "))];
   }
-  if (action === "session.revoke") return [];
+  if (specialWords(event) || action === "session.revoke") return [];
   if (/^credential(_type)?\./.test(action)) return [restrictionsInWords(detail)];
   return [action === "user_admin.modify" || action === "role.modify" ? accessChangeInWords(detail) : detail];
 }
