@@ -109,16 +109,11 @@ impl Access {
 
     /// Without its roles for a time.
     pub fn lasting(&self) -> Self {
-        self.lasting_until(None)
+        self.with_only(|source| source.until.is_none())
     }
 
-    /// Without the roles that end before `end`. `None` is never.
-    fn lasting_until(&self, end: Option<Timestamp>) -> Self {
-        let lasts = |source: &&GrantSource| match source.until {
-            Some(until) => end.is_some_and(|end| end <= until),
-            None => true,
-        };
-        let sources = self.sources.iter().filter(lasts).cloned().collect();
+    fn with_only(&self, keeps: impl Fn(&&GrantSource) -> bool) -> Self {
+        let sources = self.sources.iter().filter(keeps).cloned().collect();
         Self::new(sources, &Scope::All, self.key.clone())
     }
 
@@ -326,10 +321,13 @@ impl Access {
     }
 
     /// The first pattern that someone gains by going from `before` to `after`, and that this does not hold.
-    /// To hold something for longer is a gain too.
+    /// To hold something for longer is a gain too. So is a second loan of it, which outlasts taking the first back.
     pub fn first_gain_not_held<'a>(&self, before: &Self, after: &'a Self) -> Option<&'a Pattern> {
         after.sources.iter().find_map(|source| {
-            let held_as_long = before.lasting_until(source.until);
+            let held_as_long = before.with_only(|earlier| match earlier.until {
+                Some(end) => earlier.id == source.id && source.until.is_some_and(|until| until <= end),
+                None => true,
+            });
             let mut earlier = Containment::new(&held_as_long.sources, &source.scope);
             let is_gained = |pattern: &Pattern| !earlier.covers(pattern);
             self.first_of_not_held(source.grants.patterns(), &source.scope, is_gained)

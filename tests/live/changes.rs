@@ -22,7 +22,10 @@ async fn every_change_on_another_instance_arrives_once_and_nothing_else_does() {
             .update("Credential", &credential, json!({ "folder": "Old" }))
             .await
             .data();
-        admin.set_field(&credential, "username", Some("root")).await.data();
+        admin
+            .set_field(&credential, "username", Some("root"))
+            .await
+            .data();
     }
     admin.reveal(&credential).await.data();
     app.anonymous()

@@ -194,3 +194,25 @@ async fn a_field_that_becomes_secure_is_sealed_in_restricted_credentials_too() {
         ["second", "second", "first"]
     );
 }
+
+#[tokio::test]
+async fn relabelling_or_retiring_it_takes_its_node() {
+    let app = TestApp::start().await;
+    let kind = app.admin.server_type(json!({ "root": "root" })).await;
+    let editor = app.admin.user(&["credential_type.*"], None).await;
+    let try_change = async |key: &str, member: &str, value: Value| {
+        let mut fields = server_fields(json!({ "root": "root" }));
+        let field = fields
+            .as_array_mut()
+            .unwrap()
+            .iter_mut()
+            .find(|field| field["key"] == key);
+        field.unwrap()[member] = value;
+        editor
+            .update("CredentialType", &kind, json!({ "fields": fields }))
+            .await
+    };
+    assert_lacks(&try_change("root", "label", json!("Unused")).await, "root");
+    assert_lacks(&try_change("root", "retired", json!(true)).await, "root");
+    try_change("password", "label", json!("Everyday")).await.data();
+}

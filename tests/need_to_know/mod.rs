@@ -96,7 +96,7 @@ impl Client {
             .await
     }
 
-    async fn lend(&self, user: &str, role: &str, until: Option<String>) -> Reply {
+    pub async fn lend(&self, user: &str, role: &str, until: Option<String>) -> Reply {
         let query = "mutation($user: ID!, $role: ID!, $until: DateTime) {
             assignRole(userId: $user, roleId: $role, until: $until) { id } }";
         self.call(query, json!({ "user": user, "role": role, "until": until }))

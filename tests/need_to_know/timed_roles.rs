@@ -229,3 +229,57 @@ async fn someone_s_timed_role_shields_them_and_makes_no_last_administrator() {
     app.clock.advance(Duration::from_mins(1));
     manager.reinvite(&stand_in.id).await;
 }
+
+#[tokio::test]
+async fn a_loan_cannot_be_doubled_to_outlast_being_taken_back() {
+    let app = TestApp::start().await;
+    let admin = &app.admin;
+    let everything = admin.role(&["*"], None).await;
+    let domain = admin.role(&["restricted.domain-admin"], None).await;
+    let borrower = admin.user(&[], None).await;
+    let until = in_minutes(&app, 10);
+    admin.lend(&borrower.id, &everything, until.clone()).await.data();
+
+    assert_contains(
+        borrower.lend(&borrower.id, &domain, until).await.message(),
+        &["only for a time"],
+    );
+    borrower
+        .lend(&borrower.id, &everything, in_minutes(&app, 5))
+        .await
+        .data();
+}
+
+#[tokio::test]
+async fn a_borrower_can_take_from_a_disabled_user_but_neither_add_nor_enable() {
+    let app = TestApp::start().await;
+    let admin = &app.admin;
+    let borrower = admin.user(&[], None).await;
+    admin
+        .lend(
+            &borrower.id,
+            &admin.role(&["*"], None).await,
+            in_minutes(&app, 10),
+        )
+        .await
+        .data();
+    let role = admin.role(&["audit.read"], None).await;
+    let leaver = admin
+        .user_with(json!({ "permissions": ["credential.*"], "roleIds": [role] }))
+        .await;
+    admin
+        .update("User", &leaver.id, json!({ "active": false }))
+        .await
+        .data();
+
+    borrower
+        .update("User", &leaver.id, json!({ "name": "Gone", "roleIds": [] }))
+        .await
+        .data();
+    for gain in [json!({ "roleIds": [role] }), json!({ "active": true })] {
+        assert_contains(
+            borrower.update("User", &leaver.id, gain).await.message(),
+            &["only for a time"],
+        );
+    }
+}

@@ -11,7 +11,7 @@ async fn me(client: &Client) -> Value {
 }
 
 impl Office {
-    async fn try_with_invitation(&self, token: &str, claims: Value) -> Reply {
+    pub(super) async fn try_with_invitation(&self, token: &str, claims: Value) -> Reply {
         let trip = Trip {
             invitation: Some(token.to_owned()),
             ..self.trip(claims).await
@@ -239,6 +239,13 @@ async fn an_invitation_does_not_spare_a_second_factor() {
         &browser.finish(&with_code(text(&recovery_codes[1]))).await,
         "invalid, used or older",
     );
+    // The invitation has ended their password, and a new one shows that the code is spent.
+    office
+        .app
+        .admin
+        .update("User", &user.id, json!({ "password": PASSWORD }))
+        .await
+        .data();
     let spent = browser
         .try_sign_in(&user.email, PASSWORD, Some(&text(&recovery_codes[0])))
         .await;

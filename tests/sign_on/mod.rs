@@ -1,5 +1,6 @@
 //! Single sign-on, against a small OpenID provider of our own on loopback.
 
+mod delegation;
 mod forgeries;
 mod groups;
 mod identities;

@@ -15,7 +15,7 @@ async fn a_planted_identity_gets_nobody_in_and_no_repair_vouches_for_it() {
     let thief = json!({ "sub": "thief" });
 
     office.app.database.execute(&plant).await;
-    assert_refused(&office.try_sign_on(thief.clone()).await, "disabled");
+    assert_refused(&office.try_sign_on(thief.clone()).await, "integrity check");
     assert_logged(&victim.id);
     assert_eq!(admin.try_reinvite(&victim.id).await.code(), "CONFLICT");
     let repair = json!({ "email": victim.email, "password": PASSWORD, "active": true, "resetMfa": true, "companyScope": { "mode": "ALL" } });

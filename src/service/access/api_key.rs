@@ -54,6 +54,11 @@ pub async fn create(call: &Call, permit: Permit<'_, CreateKey>, new: NewApiKey) 
     }
     let mut tx = call.begin().await?;
     let authority = Authority::load(&mut tx, permit).await?;
+    // A key has its owner's roles from groups, which a password must never bring.
+    if call.caller()?.is_by_password && Account::require(&mut tx, user_id).await?.has_roles_from_groups() {
+        let way = "you have roles from groups, which a key would have too: make it after a single sign-on";
+        return Err(Error::Forbidden(way.to_owned()));
+    }
     // Its scope needs no check, since each request cuts it to the owner's.
     authority.check_grants("key", &grants, &Scope::none())?;
     authority.check_companies(&mut tx, &new.scope, None).await?;

@@ -52,6 +52,41 @@ impl Authority {
         }
     }
 
+    /// As [`Self::check_gain`], for a change to a user.
+    pub fn check_gain_of_user(&self, before: &Account, after: &Account) -> Result<()> {
+        if !before.active && after.active {
+            return self.check_handing_out(&after.access_at_most());
+        }
+        self.check_gain(&before.dormant_access(), &after.access_at_most())?;
+        // What a group gave can be taken away at the provider, so to give it by hand is a gain.
+        self.check_gain(&before.access_by_hand(), &after.access_by_hand())
+    }
+
+    /// For a change after which the person behind `account` signs in with the companies of `scope`.
+    /// A sign-in may bring any role that groups give, and only their scope has kept that from other companies.
+    pub async fn check_lifting_scope(&self, tx: &mut Tx<'_>, account: &Account, scope: &Scope) -> Result<()> {
+        if account.identity_subject.is_none() || account.granted.companies().includes(scope) {
+            return Ok(());
+        }
+        let own = self.0.lasting();
+        for row in store::role::mapped(tx).await? {
+            let role = Role::verify(&tx.ring, tx.now, row).granted.at_most(Issuer::Roles);
+            if own
+                .first_not_held(&role.grants, &role.scope.intersection(scope))
+                .is_some()
+            {
+                let cause = "their groups at the provider could then give them more than you hold: disable them instead";
+                return Err(Error::Forbidden(cause.to_owned()));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whoever loses their identity here comes back through their groups as a new user, with all companies.
+    pub async fn check_freeing_identity(&self, tx: &mut Tx<'_>, account: &Account) -> Result<()> {
+        self.check_lifting_scope(tx, account, &Scope::All).await
+    }
+
     /// For what hands out all of `access` anew, such as a password for the user who holds it.
     pub fn check_handing_out(&self, access: &Access) -> Result<()> {
         self.check_gain(&Access::of([]), access)

@@ -25,6 +25,7 @@ pub struct Caller {
     pub(in crate::service) via: Via,
     pub(in crate::service) name: String,
     pub access: Access,
+    pub(in crate::service) is_by_password: bool,
     /// They signed in with a password, and have no second factor.
     pub(in crate::service) has_only_a_password: bool,
 }
@@ -80,6 +81,7 @@ impl Call {
             via: Via::Operator,
             name: "operator (command line)".to_owned(),
             access: Access::operator(),
+            is_by_password: false,
             has_only_a_password: false,
         };
         Self::anonymous(app, None).by(Arc::new(caller))

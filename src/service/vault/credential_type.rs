@@ -162,7 +162,7 @@ impl CredentialType {
 }
 
 /// Setting, changing or lifting a field's restriction takes the old node and the new one, for all companies.
-/// Dropping the field lifts it.
+/// Dropping the field lifts it. Any other change to a restricted field takes its node too.
 pub(super) fn check_restrictions(
     access: &Access,
     before: &[FieldDefinition],
@@ -175,25 +175,21 @@ pub(super) fn check_restrictions(
         .map(|field| field.key.as_str())
         .collect();
     for key in keys {
-        let old = restriction_of(before, key);
-        let new = restriction_of(after, key);
+        let old = before.iter().find(|field| field.key == key);
+        let new = after.iter().find(|field| field.key == key);
         if old == new {
             continue;
         }
-        for word in old.into_iter().chain(new) {
+        let old_word = old.and_then(|field| field.restriction.as_deref());
+        let new_word = new.and_then(|field| field.restriction.as_deref());
+        for word in old_word.into_iter().chain(new_word) {
             access.require_restriction_everywhere(word)?;
         }
-        edit.note(format!("restriction of {key}: {}", new.unwrap_or("(none)")));
+        if old_word != new_word {
+            edit.note(format!("restriction of {key}: {}", new_word.unwrap_or("(none)")));
+        }
     }
     Ok(())
-}
-
-fn restriction_of<'a>(fields: &'a [FieldDefinition], key: &str) -> Option<&'a str> {
-    fields
-        .iter()
-        .find(|field| field.key == key)?
-        .restriction
-        .as_deref()
 }
 
 /// Every page of fields and every reveal reads types, so requests share the statement and the check.

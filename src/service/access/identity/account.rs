@@ -91,6 +91,14 @@ impl ApiKey {
     }
 }
 
+/// It has four views of what a user holds:
+///
+/// | View | Is for |
+/// | --- | --- |
+/// | `access` | a session from the provider, a key, and answers to "who can" |
+/// | `access_by_hand` | a session from a password, and whatever must outlast a removal at the provider |
+/// | `dormant_access` | telling what a change adds to a user who stays disabled |
+/// | `access_at_most` | judging whether a caller may touch this user |
 #[derive(Clone)]
 pub struct Account {
     pub(in crate::service) row: UserRow,
@@ -156,30 +164,42 @@ impl Account {
 
     /// What the user holds now, or one of their keys does. A disabled user holds nothing.
     pub(in crate::service) fn access(&self, key: Option<GrantSource>) -> Access {
-        self.access_with(Assignment::source, key)
+        if !self.may_sign_in() {
+            return Access::new(Vec::new(), &self.granted.companies(), key);
+        }
+        self.access_if_active(Assignment::source, key)
     }
 
     /// Roles from groups are left out. Otherwise a password would keep them after the provider has taken them away.
-    pub(super) fn access_by_password(&self) -> Access {
-        self.access_with(Assignment::source_by_hand, None)
+    pub(in crate::service) fn access_by_hand(&self) -> Access {
+        self.access_if_active(Assignment::source_by_hand, None)
     }
 
-    fn access_with(
+    /// What a disabled user would hold once they are enabled.
+    pub(in crate::service) fn dormant_access(&self) -> Access {
+        self.access_if_active(Assignment::source, None)
+    }
+
+    fn access_if_active(
         &self,
         source: fn(&Assignment) -> Option<GrantSource>,
         key: Option<GrantSource>,
     ) -> Access {
         let mut sources = Vec::new();
-        if self.may_sign_in() {
+        if self.granted.is_intact() {
             sources.extend(self.granted.source(Issuer::User, self.id, &self.name));
             sources.extend(self.roles.iter().filter_map(source));
         }
         Access::new(sources, &self.granted.companies(), key)
     }
 
-    /// Whether they hold `*` for all companies, and not just for a time.
+    /// Whether they hold `*` for all companies, in a way that neither time nor the provider can end.
     pub(in crate::service) fn is_administrator(&self) -> bool {
-        self.access(None).lasting().is_administrator()
+        self.may_sign_in() && self.access_by_hand().lasting().is_administrator()
+    }
+
+    pub(in crate::service) fn has_roles_from_groups(&self) -> bool {
+        self.roles.iter().any(Assignment::is_from_groups)
     }
 
     /// What delegation takes the user to hold: as if active, and with every doubt counted against the caller.
@@ -194,6 +214,7 @@ impl Account {
             direct.scope.clone()
         };
         let at_most = |(role, until): (&Role, Option<Timestamp>)| GrantSource {
+            id: role.id.into(),
             until,
             ..role.granted.at_most(Issuer::Roles)
         };

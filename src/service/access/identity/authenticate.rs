@@ -131,11 +131,12 @@ async fn load_sessions(core: &Core, conn: &mut Conn, ids: &[SessionId]) -> Resul
             let access = if row.by_provider {
                 account.access(None)
             } else {
-                account.access_by_password()
+                account.access_by_hand()
             };
             let caller = Arc::new(Caller {
                 via: Via::Session(account.id, row.id),
                 access,
+                is_by_password: !row.by_provider,
                 has_only_a_password: !row.by_provider && !account.mfa_enabled,
                 name: account.row.name,
             });
@@ -157,6 +158,7 @@ async fn load_api_keys(core: &Core, conn: &mut Conn, ids: &[ApiKeyId]) -> Result
             let caller = Arc::new(Caller {
                 via: Via::ApiKey(account.id, key.id),
                 access: account.access(Some(key.source())),
+                is_by_password: false,
                 has_only_a_password: false,
                 name: account.row.name,
             });

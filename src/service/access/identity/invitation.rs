@@ -45,8 +45,8 @@ pub async fn issue(tx: &mut Tx<'_>, account: &Account) -> Result<Invitation> {
     })
 }
 
-/// Using an invitation changes the password or the identity. Since the hash covers both, a used one
-/// does not work again even if its row is put back.
+/// The hash covers the password and the identity. So the row of a used invitation is of no use if it is
+/// put back, unless both are again what they were.
 fn token_hash(ring: &KeyRing, account: &Account, token: &Secret) -> Vec<u8> {
     ring.mac(Purpose::InvitationToken)
         .bytes(token.expose())

@@ -26,12 +26,15 @@ pub async fn find(tx: &mut Tx<'_>, person: &Person, invitation: Option<&Secret>)
     let known = store::user::find_by_identity(tx, &person.issuer, &person.subject).await?;
     let known = known.map(|user| Account::verify(&tx.ring, tx.now, user));
     if let Some(token) = invitation {
-        let invited = invitation::require_invited(tx, token).await?;
+        let mut invited = invitation::require_invited(tx, token).await?;
         if known.is_some_and(|known| known.id != invited.id) {
             return Err(refused(
                 "this account at the provider belongs to another user here",
             ));
         }
+        // An invitation replaces every way in. A password that stayed might be known to someone else.
+        invited.row.password_hash.clear();
+        invited.row.rescued_until = None;
         return Ok(Match::Joins(invited, "by an invitation"));
     }
     if let Some(account) = known {
@@ -65,7 +68,10 @@ fn is_same_address(ours: &str, theirs: &str) -> bool {
 }
 
 fn require_usable(account: Account) -> Result<Account> {
-    if !account.may_sign_in() {
+    if !account.granted.is_intact() {
+        return Err(refused("the user fails their integrity check: tell the operator"));
+    }
+    if !account.active {
         return Err(refused("the user is disabled here: ask an administrator"));
     }
     Ok(account)

@@ -64,6 +64,7 @@ pub async fn update(
     // The identity may be what was planted, and the new MAC would vouch for it.
     changes.reset_single_sign_on |= !before.granted.is_intact();
     if changes.reset_single_sign_on {
+        authority.check_freeing_identity(&mut tx, &before).await?;
         membership::drop_all_from_groups(&mut tx, &before).await?;
     }
     let mut account = before.clone();
@@ -84,8 +85,8 @@ pub async fn update(
 pub(super) fn refuse_key_and_oneself(call: &Call, user: UserId, deed: &str) -> Result<()> {
     call.refuse_api_key(deed)?;
     if call.caller()?.user() == Some(user) {
-        let way =
-            "use `updateMe`, `changePassword` or `disableMfa` for your own email, password or second factor";
+        let way = "use `updateMe`, `changePassword` or `disableMfa` for your own email, password or second factor. \
+             An invitation or `resetSingleSignOn` takes another administrator";
         return Err(Error::Forbidden(way.to_owned()));
     }
     Ok(())
@@ -102,7 +103,8 @@ pub(super) fn require_intact(account: &Account) -> Result<()> {
 }
 
 pub async fn delete(call: &Call, permit: Permit<'_, DeleteUser>, id: UserId) -> Result<()> {
-    let (mut tx, _, account) = begin_change(call, permit, id).await?;
+    let (mut tx, authority, account) = begin_change(call, permit, id).await?;
+    authority.check_freeing_identity(&mut tx, &account).await?;
     store::user::delete(&mut tx, id).await?;
     if account.is_administrator() {
         keep_an_administrator(&mut tx).await?;
@@ -137,7 +139,12 @@ pub(super) async fn judge(
     let after = Account::require(tx, id).await?;
     authority.check_user(&after)?;
     match before {
-        Some(before) => authority.check_gain(&before.access(None), &after.access_at_most())?,
+        Some(before) => {
+            authority.check_gain_of_user(before, &after)?;
+            authority
+                .check_lifting_scope(tx, before, &after.granted.companies())
+                .await?;
+        }
         None => authority.check_handing_out(&after.access_at_most())?,
     }
     let earlier_scope = before.and_then(|before| before.granted.scope.as_ref());

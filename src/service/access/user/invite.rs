@@ -8,7 +8,7 @@ use crate::domain::{RoleId, Secret, Timestamp, UserId, text};
 use crate::permission::Permit;
 use crate::permission::action::{CreateUser, ListSignIns, ModifyUser};
 use crate::service::access::identity::session::{PASSWORDS_ARE_OFF, event_by};
-use crate::service::access::identity::{Invitation, invitation, throttle};
+use crate::service::access::identity::{Invitation, invitation, membership, throttle};
 use crate::service::context::Call;
 use crate::service::context::audit::Activity;
 use crate::service::store::{self, Lock};
@@ -36,6 +36,7 @@ pub async fn reinvite(call: &Call, permit: Permit<'_, ModifyUser>, id: UserId) -
     let (mut tx, authority, account) = begin_change(call, permit, id).await?;
     authority.check_handing_out(&account.access_at_most())?;
     require_intact(&account)?;
+    authority.check_freeing_identity(&mut tx, &account).await?;
     if !account.active {
         return Err(Error::conflict("the user is disabled: enable them first"));
     }
@@ -82,9 +83,20 @@ async fn set_password(call: &Call, token: &Secret, password: &Secret) -> Result<
 
     let mut tx = call.begin_with(Lock::Accounts).await?;
     let mut account = invitation::require_invited(&mut tx, token).await?;
+    // An invitation replaces every way in. An identity that stayed might be that of an earlier inviter.
+    let changes = UserChanges {
+        reset_single_sign_on: true,
+        ..UserChanges::default()
+    };
+    let detail = if account.identity_subject.is_some() {
+        "resetSingleSignOn"
+    } else {
+        ""
+    };
+    membership::drop_all_from_groups(&mut tx, &account).await?;
     // A new password ends the invitation, and all of their sessions.
-    apply(&mut tx, &mut account.row, UserChanges::default(), Some(hash)).await?;
+    apply(&mut tx, &mut account.row, changes, Some(hash)).await?;
     account.save(&mut tx).await?;
-    tx.commit(event_by(call, Activity::AcceptInvitation, &account))
+    tx.commit(event_by(call, Activity::AcceptInvitation, &account).detail(detail))
         .await
 }

@@ -112,6 +112,7 @@ pub fn acting_as(call: &Call, account: &Account) -> Call {
         via: Via::Session(account.id, SessionId::generate()),
         name: account.name.clone(),
         access: account.access(None),
+        is_by_password: false,
         has_only_a_password: false,
     };
     Call::anonymous(call.app.clone(), None).by(Arc::new(caller))
