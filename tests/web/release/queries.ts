@@ -6,7 +6,7 @@ const DEVICE = `name kind active hostname ipAddress macAddress manufacturer mode
   externalId createdAt updatedAt`;
 const CREDENTIAL = `name description restriction intact folder version expiresAt trashedAt createdAt updatedAt company { name }
   configuration { name } type { name } fields { key isSet value }`;
-const VERSION = "version at name description restriction intact folder expiresAt changedKeys fields { key isSet value }";
+const VERSION = "version at name description intact folder expiresAt changedKeys fields { key isSet value }";
 const SECRETS = "secureValues { key value }";
 const TYPE = "name description fields { key label valueType required secure retired restriction }";
 const GRANTS = "permissions companyScope { mode companyIds }";
