@@ -109,14 +109,20 @@ async fn every_example_runs_on_the_demo_data() {
     let settings = settings(&admin.get("/").await);
 
     let examples = settings["examples"].as_array().unwrap();
-    assert_eq!(examples.len(), 7);
-    for example in examples {
+    assert_eq!(examples.len(), 8);
+    let (live, queries) = examples.split_last().unwrap();
+    for example in queries {
         let data = admin.call(&text(example), variables.clone()).await.data();
         for (field, value) in data.as_object().unwrap() {
             let shown = value.get("nodes").unwrap_or(value);
             assert!(!shown.is_null() && *shown != json!([]), "{field} shows nothing");
         }
     }
+
+    let mut socket = Listener(server.address).following(&admin, &text(live)).await;
+    let create = r#"mutation { createCompany(input: { name: "Live" }) { id } }"#;
+    let created = admin.data(create).await;
+    assert_eq!(socket.event().await["recordId"], created["createCompany"]["id"]);
 }
 
 #[tokio::test]

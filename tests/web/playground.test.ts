@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { setTimeout as pause } from "node:timers/promises";
 import { TOTP } from "otpauth";
+import type { WebSocket } from "playwright-core";
 import { launchChromium, Playground } from "./support/playground";
 import { type DemoUser, DemoServer, type Result } from "./support/server";
 
@@ -10,7 +11,8 @@ after(() => Promise.all([browser.close(), server.stop()]));
 await server.installPlayground();
 const adminToken = await server.accessToken(server.login("admin"));
 
-const EXAMPLES = ["RefusedField", "Catalog", "Reveal", "Restricted", "WhyCanThisUser", "MyPermissions", "AuditTrail"];
+const QUERIES = ["RefusedField", "Catalog", "Reveal", "Restricted", "WhyCanThisUser", "MyPermissions", "AuditTrail"];
+const EXAMPLES = [...QUERIES, "Live"];
 
 /** A test on the installed files. Each also checks that the page stayed on the server and raised no fault. */
 function pageTest(name: string, user: DemoUser | null, steps: (playground: Playground) => Promise<void>): void {
@@ -34,10 +36,23 @@ async function tokenInUse(playground: Playground): Promise<string> {
   return token;
 }
 
-pageTest("every example runs as it stands for the administrator", "admin", async (playground) => {
+/** Starts the Live example, and returns its socket once the page says that it is waiting. */
+async function startLive(playground: Playground): Promise<WebSocket> {
+  const opened = playground.page.waitForEvent("websocket");
+  await playground.runExample("Live");
+  await playground.resultWith("Waiting for an event");
+  return opened;
+}
+
+async function createCompany(name: string): Promise<string> {
+  const create = "mutation ($name: String!) { createCompany(input: { name: $name }) { id } }";
+  return (await server.data(create, { name }, adminToken)).createCompany.id;
+}
+
+pageTest("every query among the examples runs as it stands for the administrator", "admin", async (playground) => {
   assert.deepEqual(await playground.tabTitles(), EXAMPLES);
   const data: Result["data"] = {};
-  for (const title of EXAMPLES) {
+  for (const title of QUERIES) {
     const result = await playground.runExample(title);
     assert.equal(result.errors, undefined, title);
     Object.assign(data, result.data);
@@ -196,6 +211,50 @@ pageTest("an API key under Headers takes the place of the session", "admin", asy
   await playground.type("Headers", JSON.stringify({ authorization: `Key ${createApiKey.token}` }));
 
   assert.deepEqual(codes(await playground.execute()), ["FORBIDDEN"]);
+});
+
+pageTest("a subscription shows each event until it is stopped", "admin", async (playground) => {
+  const socket = await startLive(playground);
+  for (const name of ["Willow Works", "Yew Yachts"]) {
+    const id = await createCompany(name);
+    const change = { kind: "CREATED", recordType: "Company", recordId: id, companyId: id };
+    assert.deepEqual(await playground.resultWith(id), { data: { changes: change } });
+  }
+
+  await Promise.all([socket.waitForEvent("close"), playground.page.getByRole("button", { name: /^Stop query/ }).click()]);
+  assert.equal((await playground.result()).data.changes.kind, "CREATED");
+});
+
+pageTest("a subscription takes an API key from Headers, and signing out stops it", "admin", async (playground) => {
+  const create = 'mutation { createApiKey(input: { name: "Follows", permissions: ["company.fetch.many"] }) { token } }';
+  const { createApiKey } = await server.data(create, {}, adminToken);
+  await playground.openTab("Live");
+  await playground.type("Headers", JSON.stringify({ authorization: `Key ${createApiKey.token}` }));
+  await playground.type("Query Editor", "subscription Live { auditEvents { cursor } }");
+  await playground.execute();
+  assert.deepEqual(codes(await playground.resultWith("errors")), ["FORBIDDEN"]);
+
+  // The key outlives the session, so only the page can close this socket.
+  await playground.type("Query Editor", "subscription Live { changes { kind } }");
+  const socket = await startLive(playground);
+  await Promise.all([socket.waitForEvent("close"), playground.signOut()]);
+  assert.equal(await playground.text("Result Window"), "");
+});
+
+pageTest("a subscription starts with a renewed token, and shows why its socket closed", "auditor", async (playground) => {
+  const expired = `Bearer ${await tokenInUse(playground)}`;
+  await playground.page.route(server.endpoint, (route) => {
+    const headers = route.request().headers();
+    const isRefused = headers.authorization === expired;
+    return route.continue({ headers: isRefused ? { ...headers, authorization: "Bearer expired" } : headers });
+  });
+  const renewal = playground.page.waitForResponse((response) => /refreshSession/.test(response.request().postData() ?? ""));
+  await startLive(playground);
+
+  const { accessToken } = (await (await renewal).json()).data.refreshSession;
+  await server.data("mutation { signOut }", {}, accessToken);
+  assert.match((await playground.resultWith("errors")).errors?.[0]?.message ?? "", /^the socket closed with 4403: \w/);
+  await playground.page.getByRole("button", { name: /^Execute query/ }).waitFor();
 });
 
 pageTest("the form reports a wrong password and asks for a second factor", null, async (playground) => {

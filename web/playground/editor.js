@@ -1,5 +1,6 @@
 import { byId, messageOf } from "./dom.js";
 import { MemoryStorage } from "./memory-storage.js";
+import { Subscription } from "./socket.js";
 
 /**
  * Shows GraphiQL with one tab for each example.
@@ -20,10 +21,23 @@ export function showEditor(session, examples) {
   /** @type {TabsState} */
   let state = { activeTabIndex: 0, tabs: examples.map((query) => exampleTab(query, filledIn)) };
 
+  /** @type {Subscription | undefined} */
+  let running;
+
   /** @type {GraphiQLProps["fetcher"]} */
-  const fetcher = async (operation, options) => {
+  const fetcher = async (requested, options) => {
+    const operation = withoutStaleName(requested);
+    if (kindOf(operation) === "subscription") {
+      return {
+        subscribe(observer) {
+          running?.unsubscribe();
+          running = new Subscription(operation, session.authorization(options?.headers), observer);
+          return running;
+        },
+      };
+    }
     try {
-      const { data, ...rest } = await session.send(withoutStaleName(operation), options?.headers);
+      const { data, ...rest } = await session.send(operation, options?.headers);
       // Data first: one refusal for each row would push it out of sight.
       return { data, ...rest };
     } catch (error) {
@@ -33,6 +47,8 @@ export function showEditor(session, examples) {
 
   /** @param {string} userId */
   const restart = (userId) => {
+    // GraphiQL does not stop a subscription when it is taken off the page.
+    running?.unsubscribe();
     const forUser = userVariables(userId);
     const tabs = state.tabs.map((tab) => ({
       ...tab,
@@ -69,13 +85,21 @@ export function showEditor(session, examples) {
  * @returns {import("./session.js").Operation}
  */
 function withoutStaleName(operation) {
+  return kindOf(operation) ? operation : { ...operation, operationName: undefined };
+}
+
+/**
+ * @param {import("./session.js").Operation} operation
+ * @returns {string | undefined} "query", "mutation" or "subscription", if its text has such an operation
+ */
+function kindOf({ query, operationName }) {
   const { parse, getOperationAST } = GraphiQL.GraphQL;
   try {
-    if (getOperationAST(parse(operation.query), operation.operationName)) return operation;
+    return getOperationAST(parse(query), operationName)?.operation;
   } catch {
     // The server reports the syntax error.
+    return undefined;
   }
-  return { ...operation, operationName: undefined };
 }
 
 /**
@@ -94,7 +118,7 @@ function userVariables(userId) {
  * @returns {Tab}
  */
 function exampleTab(query, variables) {
-  const title = /^query (\w+)/m.exec(query)?.[1] ?? "Example";
+  const title = /^(?:query|subscription) (\w+)/m.exec(query)?.[1] ?? "Example";
   return {
     id: title,
     title,

@@ -15,12 +15,16 @@ interface TabsState {
   tabs: Tab[];
 }
 
+interface Observable {
+  subscribe(observer: import("./socket.js").Observer): { unsubscribe(): void };
+}
+
 interface GraphiQLProps {
   key: number;
   fetcher(
     operation: import("./session.js").Operation,
     options?: { headers?: Record<string, string> },
-  ): Promise<import("./session.js").Result>;
+  ): Promise<import("./session.js").Result | Observable>;
   storage: Pick<Storage, "getItem" | "setItem" | "removeItem" | "clear" | "length">;
   onTabChange(state: TabsState): void;
   shouldPersistHeaders: boolean;
@@ -29,7 +33,10 @@ interface GraphiQLProps {
 
 declare const GraphiQL: {
   React: { ImagePreview: { shouldRender(): boolean } };
-  GraphQL: { parse(query: string): object; getOperationAST(document: object, name?: string | null): object | null };
+  GraphQL: {
+    parse(query: string): object;
+    getOperationAST(document: object, name?: string | null): { operation: string } | null;
+  };
 };
 declare const React: { createElement(component: typeof GraphiQL, props: GraphiQLProps): object };
 declare const ReactDOM: {

@@ -59,6 +59,21 @@ export class Session extends EventTarget {
   }
 
   /**
+   * The Authorization for a socket: that of `headers`, or else the signed-in user's.
+   *
+   * @param {Record<string, string>} [headers]
+   * @returns {Promise<string | null>}
+   */
+  async authorization(headers) {
+    const given = new Headers(headers).get("Authorization");
+    const signIn = this.#current;
+    if (given !== null || !signIn) return given;
+    // Any request renews a token that has expired.
+    await this.#sendAs(signIn, { query: "{ __typename }" }, {});
+    return `Bearer ${signIn.tokens.accessToken}`;
+  }
+
+  /**
    * Renewal waits for a 401, which comes before anything is executed. Unlike a timer, that
    * needs no correct clock and does not keep an unattended session alive.
    *

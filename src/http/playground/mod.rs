@@ -20,7 +20,7 @@ use page::Page;
 
 use super::static_file::StaticFile;
 
-const ASSETS: [(&str, &str); 8] = [
+const ASSETS: [(&str, &str); 9] = [
     ("page.css", include_str!("../../../web/playground/page.css")),
     ("main.js", include_str!("../../../web/playground/main.js")),
     ("dom.js", include_str!("../../../web/playground/dom.js")),
@@ -32,6 +32,7 @@ const ASSETS: [(&str, &str); 8] = [
     ),
     ("session.js", include_str!("../../../web/playground/session.js")),
     ("sign-in.js", include_str!("../../../web/playground/sign-in.js")),
+    ("socket.js", include_str!("../../../web/playground/socket.js")),
 ];
 
 /// The page and its files. An install takes effect without a restart.

@@ -13,7 +13,7 @@ const TEMPLATE: &str = include_str!("../../../web/playground/index.html");
 const CONSOLE_LINK: &str = r#"<a href="console/">Console</a>"#;
 
 /// One tab each, in this order.
-const EXAMPLES: [&str; 7] = [
+const EXAMPLES: [&str; 8] = [
     include_str!("../../../web/playground/examples/refused_field.graphql"),
     include_str!("../../../web/playground/examples/catalog.graphql"),
     include_str!("../../../web/playground/examples/reveal.graphql"),
@@ -21,6 +21,7 @@ const EXAMPLES: [&str; 7] = [
     include_str!("../../../web/playground/examples/why_can_this_user.graphql"),
     include_str!("../../../web/playground/examples/my_permissions.graphql"),
     include_str!("../../../web/playground/examples/audit_trail.graphql"),
+    include_str!("../../../web/playground/examples/live.graphql"),
 ];
 
 /// The one inline style sheet allowed: GraphiQL adds it to stop scrolling behind a dialog or menu.

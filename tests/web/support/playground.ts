@@ -102,8 +102,13 @@ export class Playground {
     return this.editor(pane).evaluate((element: any) => element.CodeMirror.getValue());
   }
 
-  async result(): Promise<Result> {
-    await this.editor("Result Window").getByText("{").first().waitFor();
+  result(): Promise<Result> {
+    return this.resultWith("{");
+  }
+
+  /** Waits until the result pane shows `text`, since a subscription's results replace each other. */
+  async resultWith(text: string): Promise<Result> {
+    await this.editor("Result Window").getByText(text).first().waitFor();
     return JSON.parse(await this.text("Result Window"));
   }
 
