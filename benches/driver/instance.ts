@@ -33,11 +33,11 @@ function psql(url: string, sql: string): Promise<string> {
   return run("psql", ["--no-psqlrc", "--quiet", "--tuples-only", "--no-align", "--set", "ON_ERROR_STOP=1", url], sql);
 }
 
-function serve(folder: string, databaseUrl: string): Promise<Server> {
+function serve(folder: string, databaseUrl: string, moreFlags: string[] = []): Promise<Server> {
   const flags = ["--listen", "127.0.0.1:0", "--log-level", "warn", "--access-token-lifetime", "1d"];
   const storage = ["--data-dir", folder, "--database-url", databaseUrl, "--admin-email", ADMINISTRATOR];
   const secrets = { TTSCM_MASTER_KEY: MASTER_KEY, TTSCM_ADMIN_PASSWORD: PASSWORD };
-  return startServer(required("TTSCM_BINARY"), ["serve", ...flags, ...storage], secrets);
+  return startServer(required("TTSCM_BINARY"), ["serve", ...flags, ...storage, ...moreFlags], secrets);
 }
 
 interface Session {
@@ -79,6 +79,11 @@ export class Instance {
     await this.server.stop();
     await whileStopped?.();
     this.server = await serve(this.folder, this.databaseUrl);
+  }
+
+  /** Another process on the same database, which the caller stops. */
+  startAnother(flags: string[]): Promise<Server> {
+    return serve(this.folder, this.databaseUrl, flags);
   }
 
   /** Returns a line for each row, with `|` between its columns. */
