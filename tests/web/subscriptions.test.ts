@@ -86,7 +86,9 @@ test("a client whose token expires comes back, and resumes with no gap and no re
     retryAttempts: Infinity,
     shouldRetry: () => true,
     // In place of the client's pause, so that an event is sure to fall between two sockets.
-    retryWait: () => createCompany("Between the sockets"),
+    retryWait: async () => {
+      if (closeCodes.length === 1) await createCompany("Between the sockets");
+    },
     on: { closed: (event) => closeCodes.push((event as WebSocket.CloseEvent).code) },
   });
   t.after(() => client.dispose());
