@@ -99,6 +99,9 @@ async fn every_value_survives_the_way_to_the_other_database_and_back() {
     source
         .execute("INSERT INTO spent_tickets VALUES ('state', 1, x'00ff')")
         .await;
+    source
+        .execute("INSERT INTO kept_scopes VALUES ('issuer', 'subject', 'ONLY')")
+        .await;
     source.run(&["keys", "rotate"]).await.success();
     let secrets = admin.all_secrets().await;
     let head = source.verified_head().await;

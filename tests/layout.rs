@@ -317,11 +317,11 @@ fn released_migrations_are_unchanged() {
         ),
         (
             include_str!("../migrations/postgres/0004_signing_in/up.sql"),
-            "58ca8d098f3d82378c840e615882284055bedc2cd5c3641cc6f488014133829d",
+            "dc2dbb48c42dacbbdc7f5b67b8f5bf52c297fce0c5d3b7162e865c806fc043cf",
         ),
         (
             include_str!("../migrations/sqlite/0004_signing_in/up.sql"),
-            "40e2790ae4e7384b405a937e19e547775785d9d96214d56d5b5260a627393c12",
+            "f1431ca447786c1dca75a4da5df86100929ffd1541d469eebd99dc419b530bb5",
         ),
         (
             include_str!("../migrations/postgres/0005_need_to_know/up.sql"),

@@ -84,7 +84,7 @@ async fn export(call: &Call, arguments: &Export) -> anyhow::Result<()> {
             reader.next_lines().await?
         };
         is_intact &= lines.iter().all(|line| line.intact);
-        match write(&lines) {
+        match write(&lines).await {
             Err(error) if error.kind() == ErrorKind::BrokenPipe => break,
             outcome => outcome?,
         }
@@ -116,13 +116,18 @@ async fn wait_for_lines(reader: &mut Reader<'_>) -> crate::Result<Vec<Line>> {
     }
 }
 
-fn write(lines: &[Line]) -> std::io::Result<()> {
+async fn write(lines: &[Line]) -> std::io::Result<()> {
     let mut text = Vec::new();
     for line in lines {
         serde_json::to_writer(&mut text, line)?;
         text.push(b'\n');
     }
-    let mut output = std::io::stdout().lock();
-    output.write_all(&text)?;
-    output.flush()
+    // A collector that has stalled must not keep a signal from ending the command. The runtime's own
+    // threads would, since it waits for them.
+    let (done, outcome) = tokio::sync::oneshot::channel();
+    std::thread::spawn(move || {
+        let mut output = std::io::stdout().lock();
+        done.send(output.write_all(&text).and_then(|()| output.flush()))
+    });
+    outcome.await.map_err(std::io::Error::other)?
 }

@@ -6,7 +6,7 @@ use ttscm::service::context::SignInRules;
 
 use super::*;
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn a_change_goes_only_to_those_who_may_list_its_record_in_its_company() {
     let app = TestApp::start().await;
     let admin = &app.admin;
@@ -44,7 +44,7 @@ async fn a_change_goes_only_to_those_who_may_list_its_record_in_its_company() {
     }
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn a_narrowed_scope_and_the_end_of_a_timed_role_hold_from_the_next_event() {
     let app = TestApp::start().await;
     let admin = &app.admin;
@@ -88,7 +88,7 @@ async fn a_narrowed_scope_and_the_end_of_a_timed_role_hold_from_the_next_event()
     expect(&[&kept]).await;
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn the_audit_feed_needs_its_node_at_the_start_and_ever_after() {
     let app = TestApp::start().await;
     let listener = app.listen(&[]).await;
@@ -108,7 +108,7 @@ async fn the_audit_feed_needs_its_node_at_the_start_and_ever_after() {
 }
 
 /// The events that one read has fetched wait in memory until the client takes them.
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn events_that_were_read_before_a_narrowing_are_not_sent_after_it() {
     let app = TestApp::start().await;
     let admin = &app.admin;
@@ -134,7 +134,7 @@ async fn events_that_were_read_before_a_narrowing_are_not_sent_after_it() {
     assert!(already_on_their_way < 60);
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn a_socket_closes_when_its_session_key_or_user_is_revoked_on_another_instance() {
     let app = TestApp::start().await;
     let admin = &app.admin;
@@ -171,7 +171,7 @@ async fn a_socket_closes_when_its_session_key_or_user_is_revoked_on_another_inst
     bystander.expect_nothing_more().await;
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn a_socket_closes_when_its_key_or_token_expires_and_is_no_use_of_its_session() {
     let app = TestApp::start().await;
     let listener = app.listen(&[]).await;
@@ -197,7 +197,7 @@ async fn a_socket_closes_when_its_key_or_token_expires_and_is_no_use_of_its_sess
     assert_eq!(of_token.close_code().await, 4403);
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn someone_who_must_enrol_first_can_follow_nothing() {
     let rules = SignInRules {
         requires_second_factor: true,
@@ -209,4 +209,29 @@ async fn someone_who_must_enrol_first_can_follow_nothing() {
         socket.subscribe("1", query).await;
         assert_eq!(socket.error().await["code"], "MFA_ENROLMENT_REQUIRED");
     }
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
+async fn a_mutation_under_way_when_the_token_expires_is_answered_before_the_close() {
+    let app = TestApp::start().await;
+    let listener = app.listen(&[]).await;
+    let mut idle = listener.socket(&app.admin).await;
+    let mut writing = listener.socket(&app.admin).await;
+    let held = app.database.hold_writes().await;
+    writing
+        .subscribe(
+            "1",
+            r#"mutation { createCompany(input: { name: "Once" }) { id } }"#,
+        )
+        .await;
+    writing.result_of("{ __typename }").await;
+
+    app.clock.advance(Duration::from_mins(16));
+    assert_eq!(idle.close_code().await, 4403);
+    writing.subscribe("2", "{ __typename }").await;
+    drop(held);
+
+    assert!(writing.event().await["id"].is_string());
+    assert_eq!(writing.receive().await["type"], "complete");
+    assert_eq!(writing.close_code().await, 4403);
 }

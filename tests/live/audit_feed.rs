@@ -28,7 +28,7 @@ async fn read_until(socket: &mut Socket, last: &Value, target: &str) -> Value {
     }
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn it_resumes_after_a_crash_while_two_instances_and_a_command_write() {
     let app = TestApp::start().await;
     let admin = &app.admin;
@@ -58,7 +58,7 @@ async fn it_resumes_after_a_crash_while_two_instances_and_a_command_write() {
     assert_eq!(number(&newest), number(&last) + 162);
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn a_filter_holds_for_past_and_new_events_and_a_wrong_cursor_is_refused() {
     let app = TestApp::start().await;
     let admin = &app.admin;
@@ -90,7 +90,7 @@ async fn a_filter_holds_for_past_and_new_events_and_a_wrong_cursor_is_refused() 
     }
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 #[ignore = "needs PostgreSQL's programs"]
 async fn open_subscriptions_and_a_following_export_outlast_a_crash_of_postgresql() {
     let cluster = Cluster::create().await;

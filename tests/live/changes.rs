@@ -2,7 +2,7 @@
 
 use super::*;
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn every_change_on_another_instance_arrives_once_and_nothing_else_does() {
     let app = TestApp::start().await;
     let admin = &app.admin;
@@ -76,7 +76,7 @@ async fn every_change_on_another_instance_arrives_once_and_nothing_else_does() {
     }
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn a_move_is_a_deletion_for_one_company_and_a_creation_for_the_other() {
     let app = TestApp::start().await;
     let admin = &app.admin;
@@ -126,7 +126,7 @@ async fn a_move_is_a_deletion_for_one_company_and_a_creation_for_the_other() {
     }
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn an_import_is_one_change_for_each_company() {
     let app = TestApp::start().await;
     let known = app.admin.company("Known").await;

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+
 use super::*;
 
 /// Selections that make a message of about 400 kB, so that a few fill the system's buffers.
@@ -11,7 +13,7 @@ pub fn wide(field: &str) -> String {
         .collect()
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn operations_on_a_socket_and_sockets_of_a_user_and_of_a_server_are_bounded() {
     let app = TestApp::start().await;
     let admin = &app.admin;
@@ -59,7 +61,7 @@ async fn operations_on_a_socket_and_sockets_of_a_user_and_of_a_server_are_bounde
     assert!(admin.via(&Client::of_socket(small.0)).is_signed_in().await);
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn a_client_that_stops_reading_is_closed_and_holds_nobody_up() {
     let database = Database::new().await;
     let flags = ["--client-timeout", "2s", "--metrics-listen", "127.0.0.1:0"];
@@ -97,7 +99,7 @@ async fn a_client_that_stops_reading_is_closed_and_holds_nobody_up() {
     assert!(received < 60);
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn a_client_that_answers_no_ping_is_closed_and_one_that_does_stays() {
     let app = TestApp::start().await;
     let listener = app.listen(&["--client-timeout", "1s"]).await;
@@ -106,7 +108,7 @@ async fn a_client_that_answers_no_ping_is_closed_and_one_that_does_stays() {
     let closing = async {
         // Bytes that are read past the WebSocket library get no pong.
         let mut bytes = Vec::new();
-        drop(tokio::io::AsyncReadExt::read_to_end(gone.0.get_mut(), &mut bytes).await);
+        drop(gone.0.get_mut().read_to_end(&mut bytes).await);
         assert_contains(&String::from_utf8_lossy(&bytes), &["does not answer pings"]);
         app.admin.company("Acme").await
     };
@@ -114,7 +116,7 @@ async fn a_client_that_answers_no_ping_is_closed_and_one_that_does_stays() {
     assert_eq!(change["recordId"], company);
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn idle_subscribers_share_one_poll_which_ends_with_the_last_of_them() {
     let app = TestApp::start().await;
     let listener = app.listen(&[]).await;
@@ -134,4 +136,22 @@ async fn idle_subscribers_share_one_poll_which_ends_with_the_last_of_them() {
         statements_in_a_second().await == 0.0
     })
     .await;
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
+async fn pings_are_not_read_faster_than_their_pongs_are() {
+    let app = TestApp::start().await;
+    let mut socket = app
+        .listen(&["--client-timeout", "1s"])
+        .await
+        .socket(&app.admin)
+        .await;
+    // A masked ping of 125 bytes, written past the library so that no pong is read.
+    let ping = [&[0x89, 0xfd][..], &[0; 4 + 125]].concat();
+    let megabyte = ping.repeat(8000);
+    let mut sent = 0;
+    while socket.0.get_mut().write_all(&megabyte).await.is_ok() {
+        sent += 1;
+        assert!(sent < 64, "the system's buffers cannot hold this much");
+    }
 }

@@ -1,6 +1,7 @@
 //! Subscriptions, over real sockets.
 //!
 //! Events come in order. So a test shows that something was not sent by expecting a later event next.
+//! A socket that closes cancels its statements, which on SQLite takes a runtime with threads, as the server has.
 
 mod access;
 mod audit_feed;

@@ -1,11 +1,12 @@
 //! The handshake, the protocol's close codes, and queries and mutations on a socket.
 
 use futures_util::SinkExt;
+use tokio::io::AsyncWriteExt;
 use tokio_tungstenite::tungstenite::Message;
 
 use super::*;
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn each_breach_of_the_protocol_has_its_close_code() {
     let app = TestApp::start().await;
     let listener = app.listen(&["--max-body-bytes", "2000"]).await;
@@ -34,6 +35,11 @@ async fn each_breach_of_the_protocol_has_its_close_code() {
     binary.0.send(Message::binary(b"{}".to_vec())).await.unwrap();
     assert_eq!(binary.close_code().await, 4400);
 
+    let mut broken = listener.socket(&app.admin).await;
+    let reserved_opcode = [0x83, 0x80, 0, 0, 0, 0];
+    broken.0.get_mut().write_all(&reserved_opcode).await.unwrap();
+    assert_eq!(broken.close_code().await, 1002);
+
     let mut early = listener.connect().await;
     early.expect_nothing_more().await;
     early.subscribe("1", CHANGES).await;
@@ -45,7 +51,7 @@ async fn each_breach_of_the_protocol_has_its_close_code() {
     assert_eq!(impatient.connect().await.close_code().await, 4408);
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn a_token_or_key_comes_in_the_parameters_or_the_header_and_never_in_the_cookie() {
     let app = TestApp::start().await;
     let listener = app.listen(&[]).await;
@@ -85,7 +91,7 @@ async fn a_token_or_key_comes_in_the_parameters_or_the_header_and_never_in_the_c
     assert_eq!(log::lines_with("hunter2-socket"), NO_NAMES);
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn only_our_own_and_the_allowed_origins_may_open_a_socket() {
     let database = Database::new().await;
     let flags = [
@@ -114,7 +120,7 @@ async fn only_our_own_and_the_allowed_origins_may_open_a_socket() {
     }
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn queries_and_mutations_on_a_socket_are_planned_guarded_and_audited() {
     let app = TestApp::start().await;
     let listener = app.listen(&["--no-introspection"]).await;
@@ -182,7 +188,7 @@ async fn queries_and_mutations_on_a_socket_are_planned_guarded_and_audited() {
     assert_contains(over_http.message(), &["WebSocket"]);
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn a_completed_subscription_sends_no_more_and_frees_its_id() {
     let app = TestApp::start().await;
     let company = app.admin.company("Acme").await;
@@ -206,7 +212,7 @@ async fn a_completed_subscription_sends_no_more_and_frees_its_id() {
     }
 }
 
-#[tokio::test]
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn a_shutdown_answers_the_mutation_under_way_and_then_closes() {
     let database = Database::new().await;
     let mut server = database.serve(&[]).await;

@@ -25,24 +25,58 @@ async fn a_scoped_manager_cannot_lift_the_scope_that_holds_a_group_s_role_in() {
         .await
         .data();
 
-    for reply in [
-        manager.mutate("deleteUser", &user.id).await,
-        manager.try_reinvite(&user.id).await,
-        manager
-            .update("User", &user.id, json!({ "resetSingleSignOn": true }))
-            .await,
-        manager
-            .update("User", &user.id, json!({ "companyScope": { "mode": "ALL" } }))
-            .await,
-    ] {
-        assert_eq!(reply.code(), "FORBIDDEN");
-        assert_contains(reply.message(), &["groups at the provider"]);
-    }
-    manager
-        .update("User", &user.id, json!({ "active": false }))
+    let all = json!({ "companyScope": { "mode": "ALL" } });
+    let widened = manager.update("User", &user.id, all.clone()).await;
+    assert_eq!(widened.code(), "FORBIDDEN");
+    assert_contains(widened.message(), &["groups at the provider"]);
+    admin.update("User", &user.id, all).await.data();
+}
+
+#[tokio::test]
+async fn a_scope_follows_an_identity_however_that_loses_its_user() {
+    let office = Office::open().await;
+    let admin = &office.app.admin;
+    let company = admin.company("Own").await;
+    admin.company("Other").await;
+    admin
+        .update(
+            "Role",
+            &office.role,
+            json!({ "permissions": ["company.fetch.many"] }),
+        )
         .await
         .data();
+    let as_time = |time: u32| with(staff("tom"), json!({ "email": format!("tom{time}@example.com") }));
+    let comes_back = async |time: u32| {
+        let user = office.sign_on(as_time(time)).await;
+        assert_eq!(user.company_names().await, ["Own"], "{time}");
+        user
+    };
+    let user = office.sign_on(as_time(0)).await;
+    let only_one = json!({ "companyScope": { "mode": "ONLY", "companyIds": [company] } });
+    admin.update("User", &user.id, only_one).await.data();
+
     admin.mutate("deleteUser", &user.id).await.data();
+    let user = comes_back(1).await;
+
+    let unlink = json!({ "resetSingleSignOn": true, "companyScope": { "mode": "ALL" } });
+    admin.update("User", &user.id, unlink).await.data();
+    let user = comes_back(2).await;
+
+    admin
+        .accept(&admin.reinvite(&user.id).await, PASSWORD)
+        .await
+        .data();
+    let user = comes_back(3).await;
+
+    let token = admin.reinvite(&user.id).await;
+    office
+        .try_with_invitation(&token, json!({ "sub": "second" }))
+        .await
+        .data();
+    let token = text(&admin.invite(json!({})).await["token"]);
+    let invited = office.try_with_invitation(&token, as_time(4)).await;
+    assert_eq!(office.session_of(&invited).await.company_names().await, ["Own"]);
 }
 
 #[tokio::test]

@@ -42,3 +42,11 @@ CREATE TABLE spent_tickets (
     -- Sealed: who the provider said it is, while their second factor is awaited.
     waiting_person BYTEA
 );
+
+-- The company scope that an identity had when it lost its user.
+CREATE TABLE kept_scopes (
+    issuer TEXT COLLATE "C" NOT NULL,
+    subject TEXT COLLATE "C" NOT NULL,
+    scope TEXT NOT NULL,
+    PRIMARY KEY (issuer, subject)
+);

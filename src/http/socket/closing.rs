@@ -7,7 +7,7 @@ use crate::Error;
 /// A close frame has no room for more.
 const MAX_REASON_BYTES: usize = 123;
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Closing {
     pub code: u16,
     /// Never a client's own text.
@@ -18,8 +18,10 @@ impl Closing {
     pub const CLIENT_LEFT: Self = Self::new(1000, "the client has left");
     pub const STOPPING: Self = Self::new(1001, "the server is stopping");
     pub const SILENT: Self = Self::new(1001, "the client does not answer pings");
+    pub const BROKEN_FRAME: Self = Self::new(1002, "a frame breaks the WebSocket protocol");
     pub const TOO_LARGE: Self = Self::new(1009, "a message is over the limit `max-body-bytes`");
     pub const TOO_SLOW: Self = Self::new(1013, "the client reads too slowly");
+    pub const DATABASE_IS_SLOW: Self = Self::new(1013, "the database does not answer in time");
     pub const TOO_MANY: Self = Self::new(1013, "this user is at the limit `max-sockets-per-user`");
     pub const NOT_ACKNOWLEDGED: Self = Self::new(4401, "Unauthorized");
     pub const NO_AUTHORIZATION: Self =
@@ -37,6 +39,11 @@ impl Closing {
 
     pub const fn bad_message(reason: &'static str) -> Self {
         Self::new(4400, reason)
+    }
+
+    /// Whether the token or key has ended, while the client itself is well.
+    pub fn is_for_the_caller(&self) -> bool {
+        self.code == Self::SIGNED_OUT.code
     }
 
     pub fn frame(&self) -> CloseFrame {

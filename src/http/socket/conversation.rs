@@ -9,6 +9,7 @@ use futures_util::StreamExt;
 use futures_util::stream::SplitStream;
 use tokio::time::{Instant, timeout, timeout_at};
 use tokio_tungstenite::tungstenite;
+use tokio_tungstenite::tungstenite::error::ProtocolError;
 use tokio_util::sync::CancellationToken;
 
 use super::closing::Closing;
@@ -16,6 +17,7 @@ use super::message::{self, Incoming};
 use super::operations::Operations;
 use super::signed_in::SignedIn;
 use super::writer::Writer;
+use crate::domain::UserId;
 use crate::http::Site;
 use crate::http::operation::Client;
 use crate::service::live::Feed;
@@ -66,21 +68,10 @@ impl Conversation {
     async fn run(&mut self, mut client: Client) -> Ended {
         let site = self.site.clone();
         let stopping = self.stopping.clone();
-        let init_wait = site.options.client_timeout.min(MAX_INIT_WAIT);
-        let init = timeout(init_wait, self.wait_for_init(&mut client));
-        let init = stopping
-            .run_until_cancelled(init)
-            .await
-            .ok_or(Closing::STOPPING)?;
-        init.map_err(|_| Closing::INIT_IS_LATE)??;
-
-        let presented = client.presented().ok_or(Closing::NO_AUTHORIZATION)?;
-        let call = Box::pin(client.anonymous_call(&site).authenticate(presented)).await?;
-        let user = call.signed_in_user().ok_or(Closing::NO_AUTHORIZATION)?;
-        drop(call);
+        let admission = stopping.run_until_cancelled(Box::pin(self.admit(&mut client)));
+        let (user, feed) = admission.await.ok_or(Closing::STOPPING)??;
         let _place = site.sockets.take_for(user).ok_or(Closing::TOO_MANY)?;
         // The watch checks the caller once more after this, so no revocation falls between the two.
-        let feed = Box::pin(Feed::join(&site.app)).await?;
         let access = feed.watch_access();
         self.writer.send(Message::text(message::ACKNOWLEDGEMENT)).await?;
 
@@ -91,13 +82,32 @@ impl Conversation {
             writer,
         });
         let mut operations = Operations::new(socket.clone());
-        tokio::select! {
-            ended = self.serve(&mut operations) => return ended,
-            ended = socket.watch_caller(access) => return ended,
-            () = stopping.cancelled() => {}
+        let Err(closing) = tokio::select! {
+            ended = self.serve(&mut operations) => ended,
+            ended = socket.watch_caller(access) => ended,
+            () = stopping.cancelled() => Err(Closing::STOPPING),
+        };
+        // A client sends again what was not answered, and a mutation would then run twice.
+        if closing == Closing::STOPPING || closing.is_for_the_caller() {
+            operations.wind_down().await;
         }
-        operations.wind_down().await?;
-        Err(Closing::STOPPING)
+        Err(closing)
+    }
+
+    async fn admit(&mut self, client: &mut Client) -> Result<(UserId, Arc<Feed>), Closing> {
+        let site = self.site.clone();
+        let init_wait = site.options.client_timeout.min(MAX_INIT_WAIT);
+        let init = timeout(init_wait, self.wait_for_init(client)).await;
+        init.map_err(|_| Closing::INIT_IS_LATE)??;
+
+        let presented = client.presented().ok_or(Closing::NO_AUTHORIZATION)?;
+        let signing_in = async {
+            let call = client.anonymous_call(&site).authenticate(presented).await?;
+            let user = call.signed_in_user().ok_or(Closing::NO_AUTHORIZATION)?;
+            Ok((user, Feed::join(&site.app).await?))
+        };
+        let outcome = timeout(site.options.request_timeout, signing_in).await;
+        outcome.map_err(|_| Closing::DATABASE_IS_SLOW)?
     }
 
     /// A token or key in the parameters counts before one in the header.
@@ -155,7 +165,9 @@ impl Conversation {
             Message::Text(text) => Incoming::parse(&text)?,
             Message::Binary(_) => return Err(Closing::bad_message("a message must be text")),
             Message::Close(_) => return Err(Closing::CLIENT_LEFT),
-            Message::Ping(_) | Message::Pong(_) => return Ok(None),
+            // The library queues a pong for each, without end if the client reads none.
+            Message::Ping(_) => return self.writer.flush().await.map(|()| None),
+            Message::Pong(_) => return Ok(None),
         };
         if let Incoming::Ping = incoming {
             self.writer.send(Message::text(message::PONG)).await?;
@@ -191,6 +203,11 @@ fn closing_for(error: axum::Error) -> Closing {
     match error.into_inner().downcast_ref() {
         Some(tungstenite::Error::Capacity(_)) => Closing::TOO_LARGE,
         Some(tungstenite::Error::Utf8(_)) => Closing::bad_message("a message must be UTF-8"),
+        Some(tungstenite::Error::Protocol(fault))
+            if *fault != ProtocolError::ResetWithoutClosingHandshake =>
+        {
+            Closing::BROKEN_FRAME
+        }
         _ => Closing::CLIENT_LEFT,
     }
 }

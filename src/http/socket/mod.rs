@@ -63,11 +63,12 @@ fn is_allowed_origin(site: &Site, headers: &HeaderMap) -> bool {
         return true;
     };
     let text = origin.to_str().unwrap_or_default();
-    let authority = text.split_once("://").map(|(_, authority)| authority.as_bytes());
-    let is_this_host = match (authority, headers.get(header::HOST)) {
-        (Some(authority), Some(host)) => authority.eq_ignore_ascii_case(host.as_bytes()),
+    let options = &site.options;
+    let is_this_host = match (text.split_once("://"), headers.get(header::HOST)) {
+        // Behind a proxy the server cannot know its own scheme.
+        (Some(("http", _)), _) if options.tls_cert.is_some() => false,
+        (Some((_, authority)), Some(host)) => authority.as_bytes().eq_ignore_ascii_case(host.as_bytes()),
         _ => false,
     };
-    let options = &site.options;
     is_this_host || options.public_origin.as_deref() == Some(text) || options.cors_origin.contains(origin)
 }

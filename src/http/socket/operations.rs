@@ -137,7 +137,7 @@ impl Operations {
     }
 
     /// Lets queries and mutations answer. Subscriptions get no `complete`, so that clients open them anew.
-    pub async fn wind_down(&mut self) -> Outcome {
+    pub async fn wind_down(&mut self) {
         for running in self
             .roster
             .lock()
@@ -146,7 +146,11 @@ impl Operations {
         {
             running.task.abort();
         }
-        self.join_all().await
+        while self
+            .join_all()
+            .await
+            .is_err_and(|closing| closing.is_for_the_caller())
+        {}
     }
 
     async fn join_all(&mut self) -> Outcome {

@@ -39,14 +39,26 @@ impl Writer {
     pub async fn send(&self, message: Message) -> Result<(), Closing> {
         self.floor().await.send(message).await
     }
+
+    /// Waits until the client has taken what the WebSocket library has queued by itself.
+    pub async fn flush(&self) -> Result<(), Closing> {
+        in_time(self.patience, self.sink.lock().await.flush()).await
+    }
 }
 
 impl Floor<'_> {
     pub async fn send(&mut self, message: Message) -> Result<(), Closing> {
-        match timeout(self.patience, self.sink.send(message)).await {
-            Ok(Ok(())) => Ok(()),
-            Ok(Err(_)) => Err(Closing::CLIENT_LEFT),
-            Err(_) => Err(Closing::TOO_SLOW),
-        }
+        in_time(self.patience, self.sink.send(message)).await
+    }
+}
+
+async fn in_time(
+    patience: Duration,
+    write: impl Future<Output = Result<(), axum::Error>>,
+) -> Result<(), Closing> {
+    match timeout(patience, write).await {
+        Ok(Ok(())) => Ok(()),
+        Ok(Err(_)) => Err(Closing::CLIENT_LEFT),
+        Err(_) => Err(Closing::TOO_SLOW),
     }
 }

@@ -62,7 +62,7 @@ impl Authority {
         self.check_gain(&before.access_by_hand(), &after.access_by_hand())
     }
 
-    /// For a change after which the person behind `account` signs in with the companies of `scope`.
+    /// For a change of the scope of `account` to `scope`.
     /// A sign-in may bring any role that groups give, and only their scope has kept that from other companies.
     pub async fn check_lifting_scope(&self, tx: &mut Tx<'_>, account: &Account, scope: &Scope) -> Result<()> {
         if account.identity_subject.is_none() || account.granted.companies().includes(scope) {
@@ -75,16 +75,11 @@ impl Authority {
                 .first_not_held(&role.grants, &role.scope.intersection(scope))
                 .is_some()
             {
-                let cause = "their groups at the provider could then give them more than you hold: disable them instead";
+                let cause = "their groups at the provider could give them more than you hold in that scope";
                 return Err(Error::Forbidden(cause.to_owned()));
             }
         }
         Ok(())
-    }
-
-    /// Whoever loses their identity here comes back through their groups as a new user, with all companies.
-    pub async fn check_freeing_identity(&self, tx: &mut Tx<'_>, account: &Account) -> Result<()> {
-        self.check_lifting_scope(tx, account, &Scope::All).await
     }
 
     /// For what hands out all of `access` anew, such as a password for the user who holds it.

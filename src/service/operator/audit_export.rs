@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use crate::Result;
 use crate::domain::{ApiKeyId, CompanyId, Timestamp, UserId};
+use crate::error::log_tampering;
 use crate::permission::action::ReadAudit;
 use crate::service::context::Call;
 use crate::service::context::audit::{Event, Head};
@@ -108,6 +109,9 @@ impl<'a> Reader<'a> {
         let mut lines = Vec::with_capacity(events.len());
         for event in events {
             let intact = self.head.link(&ring, &event).matches(&event.mac);
+            if !intact {
+                log_tampering(format_args!("audit event {}", event.seq));
+            }
             self.head = Head::at(&event);
             lines.push(Line::new(event, intact));
         }

@@ -13,6 +13,7 @@ pub mod credential_search;
 pub mod credential_type;
 mod engine;
 pub mod invitation;
+pub mod kept_scope;
 pub mod key_ring;
 mod lookups;
 pub mod role;

@@ -201,6 +201,14 @@ diesel::table! {
 }
 
 diesel::table! {
+    kept_scopes (issuer, subject) {
+        issuer -> Text,
+        subject -> Text,
+        scope -> Text,
+    }
+}
+
+diesel::table! {
     spent_tickets (state) {
         state -> Text,
         expires_at -> BigInt,

@@ -8,6 +8,7 @@ use super::configuration::Configuration;
 use super::credential::CredentialRow;
 use super::credential_type::TypeRow;
 use super::invitation::InvitationRow;
+use super::kept_scope::KeptScope;
 use super::key_ring::WrappedRing;
 use super::role::{Membership, RoleRow};
 use super::secure_value::SealedValue;
@@ -53,6 +54,7 @@ tables! {
     Membership by Text, Text;
     Session by Text;
     InvitationRow by Text;
+    KeptScope by Text, Text;
     SpentTicket by Text;
     ApiKeyRow by Text;
     Counter by Text;

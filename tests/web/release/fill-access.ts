@@ -18,6 +18,8 @@ export async function fillAccess(server: DemoServer, provider: OpenIdProvider): 
   const groupRole = await addGroupRole(records, "backup-team", ["credential.fetch", "restricted.backup"]);
   await signOn(server, provider.addPerson("From the provider", ["backup-team"]));
 
+  await addKeptScope(server, records, provider);
+
   const { id, email } = await invite(records, "Invited");
   await records.data(`mutation { assignRole(userId: "${id}", roleId: "${groupRole}", until: "2999-01-01T00:00:00Z") { id } }`);
   return { email, token: await reinvite(records, id) };
@@ -37,6 +39,15 @@ async function addRestrictions(records: Records): Promise<void> {
   await records.create("Credential", { companyId, typeId, name: "Office safe", fields: values });
   const tapes = await records.create("Credential", { companyId, typeId, name: "Tape safe", fields: values });
   await records.data(`mutation { updateCredential(id: "${tapes}", input: { restriction: "backup" }) { id } }`);
+}
+
+async function addKeptScope(server: DemoServer, records: Records, provider: OpenIdProvider): Promise<void> {
+  const person = provider.addPerson("Deleted with a scope", ["backup-team"]);
+  await signOn(server, person);
+  const { users } = await records.data(`{ users(search: "${person.email}") { nodes { id } } }`);
+  const { id } = users.nodes[0];
+  await records.data(`mutation { updateUser(id: "${id}", input: { companyScope: { mode: ONLY, companyIds: [] } }) { id } }`);
+  await records.data(`mutation { deleteUser(id: "${id}") { id } }`);
 }
 
 async function signOn(server: DemoServer, person: Person): Promise<void> {

@@ -5,6 +5,7 @@ mod account;
 mod authenticate;
 mod grants;
 pub(in crate::service) mod invitation;
+pub(super) mod kept_scope;
 pub(super) mod load;
 pub(in crate::service) mod macs;
 pub(in crate::service) mod membership;

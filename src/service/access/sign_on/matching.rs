@@ -3,7 +3,7 @@
 use crate::crypto;
 use crate::domain::{Secret, set, text};
 use crate::oidc::Person;
-use crate::service::access::identity::{Account, invitation};
+use crate::service::access::identity::{Account, invitation, kept_scope};
 use crate::service::access::user::{self, UserChanges};
 use crate::service::context::Tx;
 use crate::service::store;
@@ -95,6 +95,8 @@ pub async fn add_user(tx: &mut Tx<'_>, person: &Person) -> Result<Account> {
 
 /// As a new password would, it ends the user's sessions and their invitation. The account must then be saved.
 pub async fn link(tx: &mut Tx<'_>, account: &mut Account, person: &Person) -> Result<()> {
+    kept_scope::keep(tx, account).await?;
+    kept_scope::apply(tx, &mut account.row, &person.issuer, &person.subject).await?;
     account.row.identity_issuer = Some(person.issuer.clone());
     account.row.identity_subject = Some(person.subject.clone());
     store::session::delete_of_user(tx, account.id, None).await?;

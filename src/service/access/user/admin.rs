@@ -8,7 +8,7 @@ use crate::domain::{Change, Edit, RoleId, UserId, required};
 use crate::permission::action::{CreateUser, DeleteUser, ModifyUser};
 use crate::permission::{Action, Permit};
 use crate::service::access::delegation::{Authority, keep_an_administrator};
-use crate::service::access::identity::{Account, invitation, membership};
+use crate::service::access::identity::{Account, invitation, kept_scope, membership};
 use crate::service::context::audit::Event;
 use crate::service::context::{Call, Tx};
 use crate::service::store::{self, Lock};
@@ -64,7 +64,6 @@ pub async fn update(
     // The identity may be what was planted, and the new MAC would vouch for it.
     changes.reset_single_sign_on |= !before.granted.is_intact();
     if changes.reset_single_sign_on {
-        authority.check_freeing_identity(&mut tx, &before).await?;
         membership::drop_all_from_groups(&mut tx, &before).await?;
     }
     let mut account = before.clone();
@@ -103,8 +102,8 @@ pub(super) fn require_intact(account: &Account) -> Result<()> {
 }
 
 pub async fn delete(call: &Call, permit: Permit<'_, DeleteUser>, id: UserId) -> Result<()> {
-    let (mut tx, authority, account) = begin_change(call, permit, id).await?;
-    authority.check_freeing_identity(&mut tx, &account).await?;
+    let (mut tx, _, account) = begin_change(call, permit, id).await?;
+    kept_scope::keep(&mut tx, &account).await?;
     store::user::delete(&mut tx, id).await?;
     if account.is_administrator() {
         keep_an_administrator(&mut tx).await?;

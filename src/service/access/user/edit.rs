@@ -3,7 +3,7 @@
 use crate::domain::search::{searchable, sort_key};
 use crate::domain::{Change, Edit, Secret, UserId, required, text};
 use crate::permission::{GrantSet, Issuer, Scope};
-use crate::service::access::identity::{macs, mfa, throttle};
+use crate::service::access::identity::{kept_scope, macs, mfa, throttle};
 use crate::service::context::{Call, Tx};
 use crate::service::store;
 use crate::service::store::user::UserRow;
@@ -88,6 +88,10 @@ pub(in crate::service) async fn apply(
     hash: Option<String>,
 ) -> Result<Edit> {
     let mut edit = Edit::default();
+    // It comes first, so that the scope that is kept is not one that this same edit sets.
+    if changes.reset_single_sign_on {
+        kept_scope::keep(tx, row).await?;
+    }
     let email = required("email", changes.email)?.unwrap_or_else(|| row.email.clone());
     edit.set("email", &mut row.email, Some(text::email("email", &email)?));
     edit.name("name", &mut row.name, changes.name)?;

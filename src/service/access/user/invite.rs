@@ -36,7 +36,6 @@ pub async fn reinvite(call: &Call, permit: Permit<'_, ModifyUser>, id: UserId) -
     let (mut tx, authority, account) = begin_change(call, permit, id).await?;
     authority.check_handing_out(&account.access_at_most())?;
     require_intact(&account)?;
-    authority.check_freeing_identity(&mut tx, &account).await?;
     if !account.active {
         return Err(Error::conflict("the user is disabled: enable them first"));
     }
