@@ -17,6 +17,7 @@ export const PAST = {
   end: "ended",
   export: "exported",
   finish: "finished",
+  follow: "followed",
   get: "got",
   import: "imported",
   join: "joined",
