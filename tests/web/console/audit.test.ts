@@ -53,7 +53,7 @@ test("each filter narrows the log, and its address has only ids and brings it ba
   tab.operations.length = 0;
   await tab.page.reload();
   assert.deepEqual(await sentences(tab), [REVEALED_FIREWALL]);
-  assert.deepEqual(tab.operations.filter((name) => name !== "Viewer" && name !== "Me"), ["AuditLog"]);
+  assert.deepEqual(tab.operations.filter((name) => !["Viewer", "Me", "NodesNow"].includes(name)), ["AuditLog"]);
   const shown = await Promise.all(["Person", "Company", "Record", "Time"].map((label) => tab.field(label).inputValue()));
   assert.deepEqual(shown, ["Engineer", "Alder Dental", "Firewall", "7"]);
 

@@ -13,8 +13,12 @@ import { currentToken, replaceToken } from "./session.js";
  * @typedef {{ sources: string[], types?: { data: Data, variables: Variables } }} Document
  */
 
+/** @typedef {typeof query} Ask `query`, or its like for the background. */
+
 /** The nodes that were missing for each refused field, by the object that has the field. */
 const refusals = /** @type {WeakMap<object, Map<string, string[]>>} */ (new WeakMap());
+
+let refusedFields = 0;
 
 /** @type {() => Promise<void>} */
 let askToEnrol = () => Promise.reject(new Error("the console has not started"));
@@ -50,7 +54,11 @@ export function gql(source, ...fragments) {
  * @returns {Promise<Data>}
  */
 export async function query(operation, variables) {
-  const { data, errors = [] } = await send(operation, variables);
+  return dataOf(await send(operation, variables));
+}
+
+/** @param {import("./http.js").Answer} answer To a query. */
+export function dataOf({ data, errors = [] }) {
   for (const fault of errors) {
     if (isOfDamagedRecord(data, fault)) continue;
     if (!fault.path || !fault.extensions.missing) throw new ApiError(fault);
@@ -85,7 +93,7 @@ export async function mutate(operation, variables) {
  * @returns {Promise<{ [Field in keyof Data]-?: NonNullable<Data[Field]> }>}
  */
 export async function sendAsStranger(operation, variables) {
-  const { data, errors } = await post("../graphql", { query: operation.sources.join("\n"), variables });
+  const { data, errors } = await post("../graphql", bodyOf(operation, variables));
   if (errors?.[0]) throw new ApiError(errors[0]);
   return data;
 }
@@ -129,12 +137,25 @@ export function refusal(missing) {
   return new ApiError({ message, extensions: { code: "FORBIDDEN", missing } });
 }
 
+/** How many fields have been refused since the page was loaded. */
+export function refusalCount() {
+  return refusedFields;
+}
+
+/**
+ * @param {{ sources: string[] }} operation
+ * @param {unknown} variables
+ */
+export function bodyOf(operation, variables) {
+  return { query: operation.sources.join("\n"), variables };
+}
+
 /**
  * @param {{ sources: string[] }} operation
  * @param {unknown} variables
  */
 async function send(operation, variables) {
-  const body = { query: operation.sources.join("\n"), variables };
+  const body = bodyOf(operation, variables);
   const answer = await sendInSession(body);
   if (!answer.errors?.some((fault) => fault.extensions.code === "MFA_ENROLMENT_REQUIRED")) return answer;
   // Every field was refused, so even a mutation can be sent again. Requests that are refused together share one enrolment.
@@ -174,6 +195,7 @@ function isOfDamagedRecord(data, { path = [], extensions }) {
 function noteRefusal(data, { path = [], extensions }) {
   const parent = path.slice(0, -1).reduce((object, step) => object?.[step], data);
   if (!parent || !extensions.missing) return;
+  refusedFields += 1;
   const fields = refusals.get(parent) ?? new Map();
   fields.set(String(path.at(-1)), extensions.missing);
   refusals.set(parent, fields);

@@ -8,6 +8,9 @@ let accessToken;
 /** @type {Promise<void> | undefined} */
 let renewal;
 
+/** @type {Promise<boolean> | undefined} */
+let resumption;
+
 /** @type {() => Promise<void>} */
 let askToSignIn = () => Promise.reject(new Error("the console has not started"));
 
@@ -15,7 +18,7 @@ let askToSignIn = () => Promise.reject(new Error("the console has not started"))
 const signOuts = new BroadcastChannel(`sign-out ${ROOT.pathname}`);
 signOuts.addEventListener("message", () => accessToken && restart(location.href));
 
-/** Says `sign-in` when the same user has signed in in another tab. */
+/** Says `sign-in` when the same user has signed in in another tab, and `token` when there is a new access token. */
 export const sessionEvents = new EventTarget();
 
 /** Tells the other tabs whose session the cookie now holds. */
@@ -63,6 +66,7 @@ export async function resume(refreshToken) {
   // One user's page and forms must never go on under another's name.
   if (accessToken && userOf(accessToken) !== userOf(answer.accessToken)) await restart(location.href);
   accessToken = answer.accessToken;
+  sessionEvents.dispatchEvent(new Event("token"));
   return true;
 }
 
@@ -82,6 +86,12 @@ export async function replaceToken(refused) {
   await renewal;
 }
 
+/** Renews the token without asking the user anything, and says whether there is a session. Callers share one request. */
+export function renewOnce() {
+  resumption ??= resume().finally(() => (resumption = undefined));
+  return resumption;
+}
+
 export async function signOut() {
   const answer = await inTurn(() => post("session/end", {}));
   const fault = answer.errors?.[0];
@@ -91,7 +101,7 @@ export async function signOut() {
 }
 
 async function renewOrAsk() {
-  if (!(await resume())) await askToSignIn();
+  if (!(await renewOnce())) await askToSignIn();
 }
 
 /**
@@ -121,9 +131,14 @@ function restart(address) {
 
 /**
  * @param {string} token
- * @returns {string}
+ * @returns {{ sub: string, exp: number }}
  */
-function userOf(token) {
+export function claimsOf(token) {
   const [, claims = ""] = token.split(".");
-  return JSON.parse(atob(claims.replaceAll("-", "+").replaceAll("_", "/"))).sub;
+  return JSON.parse(atob(claims.replaceAll("-", "+").replaceAll("_", "/")));
+}
+
+/** @param {string} token */
+function userOf(token) {
+  return claimsOf(token).sub;
 }

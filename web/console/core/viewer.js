@@ -49,6 +49,9 @@ let held = [];
 /** @type {string[]} */
 let grantable = [];
 
+/** `myPermissions`, as the server last gave it. @type {string[]} */
+let reported = [];
+
 let holdsEveryRestriction = false;
 
 /** The nodes of restrictions that `loadRestrictions` found the user to lack. @type {string[]} */
@@ -61,9 +64,9 @@ let profile;
 let waysIn = { password: true, singleSignOn: null, mfaRequired: false };
 
 /** Call it again after a change to the user's own name or access. */
-export async function loadViewer() {
+export async function loadViewer(ask = query) {
   const nodes = [...SECTIONS.map((section) => sectionNode(section.key)), FUTURE_RESTRICTION];
-  const data = await query(VIEWER, { nodes, futureCompany: FUTURE_COMPANY });
+  const data = await ask(VIEWER, { nodes, futureCompany: FUTURE_COMPANY });
   const decisions = need(data, "checkPermissions");
   const sections = decisions.filter(({ node, granted }) => granted && node !== FUTURE_RESTRICTION);
   const futureGrants = decisions.find(({ node }) => node === FUTURE_RESTRICTION)?.grants ?? [];
@@ -73,14 +76,21 @@ export async function loadViewer() {
   const usable = need(data, "myPermissions").filter((node) => node !== "company.create" || canAddCompany);
   held = [...usable, ...sections.map((decision) => decision.node)];
   grantable = [...held, ...need(data, "myPermissions")];
+  reported = need(data, "myPermissions");
   waysIn = data.signInOptions;
   viewerEvents.dispatchEvent(new Event("change"));
   // No screen waits for the name, and the menu does without it if it fails.
-  if (can("user.read")) loadProfile().catch(() => {});
+  if (can("user.read")) loadProfile(ask).catch(() => {});
 }
 
-async function loadProfile() {
-  profile = (await query(ME, {})).me ?? undefined;
+/** @param {string[]} myPermissions As the server gives it now. */
+export function isViewerCurrent(myPermissions) {
+  return myPermissions.join() === reported.join();
+}
+
+/** @param {typeof query} ask */
+async function loadProfile(ask) {
+  profile = (await ask(ME, {})).me ?? undefined;
   viewerEvents.dispatchEvent(new Event("change"));
 }
 

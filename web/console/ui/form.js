@@ -86,6 +86,7 @@ export function inputError(field, message) {
  * @property {(values: Values) => Promise<unknown>} submit What it throws is shown in the form.
  * @property {string | (() => void)} [cancel] Where Cancel leads, or what it does.
  * @property {string} [cancelLabel]
+ * @property {Content} [news] Stands above the buttons.
  * @property {boolean} [danger]
  * @property {boolean} [disposable] Leaving it asks no question.
  */
@@ -94,13 +95,13 @@ export function inputError(field, message) {
  * @param {FormOptions} options
  * @param {Content[]} fields
  */
-export function form({ submitLabel, submit, cancel, cancelLabel = "Cancel", danger, disposable }, ...fields) {
+export function form({ submitLabel, submit, cancel, cancelLabel = "Cancel", news, danger, disposable }, ...fields) {
   const problem = h("div.form-problem", { role: "alert" });
   const submitButton = h("button.button", { class: danger ? "destructive" : "primary" }, submitLabel);
   const way = typeof cancel === "string" ? { href: cancel } : { run: cancel };
   const actions = h("div.form-actions", submitButton, cancel && button({ label: cancelLabel, ...way }));
   const body = h("div.fields", ...fields);
-  const element = h("form.form", { method: "post", novalidate: true }, body, h("div.form-foot", problem, actions));
+  const element = h("form.form", { method: "post", novalidate: true }, body, h("div.form-foot", news, problem, actions));
 
   let before = new FormData(element);
   const values = () => new Values(new FormData(element), before);

@@ -23,6 +23,19 @@ import { failedState } from "./states.js";
  * @typedef {{ nodes: Row[], pageInfo: { hasNextPage: boolean, endCursor?: string | null }, totalCount?: number | null }} Page
  */
 
+/**
+ * @template Row
+ * @typedef {object} PagedTable All but `element` and `reload` is for `live/`, which changes the rows in place.
+ * @property {HTMLElement} element
+ * @property {() => Promise<void>} reload Call it when a filter has changed.
+ * @property {(after: string | null, ask?: import("../core/api.js").Ask) => Promise<Page<Row>>} load
+ * @property {() => boolean} isLoading
+ * @property {() => Page<Row>} shown All rows on show, as one page. It is another object after each change.
+ * @property {(page: Page<Row>) => void} show Draws the table anew.
+ * @property {(page: Page<Row>) => void} adopt Takes note that the table now has these rows.
+ * @property {(row: Row) => HTMLElement} rowOf
+ */
+
 const TYPING_PAUSE_MS = 60;
 
 /**
@@ -34,7 +47,7 @@ const TYPING_PAUSE_MS = 60;
 export function table({ label, columns, rows, headless }) {
   const shown = columns.filter((column) => !!column);
   const head = h("thead", { class: headless && "headless" }, h("tr", shown.map(headingOf)));
-  const body = h("tbody", { onclick: followRowLink }, rowsOf(columns, rows));
+  const body = h("tbody", { onclick: followRowLink }, rows.map((row) => rowElement(columns, row)));
   return h("table.table", { "aria-label": label }, head, body);
 }
 
@@ -55,45 +68,50 @@ export function nameCell({ name, href, picture, badges, detail }) {
  * @param {object} options
  * @param {string} options.label
  * @param {Page<Row>} options.first
- * @param {(after: string | null) => Promise<Page<NoInfer<Row>>>} options.load
+ * @param {PagedTable<NoInfer<Row>>["load"]} options.load
  * @param {(Column<NoInfer<Row>> | false)[]} options.columns
  * @param {() => Content} options.empty
  * @param {boolean} [options.headless]
- * @returns {{ element: HTMLElement, reload: () => Promise<void> }} Call `reload` when a filter has changed.
+ * @returns {PagedTable<Row>}
  */
 export function pagedTable({ label, first, load, columns, empty, headless }) {
   const element = h("div.paged");
   const status = h("span", { role: "status" });
+  const foot = h("div.table-foot", status, button({ label: "Show more", small: true, run: showMore }));
+  let shown = first;
   /** Tells an answer that has been overtaken from the latest. */
   let latest = 0;
+  let isLoadingMore = false;
+
+  /** @param {Row} row */
+  const rowOf = (row) => rowElement(columns, row);
 
   /** @param {Page<Row>} page */
-  function showFirst(page) {
-    if (page.nodes.length === 0) return fill(element, empty());
-    const list = table({ label, columns, rows: page.nodes, headless });
-    const body = /** @type {HTMLTableSectionElement} */ (list.tBodies[0]);
-    let { pageInfo } = page;
-    const more = button({ label: "Show more", small: true, run: showMore });
-    const foot = h("div.table-foot", status, more);
+  function show(page) {
+    adopt(page);
+    if (page.nodes.length === 0) fill(element, empty());
+    else fill(element, table({ label, columns, rows: page.nodes, headless }), foot);
+  }
 
-    async function showMore() {
-      const next = await load(pageInfo.endCursor ?? null);
-      if (!list.isConnected) return;
-      const rows = rowsOf(columns, next.nodes);
-      body.append(...rows);
-      pageInfo = next.pageInfo;
-      showCount();
-      rows[0]?.querySelector("a")?.focus({ preventScroll: true });
-    }
+  /** @param {Page<Row>} page */
+  function adopt(page) {
+    shown = page;
+    const total = page.totalCount ? ` of ${page.totalCount.toLocaleString()}` : "";
+    const count = `Showing ${page.nodes.length.toLocaleString()}${total}`;
+    // A screen reader would say the same count again.
+    if (status.textContent !== count) fill(status, count);
+    foot.hidden = !page.pageInfo.hasNextPage;
+  }
 
-    function showCount() {
-      const total = page.totalCount ? ` of ${page.totalCount.toLocaleString()}` : "";
-      fill(status, `Showing ${body.rows.length.toLocaleString()}${total}`);
-      foot.hidden = !pageInfo.hasNextPage;
-    }
-
-    showCount();
-    fill(element, list, foot);
+  async function showMore() {
+    const body = element.querySelector("tbody");
+    isLoadingMore = true;
+    const next = await load(shown.pageInfo.endCursor ?? null).finally(() => (isLoadingMore = false));
+    if (!body?.isConnected) return;
+    const rows = next.nodes.map(rowOf);
+    body.append(...rows);
+    adopt({ ...shown, nodes: [...shown.nodes, ...next.nodes], pageInfo: next.pageInfo });
+    rows[0]?.querySelector("a")?.focus({ preventScroll: true });
   }
 
   async function reload() {
@@ -101,15 +119,18 @@ export function pagedTable({ label, first, load, columns, empty, headless }) {
     element.ariaBusy = "true";
     try {
       const page = await load(null);
-      if (turn === latest) showFirst(page);
+      if (turn === latest) show(page);
     } catch (error) {
-      if (turn === latest) fill(element, failedState(error, reload));
+      if (turn !== latest) return;
+      adopt({ nodes: [], pageInfo: { hasNextPage: false } });
+      fill(element, failedState(error, reload));
     }
     if (turn === latest) element.ariaBusy = null;
   }
 
-  showFirst(first);
-  return { element, reload };
+  show(first);
+  const isLoading = () => isLoadingMore || element.ariaBusy === "true";
+  return { element, reload, load, isLoading, shown: () => shown, show, adopt, rowOf };
 }
 
 /**
@@ -157,11 +178,11 @@ function headingOf(column) {
 /**
  * @template Row
  * @param {(Column<Row> | false)[]} columns
- * @param {Row[]} rows
+ * @param {Row} row
  */
-function rowsOf(columns, rows) {
+function rowElement(columns, row) {
   const shown = columns.filter((column) => !!column);
-  return rows.map((row) => h("tr", shown.map((column) => h("td", { class: classOf(column) }, column.cell(row)))));
+  return h("tr", shown.map((column) => h("td", { class: classOf(column) }, column.cell(row))));
 }
 
 /** @param {{ wideOnly?: boolean, controls?: boolean }} column */

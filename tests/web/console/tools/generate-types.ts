@@ -62,7 +62,7 @@ function sourcesOf(document: Declared): string[] {
 function typeNameOf(document: Declared): string {
   const definition = definitionOf(document);
   if (definition.kind === Kind.FRAGMENT_DEFINITION) return `${definition.name.value}Fragment`;
-  return definition.name?.value + (definition.operation === "query" ? "Query" : "Mutation");
+  return definition.name?.value + { query: "Query", mutation: "Mutation", subscription: "Subscription" }[definition.operation];
 }
 
 function problemsOf(document: Declared): string[] {

@@ -10,6 +10,7 @@ import { avatar, badge, card, page, tile } from "../../ui/page.js";
 import { emptyState } from "../../ui/states.js";
 import { pagedTable } from "../../ui/table.js";
 import { showEvent } from "./event-dialog.js";
+import { EventFeed } from "./feed.js";
 import { apiFilter, filterFrom, isNarrowed } from "./filter.js";
 import { filterBar } from "./filter-bar.js";
 import { actorOf, detailOf, isCodeRequest, LOGGED_EVENT, sentenceOf } from "./sentence.js";
@@ -36,6 +37,7 @@ const LOG = gql(
   ) {
     auditEvents(first: 50, after: $after, filter: $filter) {
       nodes { ...LoggedEvent }
+      edges { cursor }
       pageInfo { hasNextPage endCursor }
     }
     actor: node(id: $actor) @include(if: $withActor) { ...RecordName }
@@ -55,12 +57,12 @@ export default async function auditLog({ parameters }) {
   const { actor, company, target } = filter;
   const wanted = { withActor: actor !== "", withCompany: company !== "", withTarget: target !== "" };
   const data = await query(LOG, { filter: conditions, actor, company, target, ...wanted });
-  const first = need(data, "auditEvents");
+  const first = pageOf(data);
   const seen = first.nodes.map(recordsOf);
 
   /** @param {string | null} after */
-  async function load(after) {
-    const events = need(await query(LOG, { after, filter: conditions }), "auditEvents");
+  async function load(after, ask = query) {
+    const events = pageOf(await ask(LOG, { after, filter: conditions }));
     seen.push(...events.nodes.map(recordsOf));
     return events;
   }
@@ -78,6 +80,9 @@ export default async function auditLog({ parameters }) {
     empty: () => (isNarrowed(filter) ? noMatches() : emptyState({ icon: "audit", title: "Nothing has been recorded yet" })),
   });
 
+  const feed = new EventFeed(list, () => conditions);
+  feed.follow();
+
   /**
    * A record that has been deleted still has its name in its events.
    *
@@ -92,14 +97,26 @@ export default async function auditLog({ parameters }) {
     filter,
     chosen: { actor: chosen("actor"), company: chosen("company"), target: chosen("target") },
     seen,
-    onChange(changed) {
+    async onChange(changed) {
+      feed.stop();
       filter = changed;
       conditions = apiFilter(filter);
       replaceAddress(href("audit", filter));
-      list.reload();
+      await list.reload();
+      feed.follow();
     },
   });
   return page({ title: "Audit", actions: bar.clear }, card({}, bar.element, list.element));
+}
+
+/**
+ * Each row keeps its cursor, since new events go on from the first row, and "Show more" from whichever is then the last.
+ *
+ * @param {Api.AuditLogQuery} data
+ */
+function pageOf(data) {
+  const { nodes, edges, pageInfo } = need(data, "auditEvents");
+  return { nodes: nodes.map((event, index) => ({ ...event, cursor: edges[index]?.cursor ?? "" })), pageInfo };
 }
 
 /**

@@ -4,11 +4,13 @@ import { gql, need, query } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { recall, remember } from "../../core/navigation.js";
 import { demand, lacking } from "../../core/viewer.js";
+import { keepFresh } from "../../live/lists.js";
 import { card } from "../../ui/page.js";
 import { emptyState, lockedState } from "../../ui/states.js";
 import { filterBox, pagedTable } from "../../ui/table.js";
 import { CREDENTIAL_PAGE, credentialColumns, loadCredentials, newCredentialButton, rowVariables } from "../credentials/rows.js";
 import { Selection } from "../credentials/selection.js";
+import { countingNodes, refreshCounts } from "./counts.js";
 import { folderList } from "./folders.js";
 import { COMPANY_FRAME, companyPage, frameVariables } from "./frame.js";
 
@@ -37,12 +39,12 @@ export default async function companyCredentials({ id }) {
 
   const first = need(data, "credentials");
   const folders = folderList(company, company.folders ?? [], (path) => narrow("folder", path));
-  folders?.learnFrom(first.nodes);
+  folders.learnFrom(first.nodes);
 
   /** @param {string | null} after */
-  async function load(after) {
-    const loaded = await loadCredentials({ after, filter: filter() });
-    folders?.learnFrom(loaded.nodes);
+  async function load(after, ask = query) {
+    const loaded = await loadCredentials({ after, filter: filter() }, ask);
+    folders.learnFrom(loaded.nodes);
     return loaded;
   }
 
@@ -66,9 +68,20 @@ export default async function companyCredentials({ id }) {
   }
 
   const box = filterBox({ label: "Filter credentials", value: recall("search"), onSearch: (text) => narrow("search", text) });
-  const toolbar = h("div.toolbar", { hidden: company.credentialCount?.totalCount === 0 }, box, folders?.renameButton);
-  const content = h("div.by-folder", folders?.element, card({}, toolbar, list.element));
-  return companyPage(company, { tab: "credentials", action: newCredentialButton(company) }, content, selection.bar);
+  const toolbar = h("div.toolbar", { hidden: company.credentialCount?.totalCount === 0 }, box, folders.renameButton);
+  const content = h("div.by-folder", folders.hasAny() && folders.element, card({}, toolbar, list.element));
+  const screen = companyPage(company, { tab: "credentials", action: newCredentialButton(company) }, content, selection.bar);
+
+  async function afterwards() {
+    selection.update();
+    if (list.shown().nodes.length > 0) toolbar.hidden = false;
+    const counts = await refreshCounts(company, screen);
+    folders.show(counts.folders ?? [], counts.credentialCount?.totalCount ?? 0);
+    if (folders.hasAny() && !folders.element.isConnected) content.prepend(folders.element);
+  }
+
+  keepFresh(list, { needs: countingNodes(company), companyId: id, afterwards });
+  return screen;
 }
 
 function noCredentials() {

@@ -4,10 +4,12 @@ import { gql, need, query } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { href, recall, remember } from "../../core/navigation.js";
 import { canOn, demand, lacking } from "../../core/viewer.js";
+import { keepFresh } from "../../live/lists.js";
 import { button } from "../../ui/buttons.js";
 import { badge, card, tile } from "../../ui/page.js";
 import { emptyState, lockedState } from "../../ui/states.js";
 import { filterBox, nameCell, pagedTable } from "../../ui/table.js";
+import { countingNodes, refreshCounts } from "./counts.js";
 import { COMPANY_FRAME, companyPage, frameVariables } from "./frame.js";
 
 /** @import { Screen } from "../../shell/routes.js" */
@@ -43,8 +45,8 @@ export default async function companyDevices({ id }) {
   if (missing.length > 0) return companyPage(company, { tab: "devices" }, card({}, lockedState(missing)));
 
   /** @param {string | null} after */
-  async function load(after) {
-    const data = await query(MORE, { id, after, search: recall("search") });
+  async function load(after, ask = query) {
+    const data = await ask(MORE, { id, after, search: recall("search") });
     return need(need(data, "company"), "configurations");
   }
 
@@ -72,7 +74,15 @@ export default async function companyDevices({ id }) {
   const action =
     canOn(company, "company.configurations.create") &&
     button({ label: "New device", icon: "plus", kind: "primary", href: href("devices/new", { company: id }) });
-  return companyPage(company, { tab: "devices", action }, card({}, toolbar, list.element));
+  const screen = companyPage(company, { tab: "devices", action }, card({}, toolbar, list.element));
+
+  async function afterwards() {
+    if (list.shown().nodes.length > 0) toolbar.hidden = false;
+    await refreshCounts(company, screen);
+  }
+
+  keepFresh(list, { needs: countingNodes(company), companyId: id, afterwards });
+  return screen;
 }
 
 /** @param {Api.DevicePageFragment["nodes"][number]} device */

@@ -1,7 +1,7 @@
 // A company's folders, as a tree to choose from.
 
 import { gql, mutate } from "../../core/api.js";
-import { h } from "../../core/dom.js";
+import { fill, h } from "../../core/dom.js";
 import { plural } from "../../core/format.js";
 import { recall, redraw, remember } from "../../core/navigation.js";
 import { canOn } from "../../core/viewer.js";
@@ -24,9 +24,9 @@ const RENAME = gql(`mutation RenameFolder($companyId: ID!, $from: String!, $to: 
  * @param {(path: string) => void} onChoose The path is empty for all folders.
  */
 export function folderList(company, folders, onChoose) {
-  if (folders.length === 0 && !recall("folder")) return undefined;
-  const all = { path: "", count: company.credentialCount?.totalCount ?? 0 };
-  const entries = [all, ...withParents(folders)].map((folder) => ({ path: folder.path, element: entryOf(folder) }));
+  const element = h("div.folders", { role: "group", "aria-label": "Folders" });
+  /** @type {(Folder & { element: HTMLElement })[]} */
+  let entries = [];
   const renameButton = button({ label: "Rename folder", icon: "edit", run: () => rename(company, recall("folder")) });
   /** The folders in which a credential has been seen that the user cannot change. @type {Set<string>} */
   const fixed = new Set();
@@ -46,15 +46,31 @@ export function folderList(company, folders, onChoose) {
     mark(recall("folder"));
   }
 
-  for (const { path, element } of entries) {
-    element.addEventListener("click", () => {
-      mark(path);
-      onChoose(path);
-    });
+  /**
+   * @param {Folder[]} current
+   * @param {number} total
+   */
+  function show(current, total) {
+    const wanted = [{ path: "", count: total }, ...withParents(current)];
+    const isSame = wanted.length === entries.length && wanted.every(({ path, count }, at) => entries[at]?.path === path && entries[at].count === count);
+    if (isSame) return;
+    const focused = entries.find((entry) => entry.element === document.activeElement);
+    entries = wanted.map((folder) => ({ ...folder, element: entryOf(folder) }));
+    for (const entry of entries) entry.element.addEventListener("click", () => choose(entry.path));
+    fill(element, entries.map((entry) => entry.element));
+    mark(recall("folder"));
+    entries.find(({ path }) => path === focused?.path)?.element.focus({ preventScroll: true });
   }
-  mark(recall("folder"));
-  const element = h("div.folders", { role: "group", "aria-label": "Folders" }, entries.map((entry) => entry.element));
-  return { element, renameButton, learnFrom };
+
+  /** @param {string} path */
+  function choose(path) {
+    mark(path);
+    onChoose(path);
+  }
+
+  show(folders, company.credentialCount?.totalCount ?? 0);
+  const hasAny = () => entries.length > 1 || recall("folder") !== "";
+  return { element, renameButton, learnFrom, show, hasAny };
 }
 
 /** @param {Folder} folder */

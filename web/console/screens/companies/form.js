@@ -3,12 +3,12 @@
 import { gql, mutate, need, query } from "../../core/api.js";
 import { href, navigate } from "../../core/navigation.js";
 import { can, demand, lacking } from "../../core/viewer.js";
+import { watchedEdit } from "../../live/record.js";
 import { fieldGroup, textField } from "../../ui/fields.js";
 import { form } from "../../ui/form.js";
 import { card, page } from "../../ui/page.js";
 import { lock } from "../../ui/states.js";
 import { toast } from "../../ui/toast.js";
-import { versionedSubmit } from "../../ui/versioned.js";
 import { companiesCrumb } from "./frame.js";
 
 /** @import { Screen } from "../../shell/routes.js" */
@@ -65,8 +65,7 @@ async function editCompany(id) {
   demand(["company.update"], company);
   const address = href(`companies/${id}`);
 
-  const submit = versionedSubmit({
-    version: company.version,
+  const { submit, news } = watchedEdit("company", company, {
     latest: load,
     async save(values, expectedVersion) {
       await mutate(UPDATE, { id, input: changesIn(values), expectedVersion });
@@ -77,7 +76,7 @@ async function editCompany(id) {
 
   const crumbs = [companiesCrumb(), { label: company.name, href: address }];
   const fields = fieldsOf(company, lacking(["company.fetch.address"], company));
-  const content = form({ submitLabel: "Save", submit, cancel: address }, fields);
+  const content = form({ submitLabel: "Save", submit, cancel: address, news }, fields);
   return page({ title: "Edit company", crumbs, narrow: true }, card({}, content));
 }
 

@@ -4,6 +4,7 @@ import { gql, mutate } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { href, navigate, redraw } from "../../core/navigation.js";
 import { can, canOn, lacking } from "../../core/viewer.js";
+import { pageNews } from "../../live/record.js";
 import { button, moreMenu } from "../../ui/buttons.js";
 import { confirmDanger } from "../../ui/dialog.js";
 import { externalLink } from "../../ui/links.js";
@@ -15,7 +16,7 @@ import { toast } from "../../ui/toast.js";
 /** @typedef {Api.CompanyFrameFragment} Company */
 
 export const COMPANY_FRAME = gql(`fragment CompanyFrame on Company {
-  id name externalId website phone archivedAt myPermissions
+  id name externalId website phone version archivedAt myPermissions
   address @include(if: $withAddress) { line1 line2 city region postalCode country }
   deviceCount: configurations(first: 1) @include(if: $withDevices) { totalCount }
   credentialCount: credentials(first: 1) @include(if: $withCredentials) { totalCount }
@@ -58,6 +59,7 @@ export function companyPage(company, { tab, action }, ...content) {
       badges: company.archivedAt && badge("Archived", "warning"),
       actions: [action, edit, furtherActions(company)],
     },
+    pageNews("company", company),
     details(company),
     tabs("Company", [
       { label: "Credentials", href: href(path), current: tab === "credentials", count: company.credentialCount?.totalCount },

@@ -5,6 +5,7 @@ import { h } from "../../core/dom.js";
 import { timeAgo } from "../../core/format.js";
 import { href, recall, remember } from "../../core/navigation.js";
 import { can, demand } from "../../core/viewer.js";
+import { keepFresh } from "../../live/lists.js";
 import { button } from "../../ui/buttons.js";
 import { externalLink } from "../../ui/links.js";
 import { avatar, card, page, tabs } from "../../ui/page.js";
@@ -28,7 +29,7 @@ export default async function companyList({ parameters }) {
   let search = recall("search");
 
   /** @param {string | null} after */
-  const load = async (after) => need(await query(COMPANIES, { after, search, archived }), "companies");
+  const load = async (after, ask = query) => need(await ask(COMPANIES, { after, search, archived }), "companies");
 
   const list = pagedTable({
     label: "Companies",
@@ -42,6 +43,8 @@ export default async function companyList({ parameters }) {
     ],
     empty: () => (search ? emptyState({ icon: "search", title: "No company matches" }) : noCompanies(archived)),
   });
+
+  keepFresh(list, { needs: ["company.fetch.many"], concerns: ({ recordType }) => recordType === "Company" });
 
   /** @param {string} text */
   function onSearch(text) {

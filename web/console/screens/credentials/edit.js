@@ -4,12 +4,12 @@ import { gql, mutate, need, query, refusal } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { href, navigate } from "../../core/navigation.js";
 import { can, canOn, demand, lacking } from "../../core/viewer.js";
+import { watchedEdit } from "../../live/record.js";
 import { fieldGroup, textField } from "../../ui/fields.js";
 import { form } from "../../ui/form.js";
 import { card, page } from "../../ui/page.js";
 import { lock } from "../../ui/states.js";
 import { toast } from "../../ui/toast.js";
-import { versionedSubmit } from "../../ui/versioned.js";
 import { authorOf, labelsOf } from "./changes.js";
 import { changedDetails, detailInputs } from "./detail-inputs.js";
 import { CREDENTIAL_FRAME, crumbsOf } from "./frame.js";
@@ -69,8 +69,7 @@ export default async function editCredential({ id, parameters }) {
   const leaver = parameters.get("leaver");
   const origin = leaver ? href(`admin/users/${encodeURIComponent(leaver)}/secrets`) : address;
 
-  const submit = versionedSubmit({
-    version: credential.version,
+  const { submit, news } = watchedEdit("credential", credential, {
     latest: (since) => latestChanges(credential, since),
     async save(values, expectedVersion) {
       const fields = changedValues(inputs, values);
@@ -83,7 +82,7 @@ export default async function editCredential({ id, parameters }) {
   });
 
   const content = form(
-    { submitLabel: "Save", submit, cancel: origin },
+    { submitLabel: "Save", submit, cancel: origin, news },
     textField({ name: "name", label: "Name", value: credential.name, required: true }),
     missing.length > 0 ? fieldGroup({ title: "Fields" }, lock(missing)) : h("div.fields.type-inputs", inputs.map(valueInput)),
     detailInputs(credential, () => credential.companyId, canOn(credential, ...DEVICE_NODES)).element,

@@ -3,6 +3,7 @@
 import { gql, mutate } from "../../core/api.js";
 import { href, navigate, redraw } from "../../core/navigation.js";
 import { can, canOn } from "../../core/viewer.js";
+import { pageNews } from "../../live/record.js";
 import { button, moreMenu } from "../../ui/buttons.js";
 import { hasUnsavedChanges } from "../../ui/form.js";
 import { page, tabs } from "../../ui/page.js";
@@ -65,6 +66,7 @@ export function credentialPage(credential, tab, ...content) {
         hasHistory && { label: "History", href: href(`${path}/history`), current: tab === "history", count: credential.version },
         hasReveals && { label: "Who saw it", href: href(`${path}/reveals`), current: tab === "reveals" },
       ]),
+    pageNews("credential", credential),
     credentialNotice(credential),
     ...content,
   );

@@ -4,6 +4,7 @@ import { gql, need, query } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { href, recall, remember, replaceAddress } from "../../core/navigation.js";
 import { can, demand } from "../../core/viewer.js";
+import { concernsCredentials, keepFresh } from "../../live/lists.js";
 import { select } from "../../ui/fields.js";
 import { card, page } from "../../ui/page.js";
 import { findCompanies, picker } from "../../ui/picker.js";
@@ -68,8 +69,8 @@ export default async function credentialList({ parameters }) {
   restrictions.learnFrom(first.nodes);
 
   /** @param {string | null} after */
-  async function load(after) {
-    const loaded = await loadCredentials({ after, ...variablesOf(choices) });
+  async function load(after, ask = query) {
+    const loaded = await loadCredentials({ after, ...variablesOf(choices) }, ask);
     restrictions.learnFrom(loaded.nodes);
     return loaded;
   }
@@ -133,6 +134,13 @@ export default async function credentialList({ parameters }) {
     restrictions.element,
     chooser("order", "Order", ORDERS),
   );
+
+  function afterwards() {
+    selection.update();
+    if (list.shown().nodes.length > 0) toolbar.hidden = false;
+  }
+
+  keepFresh(list, { needs: ["credential.fetch.many"], concerns: concernsCredentials, afterwards });
   return page({ title: "Credentials", actions: newCredentialButton() }, listTabs("all"), card({}, toolbar, list.element), selection.bar);
 }
 

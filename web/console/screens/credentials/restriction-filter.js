@@ -22,6 +22,8 @@ export function restrictionFilter(inUse, onChange) {
     for (const { restriction } of rows) {
       if (restriction) words.add(restriction);
     }
+    // Filling it again would disturb someone who has it open.
+    if (element.length === words.size + 1) return;
     const options = [...words].sort().map((word) => h("option", { value: word }, word));
     fill(element, h("option", { value: "" }, "Any restriction"), options);
     element.value = recall("restriction");

@@ -47,8 +47,8 @@ export function rowVariables() {
 }
 
 /** @param {{ after: string | null, filter: Api.CredentialFilter, orderBy?: Api.CredentialOrder }} variables */
-export async function loadCredentials(variables) {
-  return need(await query(CREDENTIALS, { ...variables, ...rowVariables() }), "credentials");
+export async function loadCredentials(variables, ask = query) {
+  return need(await ask(CREDENTIALS, { ...variables, ...rowVariables() }), "credentials");
 }
 
 /**

@@ -11,7 +11,7 @@ export class Selection {
   bar = h("div.selection-bar", { hidden: true });
   #count = h("strong", { role: "status" });
   #all = h("input", { type: "checkbox", "aria-label": "Select all" });
-  /** @type {Map<HTMLInputElement, Row>} */
+  /** By the credential's id. @type {Map<string, { box: HTMLInputElement, row: Row }>} */
   #rows = new Map();
 
   /** @param {string} [companyId] If all rows are of one company. */
@@ -35,30 +35,35 @@ export class Selection {
   /** @param {Row} row */
   #box(row) {
     if (!canMoveCredential(row)) return false;
-    const box = h("input", { type: "checkbox", "aria-label": `Select ${row.name}`, onchange: () => this.#update() });
-    this.#rows.set(box, row);
+    const box = h("input", { type: "checkbox", "aria-label": `Select ${row.name}`, onchange: () => this.update() });
+    // A row that is drawn anew, after a colleague's change, keeps its tick.
+    const earlier = this.#rows.get(row.id)?.box;
+    box.checked = Boolean(earlier?.isConnected && earlier.checked);
+    this.#rows.set(row.id, { box, row });
     return box;
   }
 
   /** @param {boolean} isTicked */
   #setAll(isTicked) {
-    for (const box of this.#rows.keys()) {
+    for (const [id, { box }] of this.#rows) {
       if (box.isConnected) box.checked = isTicked;
-      else this.#rows.delete(box);
+      else this.#rows.delete(id);
     }
-    this.#update();
+    this.update();
   }
 
   #ticked() {
-    return [...this.#rows].filter(([box]) => box.checked && box.isConnected).map(([, row]) => row);
+    return [...this.#rows.values()].filter(({ box }) => box.checked && box.isConnected).map(({ row }) => row);
   }
 
-  #update() {
+  /** Call it when rows have come or gone. */
+  update() {
     const count = this.#ticked().length;
-    const shown = [...this.#rows.keys()].filter((box) => box.isConnected).length;
+    const shown = [...this.#rows.values()].filter(({ box }) => box.isConnected).length;
     this.#all.checked = count > 0 && count === shown;
     this.#all.indeterminate = count > 0 && count < shown;
     this.bar.hidden = count === 0;
-    fill(this.#count, `${count} selected`);
+    const text = `${count} selected`;
+    if (this.#count.textContent !== text) fill(this.#count, text);
   }
 }

@@ -5,6 +5,7 @@ import { h } from "../../core/dom.js";
 import { timeAgo } from "../../core/format.js";
 import { recall, redraw, remember } from "../../core/navigation.js";
 import { can, canOn, demand } from "../../core/viewer.js";
+import { concernsCredentials, keepFresh } from "../../live/lists.js";
 import { button } from "../../ui/buttons.js";
 import { confirmDanger } from "../../ui/dialog.js";
 import { card, page } from "../../ui/page.js";
@@ -37,11 +38,11 @@ export default async function trash() {
   demand(["credential.fetch.many"]);
 
   /** @param {string | null} after */
-  async function load(after) {
+  async function load(after, ask = query) {
     // The fields only tell whether a purge would be refused.
     const withFields = can("credential.purge", "credential.fetch", "credential.fields.fetch");
     const variables = { after, search: recall("search") || null, withCompany: can("company.fetch"), withFields };
-    return need(await query(TRASH, variables), "credentials");
+    return need(await ask(TRASH, variables), "credentials");
   }
 
   const list = pagedTable({
@@ -55,6 +56,8 @@ export default async function trash() {
     ],
     empty: () => (recall("search") ? emptyState({ icon: "search", title: "Nothing in the trash matches" }) : emptyTrash()),
   });
+
+  keepFresh(list, { needs: ["credential.fetch.many"], concerns: concernsCredentials });
 
   /** @param {string} text */
   function onSearch(text) {

@@ -3,11 +3,11 @@
 import { gql, mutate, need, query } from "../../core/api.js";
 import { href, navigate } from "../../core/navigation.js";
 import { canOn, demand } from "../../core/viewer.js";
+import { watchedEdit } from "../../live/record.js";
 import { checkbox, textArea, textField } from "../../ui/fields.js";
 import { form } from "../../ui/form.js";
 import { card, page } from "../../ui/page.js";
 import { toast } from "../../ui/toast.js";
-import { versionedSubmit } from "../../ui/versioned.js";
 import { companiesCrumb } from "../companies/frame.js";
 import { DETAILS, DEVICE, READ_NODES } from "./details.js";
 
@@ -60,8 +60,7 @@ async function editDevice(id) {
   demand(["company.configurations.update"], company);
   const address = href(`devices/${id}`);
 
-  const submit = versionedSubmit({
-    version: device.version,
+  const { submit, news } = watchedEdit("device", device, {
     latest: load,
     async save(values, expectedVersion) {
       await mutate(UPDATE, { id, input: changesIn(values), expectedVersion });
@@ -72,7 +71,7 @@ async function editDevice(id) {
 
   const devices = href(`companies/${company.id}/devices`);
   const crumbs = [companiesCrumb(), { label: company.name, href: devices }, { label: device.name, href: address }];
-  const content = form({ submitLabel: "Save", submit, cancel: address }, fieldsOf(device));
+  const content = form({ submitLabel: "Save", submit, cancel: address, news }, fieldsOf(device));
   return page({ title: "Edit device", crumbs, narrow: true }, card({}, content));
 }
 

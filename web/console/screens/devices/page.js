@@ -5,6 +5,8 @@ import { h } from "../../core/dom.js";
 import { timeAgo } from "../../core/format.js";
 import { href, navigate, redraw } from "../../core/navigation.js";
 import { can, canOn, demand, lacking } from "../../core/viewer.js";
+import { keepFresh } from "../../live/lists.js";
+import { pageNews } from "../../live/record.js";
 import { button, moreMenu } from "../../ui/buttons.js";
 import { copyButton } from "../../ui/clipboard.js";
 import { confirmDanger, formDialog } from "../../ui/dialog.js";
@@ -44,7 +46,7 @@ export default async function devicePage({ id }) {
   const device = need(data, "configuration");
   const company = need(device, "company");
   const missing = lacking(["credential.fetch.many"], company);
-  const credentials = missing.length > 0 ? lockedState(missing) : credentialList(id, need(data, "credentials"));
+  const credentials = missing.length > 0 ? lockedState(missing) : credentialList(id, company.id, need(data, "credentials"));
 
   const edit = canOn(company, "company.configurations.update") && button({ label: "Edit", icon: "edit", href: href(`devices/${id}/edit`) });
   return page(
@@ -57,6 +59,7 @@ export default async function devicePage({ id }) {
       badges: !device.active && badge("Not in use"),
       actions: [newCredentialButton(company, id), edit, furtherActions(device, company, data.credentials?.nodes)],
     },
+    pageNews("device", device),
     h(
       "div.columns.device",
       h(
@@ -71,18 +74,21 @@ export default async function devicePage({ id }) {
 
 /**
  * @param {string} configurationId
+ * @param {string} companyId
  * @param {Api.CredentialPageFragment} first
  */
-function credentialList(configurationId, first) {
+function credentialList(configurationId, companyId, first) {
   const text = "A credential appears here when it names this device.";
-  return pagedTable({
+  const list = pagedTable({
     label: "Credentials",
     first,
-    load: (after) => loadCredentials({ after, filter: { configurationId } }),
+    load: (after, ask) => loadCredentials({ after, filter: { configurationId } }, ask),
     columns: credentialColumns({ showsCompany: false }),
     empty: () => emptyState({ icon: "key", title: "No credentials yet", text }),
     headless: true,
-  }).element;
+  });
+  keepFresh(list, { needs: ["credential.fetch.many"], companyId });
+  return list.element;
 }
 
 /** @param {Device} device */
