@@ -73,7 +73,8 @@ async function refusalsOf(actorId: string): Promise<number> {
 test("each list follows changes over one socket, and keeps its ticks, focus, search and menu", async (t) => {
   const company = await records.addCompany("Alder Dental");
   const router = await records.addCredential(company, { name: "Office router" });
-  const { tab, traffic } = await open(t, `companies/${company}`);
+  const { tab, traffic, heard } = await open(t, `companies/${company}`);
+  await heard("pong");
   await tab.field("Filter credentials").fill("office");
   await soon(tab, async () => assert.equal(await tab.page.evaluate("history.state?.texts?.search"), "office"));
   await tab.settled();
