@@ -14,6 +14,9 @@ const CLOCK_SLACK_MS = 4000;
 /** The last token that the server refused. @type {{ token: string, canRenew: boolean } | undefined} */
 let refused;
 
+// A token that is renewed within the second of the last one can be the very same text.
+sessionEvents.addEventListener("token", () => (refused = undefined));
+
 export function mayAsk() {
   const hasSessionEnded = refused?.token === currentToken() && !refused?.canRenew;
   return isAttended() && !hasSessionEnded && !isLeaving();
