@@ -147,7 +147,7 @@ export const ACTION_GROUPS = [
       ["audit.read", "read", "the audit log"],
       ["audit.exposed_credentials", "list", "the secrets that a user knows"],
       ["permission.check", "check", "their permissions"],
-      ["changes.follow", "read", "the changes to records"],
+      ["changes.follow", "follow", "changes to records"],
       ["node.fetch", "open", "a record by its id"],
     ],
   },
