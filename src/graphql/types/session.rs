@@ -75,6 +75,8 @@ impl SessionMutation {
     /// all that its user holds.
     async fn revoke_session(&self, ctx: &Context<'_>, id: ID) -> Option<DeletePayload> {
         unguarded(ctx, Activity::RevokeSession, |call| async move {
+            // As behind a guard, a stranger is refused before the arguments are looked at.
+            call.caller()?;
             sessions::revoke(call, SessionId::parse("id", &id)?).await?;
             Ok(DeletePayload { id })
         })

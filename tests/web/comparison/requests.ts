@@ -23,8 +23,11 @@ export interface GeneratedRequest {
   variables: string;
 }
 
-/** These hash a password, which is slow, and a request may have only one of them. */
-const PASSWORD_FIELDS = ["signIn", "changePassword", "beginMfa", "confirmMfa", "disableMfa", "updateMe"];
+/** These check a password or another proof, which is slow, and a request may have only one of them. */
+const PASSWORD_FIELDS = [
+  ...["signIn", "changePassword", "beginMfa", "confirmMfa", "disableMfa", "updateMe"],
+  ...["beginSingleSignOn", "finishSingleSignOn", "acceptInvitation"],
+];
 const MAX_DEPTH = 3;
 const IGNORED = [",", "\t", "\n", "\r\n", "\r", "\ufeff", ' # é " { \n', "#\r", "  "];
 const STRAY_TOKENS = ["{", "}", "(", ")", "[", "]", "!", "$", ":", "=", "@", "&", "|", "...", "..", "on", "query", "fragment", "null", "01", "1.", "1e", "1.5.", "1x", "-", '"', '"text"', "'", "é", "\u00a0", "#"];
