@@ -9,7 +9,7 @@ import { memory } from "./processes.js";
 import { figure, machine, median, printTable, progress } from "./report.js";
 import { nth } from "./words.js";
 
-const companies = count("BENCH_COMPANIES", 1000, 300);
+const companies = count("BENCH_COMPANIES", 1000, 1000);
 const millisEach = count("BENCH_MILLISECONDS", 1000);
 const databases = chosen("BENCH_SERVERS", DATABASES);
 

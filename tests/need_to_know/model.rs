@@ -13,6 +13,7 @@ use super::*;
 const USERS: usize = 4;
 const ROLES: usize = 4;
 const CREDENTIALS: usize = 4;
+const USUAL_SEEDS: u64 = 2;
 const STEPS: usize = 220;
 /// In seconds. Each step may let one pass.
 const LONGEST_LOAN: u64 = 6;
@@ -326,8 +327,9 @@ async fn play(seed: u64) {
         game.world = tried.world;
         game.assert_server_agrees(&context).await;
     }
+    // A further seed may by chance deal out users who can do little.
     assert!(
-        allowed.len() >= 6 && refused.len() >= 6,
+        seed >= USUAL_SEEDS || (allowed.len() >= 6 && refused.len() >= 6),
         "seed {seed} shows little: {allowed:?} {refused:?}"
     );
 }
@@ -335,7 +337,7 @@ async fn play(seed: u64) {
 /// `TTSCM_TEST_SEEDS=50` plays more games.
 #[tokio::test]
 async fn the_server_agrees_with_a_naive_model_and_no_allowed_change_raises_anyone() {
-    let seeds = std::env::var("TTSCM_TEST_SEEDS").map_or(2, |count| count.parse().unwrap());
+    let seeds = std::env::var("TTSCM_TEST_SEEDS").map_or(USUAL_SEEDS, |count| count.parse().unwrap());
     for seed in 0..seeds {
         play(seed).await;
     }

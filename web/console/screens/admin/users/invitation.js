@@ -44,7 +44,7 @@ export async function inviteAgain(user) {
 
   const text = [
     h("p", `You get a link with which they ${invitationsUse()}. It also serves for a forgotten password.`),
-    h("p", "Any earlier link stops working. Once used, it replaces how they sign in now. Their second factor stays."),
+    h("p", "Any earlier link stops working. Once used, the new one replaces how they sign in now. Their second factor stays."),
   ];
   await formDialog({ title: `Invite ${user.name} again?`, submitLabel: "Make link", submit }, text);
   if (!invitation) return;
