@@ -83,8 +83,8 @@ impl InvitationMutation {
         .await
     }
 
-    /// Sets the invited user's password, and ends their sessions. They then sign in, with their second factor if
-    /// they have one. It works whatever the `Authorization` header holds.
+    /// Sets the invited user's password, unlinks any identity at the provider, and ends their sessions. They then
+    /// sign in, with their second factor if they have one. It works whatever the `Authorization` header holds.
     async fn accept_invitation(
         &self,
         ctx: &Context<'_>,
