@@ -48,15 +48,6 @@ struct Request {
     id: String,
 }
 
-impl Request {
-    /// Returns once its refusals are in the audit log.
-    async fn finish(&self) {
-        if let Some(recording) = self.call.record_refusals() {
-            drop(recording.await);
-        }
-    }
-}
-
 impl Drop for Request {
     /// Hanging up or timing out is no way to keep a refusal out of the log.
     fn drop(&mut self) {
@@ -92,7 +83,7 @@ impl Api {
     pub async fn execute(&self, plan: Plan, call: Call, request_id: String) -> Response {
         let (request, shared) = request_for(plan.document, call, request_id);
         let response = self.schema.execute(request).await;
-        shared.finish().await;
+        shared.call.record_refusals_and_wait().await;
         response
     }
 }

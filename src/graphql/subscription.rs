@@ -74,7 +74,7 @@ impl Api {
     async fn take_turn(&self, plan: &Plan, call: Call, request_id: &str, turn: Turn) -> Response {
         let (request, shared) = super::request_for(plan.document.clone(), call, request_id.to_owned());
         let response = self.schema.execute_stream(request.data(turn)).next().await;
-        shared.finish().await;
+        shared.call.record_refusals_and_wait().await;
         response.unwrap_or_default()
     }
 }

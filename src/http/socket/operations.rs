@@ -223,9 +223,7 @@ impl Operation {
         let SignedIn { site, client, .. } = &*self.socket;
         let (call, _) = self.socket.recheck().await?;
         let taken = follower.take(&call).await;
-        if let Some(recording) = call.record_refusals() {
-            drop(recording.await);
-        }
+        call.record_refusals_and_wait().await;
         let Some(item) = taken? else { return Ok(None) };
         let response = site.api.show(plan, call, &client.request_id, item).await;
         site.metrics.count_errors(&response.errors);

@@ -29,10 +29,7 @@ pub async fn set_groups(
     }
     for member in store::user::members(&mut tx, &[id]).await? {
         let account = Account::verify(&tx.ring, tx.now, member);
-        let matched = account
-            .assignment(id)
-            .map(|held| held.matched_groups())
-            .unwrap_or_default();
+        let matched = account.groups_giving(id);
         let kept: Vec<String> = matched
             .iter()
             .filter(|group| groups.contains(group))
@@ -89,10 +86,7 @@ pub(super) async fn due_to(tx: &mut Tx<'_>, groups: &[String]) -> Result<Vec<Due
 pub(super) async fn follow(tx: &mut Tx<'_>, account: &Account, due: &[Due]) -> Result<Edit> {
     let mut edit = Edit::default();
     for Due { role, groups } in due {
-        let matched = account
-            .assignment(role.id)
-            .map(|held| held.matched_groups())
-            .unwrap_or_default();
+        let matched = account.groups_giving(role.id);
         if matched.is_empty() {
             edit.note(format!("assigned role {}", role.moniker));
         }

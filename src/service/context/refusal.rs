@@ -77,6 +77,13 @@ impl Call {
         Some(Handle::try_current().ok()?.spawn(recording.in_current_span()))
     }
 
+    /// As [`Self::record_refusals`], and returns once they are in the log.
+    pub async fn record_refusals_and_wait(&self) {
+        if let Some(recording) = self.record_refusals() {
+            drop(recording.await);
+        }
+    }
+
     /// For a failure that anyone can cause at no cost, and so could flood the log with.
     pub(in crate::service) async fn record_for_stranger(&self, event: Event) {
         if self.app.flood_gate.admits(&event, self.address) {

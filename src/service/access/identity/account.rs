@@ -162,6 +162,13 @@ impl Account {
         self.roles.iter().find(|held| held.id == role)
     }
 
+    /// Those of the role's groups that the user was in at their last sign-in.
+    pub(in crate::service) fn groups_giving(&self, role: RoleId) -> Vec<String> {
+        self.assignment(role)
+            .map(Assignment::matched_groups)
+            .unwrap_or_default()
+    }
+
     /// What the user holds now, or one of their keys does. A disabled user holds nothing.
     pub(in crate::service) fn access(&self, key: Option<GrantSource>) -> Access {
         if !self.may_sign_in() {

@@ -41,7 +41,7 @@ impl Assignment {
     }
 
     /// Those of the role's groups that the user was in at their last sign-in.
-    pub(in crate::service) fn matched_groups(&self) -> Vec<String> {
+    pub(super) fn matched_groups(&self) -> Vec<String> {
         groups_from_text(self.membership.provider_groups.as_deref())
     }
 
