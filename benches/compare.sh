@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# ttscm against Mercurius under load. docs/performance.md has the method and the options.
+# ttscm against Mercurius and a peer on Bun, under load. docs/performance.md has the method and the options.
 set -euo pipefail
 [ -z "${TTSCM_BINARY:-}" ] || TTSCM_BINARY=$(realpath -e "$TTSCM_BINARY")
 cd "$(dirname "$0")/.."

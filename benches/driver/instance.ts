@@ -81,6 +81,12 @@ export class Instance {
     this.server = await serve(this.folder, this.databaseUrl);
   }
 
+  /** Restarts it with another way to the same database. */
+  async reconnect(databaseUrl: string): Promise<void> {
+    await this.server.stop();
+    this.server = await serve(this.folder, databaseUrl);
+  }
+
   /** Another process on the same database, which the caller stops. */
   startAnother(flags: string[]): Promise<Server> {
     return serve(this.folder, this.databaseUrl, flags);

@@ -1,4 +1,4 @@
-// The data, the callers and the four requests of the comparison.
+// The data, the callers and the requests of the comparison.
 
 import { randomBytes } from "node:crypto";
 import type { Operation } from "./api.js";
@@ -11,6 +11,7 @@ const SEEDING_CONNECTIONS = 4;
 export const LARGEST_PAGE = 50;
 
 export interface Workload {
+  loginTypeId: string;
   companyIds: string[];
   credentialIds: string[];
   /** Each has a full page after it. */
@@ -30,43 +31,82 @@ const companyPage = (first: number, selection: string) => (workload: Workload) =
 export interface Request {
   name: string;
   title: string;
-  /** The node that the refused caller lacks. */
-  node: string;
   random(workload: Workload): Operation;
+  /** The node that the refused caller lacks. A mix of other requests has none. */
+  node?: string;
+  /** The action that each answer must leave in the audit log. */
+  recordedAs?: string;
+  /** The peers do not serve it. */
+  isOursAlone?: boolean;
 }
 
-export const REQUESTS: Request[] = [
-  {
-    name: "company",
-    title: "One company with its address",
-    node: "company.fetch.address",
-    random: ({ companyIds }) => ({
-      query: `query($id: ID!) { company(id: $id) { ${COMPANY} } }`,
-      variables: { id: anyOf(companyIds) },
-    }),
-  },
-  {
-    name: "companies",
-    title: "50 companies with addresses",
-    node: "company.fetch.address",
-    random: companyPage(LARGEST_PAGE, COMPANY),
-  },
-  {
-    name: "nested",
-    title: "20 companies, each with 10 credentials and their fields",
-    node: "credential.fields.fetch",
-    random: companyPage(20, `id name credentials(first: ${CREDENTIALS_EACH}) { nodes { id name ${FIELDS} } }`),
-  },
-  {
-    name: "reveal",
-    title: "An audited reveal",
-    node: "credential.secure_values.read",
-    random: ({ credentialIds }) => ({
-      query: "query($id: ID!) { credential(id: $id) { id name secureValues { key label value } } }",
-      variables: { id: anyOf(credentialIds) },
-    }),
-  },
-];
+const ONE_COMPANY: Request = {
+  name: "company",
+  title: "One company with its address",
+  node: "company.fetch.address",
+  random: ({ companyIds }) => ({
+    query: `query($id: ID!) { company(id: $id) { ${COMPANY} } }`,
+    variables: { id: anyOf(companyIds) },
+  }),
+};
+
+const PAGE: Request = {
+  name: "companies",
+  title: "50 companies with addresses",
+  node: "company.fetch.address",
+  random: companyPage(LARGEST_PAGE, COMPANY),
+};
+
+const NESTED: Request = {
+  name: "nested",
+  title: "20 companies, each with 10 credentials and their fields",
+  node: "credential.fields.fetch",
+  random: companyPage(20, `id name credentials(first: ${CREDENTIALS_EACH}) { nodes { id name ${FIELDS} } }`),
+};
+
+const REVEAL: Request = {
+  name: "reveal",
+  title: "An audited reveal",
+  node: "credential.secure_values.read",
+  recordedAs: "credential.secure_values.read",
+  random: ({ credentialIds }) => ({
+    query: "query($id: ID!) { credential(id: $id) { id name secureValues { key label value } } }",
+    variables: { id: anyOf(credentialIds) },
+  }),
+};
+
+const anyIndex = () => Math.floor(Math.random() * 1_000_000);
+
+const CREATE_COMPANY: Request = {
+  name: "create",
+  title: "`createCompany`, audited",
+  node: "company.create",
+  recordedAs: "company.create",
+  random: () => ({
+    query: "mutation($input: CreateCompanyInput!) { createCompany(input: $input) { id } }",
+    variables: { input: company(anyIndex()) },
+  }),
+};
+
+const MIX: Request = {
+  name: "mixed",
+  title: "Nine reads to one write",
+  random: (workload) => (Math.random() < 0.1 ? CREATE_COMPANY : anyOf([ONE_COMPANY, PAGE, REVEAL])).random(workload),
+};
+
+const CREATE_CREDENTIAL: Request = {
+  name: "credential",
+  title: "`createCredential`, audited",
+  recordedAs: "credential.create",
+  isOursAlone: true,
+  random: ({ companyIds, loginTypeId }) => ({
+    query: "mutation($input: CreateCredentialInput!) { createCredential(input: $input) { id } }",
+    variables: { input: credential(anyOf(companyIds), loginTypeId, anyIndex()) },
+  }),
+};
+
+/** Those that write come last, so that the others meet the data as it was seeded. */
+export const REQUESTS = [ONE_COMPANY, PAGE, NESTED, REVEAL, MIX, CREATE_COMPANY, CREATE_CREDENTIAL];
 
 function company(index: number) {
   const address = {
@@ -117,9 +157,9 @@ export async function seed(instance: Instance, companies: number): Promise<Workl
   };
   await Promise.all(Array.from({ length: SEEDING_CONNECTIONS }, fill));
 
-  const technician = await instance.createRole("bench-technician", TECHNICIAN);
+  const technician = await instance.createRole("bench-technician", [...TECHNICIAN, "company.create"]);
   while (tokens.length < CALLERS) tokens.push(await instance.newCaller(`technician${tokens.length}`, technician));
   const viewer = await instance.createRole("bench-viewer", ["[company,credential].fetch", "[company,credential].fetch.many"]);
   const refusedToken = await instance.newCaller("viewer", viewer);
-  return { companyIds, credentialIds, cursors: await pageStarts(instance), tokens, refusedToken };
+  return { loginTypeId: typeId, companyIds, credentialIds, cursors: await pageStarts(instance), tokens, refusedToken };
 }

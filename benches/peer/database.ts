@@ -1,24 +1,8 @@
-// The pool, and statements that each connection prepares once.
+// Each peer has the PostgreSQL client that is fastest on its runtime.
 
-import pg from "pg";
+/** Makes a statement that each connection prepares once. */
+export type Prepare = <Row extends object>(name: string, text: string) => (...values: unknown[]) => Promise<Row[]>;
 
-export function setting(name: string): string {
-  const value = process.env[name];
-  if (!value) throw new Error(`${name} is not set`);
-  return value;
-}
+const client = process.versions.bun ? await import("./bun/database.js") : await import("./mercurius/database.js");
 
-// Microseconds since 1970 fit a double.
-pg.types.setTypeParser(pg.types.builtins.INT8, Number);
-
-const pool = new pg.Pool({
-  connectionString: setting("DATABASE_URL"),
-  max: 16,
-  idleTimeoutMillis: 0,
-  // The session settings of ttscm.
-  options: "-c plan_cache_mode=force_generic_plan -c jit=off",
-});
-
-export function prepared<Row extends pg.QueryResultRow>(name: string, text: string) {
-  return async (...values: unknown[]): Promise<Row[]> => (await pool.query<Row>({ name, text, values })).rows;
-}
+export const prepared: Prepare = client.prepared;

@@ -1,10 +1,10 @@
 // From an access token to a caller: signatures are checked once, and the session is read for every request.
 
 import { createPublicKey, type JsonWebKey, verify } from "node:crypto";
-import mercurius from "mercurius";
 import { cached } from "./cache.js";
-import { prepared, setting } from "./database.js";
+import { prepared } from "./database.js";
 import { compile } from "./permission.js";
+import { setting } from "./settings.js";
 
 export interface Caller {
   id: string;
@@ -19,7 +19,12 @@ const SESSION_LIFETIME = 7 * 24 * MICROS_PER_HOUR;
 const jwks = (await (await fetch(setting("PEER_JWKS_URL"))).json()) as { keys: JsonWebKey[] };
 const publicKeys = new Map(jwks.keys.map((key) => [key.kid, createPublicKey({ key, format: "jwk" })]));
 
-const refusal = () => new mercurius.ErrorWithProps("the access token is invalid", { code: "UNAUTHENTICATED" }, 401);
+export class Unauthenticated extends Error {
+  /** Where Mercurius looks for the HTTP status. */
+  readonly statusCode = 401;
+}
+
+const refusal = () => new Unauthenticated("the access token is invalid");
 
 function decode<T>(part: string): T {
   try {

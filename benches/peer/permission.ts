@@ -3,6 +3,7 @@
 import { type DirectiveNode, valueFromASTUntyped } from "graphql";
 
 const NODES = [
+  "company.create",
   "company.fetch",
   "company.fetch.many",
   "company.fetch.address",

@@ -9,6 +9,14 @@ export const schema = `
     credential(id: ID!): Credential @requiresPermission(nodes: ["credential.fetch"])
   }
 
+  type Mutation {
+    createCompany(input: CreateCompanyInput!): CompanyPayload @requiresPermission(nodes: ["company.create"])
+  }
+
+  input CreateCompanyInput { name: String!, website: String, phone: String, address: AddressInput }
+  input AddressInput { line1: String, line2: String, city: String, region: String, postalCode: String, country: String }
+  type CompanyPayload { id: ID! }
+
   type Company {
     id: ID!
     name: String!

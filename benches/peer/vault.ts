@@ -1,8 +1,9 @@
 // Opens sealed values, in the format of src/crypto.
 
 import { createHmac, createSecretKey } from "node:crypto";
-import { prepared, setting } from "./database.js";
+import { prepared } from "./database.js";
 import { open, unwrapRing } from "./key-ring.js";
+import { setting } from "./settings.js";
 
 const [stored] = await prepared<{ wrapped: Buffer }>("ring", "SELECT wrapped FROM key_ring")();
 if (!stored) throw new Error("the database has no key ring");

@@ -1,13 +1,12 @@
-// The peer. One worker runs alone; more run under a primary that loads none of the server's code.
+// The peer on Node.js. One worker runs alone; more run under a primary that loads none of the server's code.
 
 import cluster from "node:cluster";
 import { once } from "node:events";
+import { WORKERS } from "../settings.js";
 
-const workers = Number(process.env.PEER_WORKERS ?? 1);
-
-if (cluster.isPrimary && workers > 1) {
+if (cluster.isPrimary && WORKERS > 1) {
   cluster.on("exit", () => process.exit(1));
-  const addresses = await Promise.all(Array.from({ length: workers }, () => once(cluster.fork(), "message")));
+  const addresses = await Promise.all(Array.from({ length: WORKERS }, () => once(cluster.fork(), "message")));
   console.log(`Serving ${addresses[0]?.[0]}/graphql`);
 } else {
   const address = await (await import("./server.js")).serve();

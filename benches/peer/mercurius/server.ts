@@ -4,10 +4,17 @@ import Fastify from "fastify";
 import type { DirectiveNode } from "graphql";
 import mercurius from "mercurius";
 import mercuriusAuth from "mercurius-auth";
-import { authenticate } from "./identity.js";
-import { missingNodes } from "./permission.js";
-import { loaders, resolvers } from "./resolvers.js";
-import { schema } from "./schema.js";
+import { authenticate } from "../identity.js";
+import { missingNodes } from "../permission.js";
+import { type Context, credentialsOfAll, resolvers } from "../resolvers.js";
+import { schema } from "../schema.js";
+
+declare module "mercurius" {
+  interface MercuriusContext extends Context {}
+}
+
+// The loaders' cache would serialise every parent to make its key.
+const loaders = { Company: { credentials: { loader: credentialsOfAll, opts: { cache: false } } } };
 
 /** Returns the server's address. Workers of one cluster get the same port. */
 export async function serve(): Promise<string> {
@@ -17,7 +24,7 @@ export async function serve(): Promise<string> {
     resolvers,
     loaders,
     jit: 1,
-    context: async (request) => ({ caller: await authenticate(request.headers.authorization) }),
+    context: async (request) => ({ caller: await authenticate(request.headers.authorization), address: () => request.ip }),
   });
   await app.register(mercuriusAuth.default, {
     authDirective: "requiresPermission",
