@@ -4,6 +4,7 @@ use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::audit::{AuditLog, FloodGate};
+use super::group_commit::GroupCommits;
 use super::{Keys, Lifetimes, Ring, Settings, SignInRules};
 use crate::Result;
 use crate::crypto::password::Hasher;
@@ -32,6 +33,7 @@ pub struct App {
     pub(in crate::service) provider: Option<Provider>,
     pub(in crate::service) hasher: Hasher,
     pub(in crate::service) audit: AuditLog,
+    pub(super) group_commits: GroupCommits,
     pub(in crate::service) lookups: Lookups,
     pub(super) flood_gate: FloodGate,
     parts: Mutex<Vec<Arc<dyn Any + Send + Sync>>>,
@@ -44,13 +46,15 @@ impl App {
             keys: Arc::new(keys),
             clock: settings.clock,
         };
+        let audit = AuditLog::spawn(core.clone());
         let provider = settings.sign_in.provider.clone();
         Arc::new(Self {
             lifetimes: settings.lifetimes,
             sign_in: settings.sign_in,
             provider: provider.map(|settings| Provider::new(settings, core.clock.clone())),
             hasher: Hasher::default(),
-            audit: AuditLog::spawn(core.clone()),
+            group_commits: GroupCommits::spawn(core.clone(), audit.chain().clone()),
+            audit,
             lookups: Lookups::spawn(&core.db),
             flood_gate: FloodGate::default(),
             parts: Mutex::default(),

@@ -3,6 +3,7 @@
 mod app;
 pub mod audit;
 mod call;
+mod group_commit;
 mod key_source;
 mod keys;
 pub(super) mod new_file;

@@ -1,14 +1,17 @@
 //! A write transaction, which commits together with its audit events.
 
 use std::ops::{Deref, DerefMut};
-use std::sync::Arc;
+use std::sync::{Arc, MutexGuard, PoisonError};
 
-use super::audit::Event;
+use tokio_util::sync::CancellationToken;
+
+use super::audit::{Event, fill_in_names};
+use super::group_commit::Loan;
 use super::{Call, Ring};
-use crate::Result;
 use crate::domain::{Timestamp, UserId};
 use crate::permission::Access;
 use crate::service::store::{Lock, Transaction, Unaudited, Writer};
+use crate::{Error, Result};
 
 /// Nothing that its lock covers changes before it ends. Dropping it rolls back.
 pub(in crate::service) struct Tx<'a> {
@@ -16,7 +19,12 @@ pub(in crate::service) struct Tx<'a> {
     /// Current for as long as the transaction lasts.
     pub ring: Arc<Ring>,
     pub now: Timestamp,
-    transaction: Transaction,
+    held: Held,
+}
+
+enum Held {
+    Alone(Transaction),
+    InGroup(Loan),
 }
 
 /// Who writes new rows, when, and under which keys. It lets rows be built before a transaction begins.
@@ -36,6 +44,32 @@ impl Call {
         self.begin_with(Lock::Records).await
     }
 
+    /// As [`Self::begin`], but it shares its commit with the mutations that wait at the same time. They wait
+    /// for it in return, so this is for a change to one record.
+    pub(in crate::service) async fn begin_in_group(&self) -> Result<Tx<'_>> {
+        let loan = self.app.group_commits.join(self.share()).await?;
+        *self.last_group() = Some(loan.group_end.clone());
+        Ok(Tx {
+            call: self,
+            ring: loan.ring.clone(),
+            now: self.now(),
+            held: Held::InGroup(loan),
+        })
+    }
+
+    /// A mutation may have failed over what another of its group wrote, such as a newer version.
+    /// The caller must not hear of that before it is durable, and there to be read.
+    pub async fn wait_for_group(&self) {
+        let end = self.last_group().take();
+        if let Some(end) = end {
+            end.cancelled().await;
+        }
+    }
+
+    fn last_group(&self) -> MutexGuard<'_, Option<CancellationToken>> {
+        self.group_end.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     pub(in crate::service) async fn begin_with(&self, lock: Lock) -> Result<Tx<'_>> {
         let transaction = self.share().begin(lock).await?;
         Tx::over(self, transaction).await
@@ -49,7 +83,7 @@ impl<'a> Tx<'a> {
             call,
             ring,
             now: call.now(),
-            transaction,
+            held: Held::Alone(transaction),
         })
     }
 
@@ -70,13 +104,20 @@ impl<'a> Tx<'a> {
         self.commit_all(event, Vec::new()).await
     }
 
-    pub async fn commit_all(self, first: Event, mut more: Vec<Event>) -> Result<()> {
-        more.insert(0, first);
-        self.call.app.audit.commit_with(self.transaction, more).await
+    pub async fn commit_all(mut self, first: Event, mut events: Vec<Event>) -> Result<()> {
+        events.insert(0, first);
+        fill_in_names(&mut self, &mut events).await?;
+        match self.held {
+            Held::Alone(transaction) => self.call.app.audit.chain().commit_with(transaction, events).await,
+            Held::InGroup(loan) => loan.commit(events).await,
+        }
     }
 
     pub async fn commit_unaudited(self, reason: Unaudited) -> Result<()> {
-        self.transaction.commit_unaudited(reason).await
+        match self.held {
+            Held::Alone(transaction) => transaction.commit_unaudited(reason).await,
+            Held::InGroup(_) => Err(Error::internal("a mutation in a group has no audit event")),
+        }
     }
 }
 
@@ -84,12 +125,18 @@ impl Deref for Tx<'_> {
     type Target = Writer;
 
     fn deref(&self) -> &Writer {
-        &self.transaction
+        match &self.held {
+            Held::Alone(transaction) => transaction,
+            Held::InGroup(loan) => &loan.writer,
+        }
     }
 }
 
 impl DerefMut for Tx<'_> {
     fn deref_mut(&mut self) -> &mut Writer {
-        &mut self.transaction
+        match &mut self.held {
+            Held::Alone(transaction) => transaction,
+            Held::InGroup(loan) => &mut loan.writer,
+        }
     }
 }

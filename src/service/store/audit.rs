@@ -6,7 +6,7 @@ use diesel::prelude::*;
 
 use super::engine::condition::any_of;
 use super::engine::paging::PagedTable;
-use super::engine::record::{ROWS_PER_INSERT, Record, record};
+use super::engine::record::{ROWS_PER_INSERT, record};
 use super::engine::select::Select;
 use super::engine::transaction::LoneWriter;
 use super::schema::audit_events;
@@ -17,6 +17,9 @@ use crate::{Error, Result};
 
 /// Up to this many events are one statement, and so atomic without a transaction.
 pub const EVENTS_PER_STATEMENT: usize = ROWS_PER_INSERT;
+
+/// Appends take turns on this lock. `0001_initial` has the trigger that takes it too.
+const LOCK_LOG: &str = "SELECT pg_advisory_xact_lock('audit_events'::regclass::oid::bigint)";
 
 record! {
     Event in audit_events {
@@ -131,7 +134,7 @@ pub async fn newest(conn: &mut Conn) -> Result<i64> {
 
 /// As [`head`], and nobody else appends until the transaction ends.
 pub async fn lock_head(transaction: &mut Transaction) -> Result<Option<(i64, Vec<u8>)>> {
-    transaction.lock_for_appending(Event::TABLE).await?;
+    transaction.lock_next(LOCK_LOG)?;
     head(transaction).await
 }
 

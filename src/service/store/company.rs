@@ -104,7 +104,7 @@ pub async fn has_contents(conn: &mut Conn, company: &Company) -> Result<bool> {
 
 pub async fn update(writer: &mut Writer, company: &Company) -> Result<()> {
     writer
-        .execute(diesel::update(companies::table.find(company.id)).set(company))
+        .defer(diesel::update(companies::table.find(company.id)).set(company.clone()))
         .await?;
     Ok(())
 }
@@ -117,7 +117,7 @@ pub async fn update_all(writer: &mut Writer, rows: &[Company]) -> Result<()> {
 
 pub async fn delete(writer: &mut Writer, company: &Company) -> Result<()> {
     writer
-        .execute(diesel::delete(companies::table.find(company.id)))
+        .defer(diesel::delete(companies::table.find(company.id)))
         .await?;
     Ok(())
 }

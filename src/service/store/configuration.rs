@@ -216,13 +216,15 @@ pub async fn page_each(
 
 pub async fn update(writer: &mut Writer, configuration: &Configuration) -> Result<()> {
     let row = configurations::table.find(configuration.id);
-    writer.execute(diesel::update(row).set(configuration)).await?;
+    writer
+        .defer(diesel::update(row).set(configuration.clone()))
+        .await?;
     Ok(())
 }
 
 pub async fn delete(writer: &mut Writer, configuration: &Configuration) -> Result<()> {
     writer
-        .execute(diesel::delete(configurations::table.find(configuration.id)))
+        .defer(diesel::delete(configurations::table.find(configuration.id)))
         .await?;
     Ok(())
 }

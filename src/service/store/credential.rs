@@ -119,8 +119,8 @@ pub fn into_rows(credentials: Vec<Credential>) -> Result<Vec<CredentialRow>> {
 
 pub async fn update(writer: &mut Writer, credential: &Credential) -> Result<()> {
     credential.require_intact()?;
-    let statement = diesel::update(credentials::table.find(credential.id)).set(&credential.row);
-    writer.execute(statement).await?;
+    let statement = diesel::update(credentials::table.find(credential.id)).set(credential.row.clone());
+    writer.defer(statement).await?;
     Ok(())
 }
 
@@ -137,18 +137,16 @@ pub async fn update_all(writer: &mut Writer, credentials: Vec<Credential>) -> Re
 pub async fn update_trashed_at(writer: &mut Writer, credential: &Credential) -> Result<()> {
     let columns = (
         credentials::trashed_at.eq(credential.trashed_at),
-        credentials::mac.eq(&credential.row.mac),
+        credentials::mac.eq(credential.row.mac.clone()),
     );
     writer
-        .execute(diesel::update(credentials::table.find(credential.id)).set(columns))
+        .defer(diesel::update(credentials::table.find(credential.id)).set(columns))
         .await?;
     Ok(())
 }
 
 /// Its versions and secure values go with it.
 pub async fn delete(writer: &mut Writer, Removable(id): Removable) -> Result<()> {
-    writer
-        .execute(diesel::delete(credentials::table.find(id)))
-        .await?;
+    writer.defer(diesel::delete(credentials::table.find(id))).await?;
     Ok(())
 }

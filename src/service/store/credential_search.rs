@@ -126,7 +126,7 @@ async fn replace_section(
         .append(end_of(Some(section)))
         .push(" + 1) WHERE ")
         .append(Sql::of(rows));
-    writer.execute(statement).await?;
+    writer.defer(statement).await?;
     Ok(())
 }
 

@@ -27,6 +27,7 @@ pub mod unscoped;
 pub mod user;
 pub mod version;
 
+pub use engine::backlog::Part as TransactionPart;
 pub use engine::bulk::Bulk;
 pub use engine::connection::{Conn, Writer};
 pub use engine::layout::Layout;
@@ -34,7 +35,7 @@ pub use engine::location::DatabaseLocation;
 pub use engine::pool::Db;
 pub use engine::record::ROWS_PER_INSERT;
 pub use engine::share::{Claimant, Share};
-pub use engine::transaction::{Lock, Snapshot, Transaction, Unaudited};
+pub use engine::transaction::{Lock, Snapshot, Transaction, Unaudited, in_turn};
 pub use engine::value::Value;
 pub use engine::{batcher, health, migrations, table_scan};
 pub use lookups::Lookups;

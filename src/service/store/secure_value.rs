@@ -69,10 +69,10 @@ pub async fn load(
 pub async fn supersede(writer: &mut Writer, credential: &Credential, keys: &[String]) -> Result<()> {
     let current = secure_values::table
         .filter(secure_values::credential_id.eq(credential.id))
-        .filter(secure_values::field_key.eq_any(keys))
+        .filter(any_of(secure_values::field_key, keys))
         .filter(secure_values::until_version.is_null());
     let statement = diesel::update(current).set(secure_values::until_version.eq(credential.version));
-    writer.execute(statement).await?;
+    writer.defer(statement).await?;
     Ok(())
 }
 

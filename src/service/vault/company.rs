@@ -174,7 +174,7 @@ pub async fn create(
         return Err(Error::MissingPermission(vec![CreateCompany::NAME.into()]));
     }
     let company = Company::new(changes, call.now())?;
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_in_group().await?;
     check_external_id(&mut tx, &company).await?;
     tx.insert(&company).await?;
     let event = call.event(permit).about_company(&company);
@@ -189,7 +189,7 @@ pub async fn update(
     changes: CompanyChanges,
     expected_version: Option<i32>,
 ) -> Result<Company> {
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_in_group().await?;
     let mut company = require(&mut tx, permit, id).await?;
     check_version("company", company.version, expected_version)?;
     let edit = company.apply(changes, tx.now)?;
@@ -206,7 +206,7 @@ pub async fn update(
 }
 
 pub async fn delete(call: &Call, permit: Permit<'_, DeleteCompany>, id: CompanyId) -> Result<()> {
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_in_group().await?;
     let company = require(&mut tx, permit, id).await?;
     if store::company::has_contents(&mut tx, &company).await? {
         return Err(Error::conflict(

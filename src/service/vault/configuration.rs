@@ -112,7 +112,7 @@ pub async fn create(
     changes: ConfigurationChanges,
 ) -> Result<Configuration> {
     let configuration = Configuration::new(company, changes, call.now())?;
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_in_group().await?;
     let company = company::require(&mut tx, permit, company).await?;
     check_external_id(&mut tx, &configuration).await?;
     tx.insert(&configuration).await?;
@@ -131,7 +131,7 @@ pub async fn update(
     changes: ConfigurationChanges,
     expected_version: Option<i32>,
 ) -> Result<Configuration> {
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_in_group().await?;
     let mut configuration = require(&mut tx, permit, id).await?;
     check_version("configuration", configuration.version, expected_version)?;
     let edit = configuration.apply(changes, tx.now)?;

@@ -48,17 +48,12 @@ impl AuditLog {
         }
     }
 
-    pub(in crate::service::context) async fn commit_with(
-        &self,
-        mut transaction: Transaction,
-        mut events: Vec<Event>,
-    ) -> Result<()> {
-        names::fill_in(&mut transaction, &mut events).await?;
-        self.chain.commit_with(transaction, events).await
+    pub(in crate::service::context) fn chain(&self) -> &Arc<Chain> {
+        &self.chain
     }
 }
 
-struct Chain {
+pub(in crate::service::context) struct Chain {
     core: Core,
     memory: Mutex<Memory>,
 }
@@ -114,13 +109,27 @@ impl Chain {
         }
     }
 
-    async fn commit_with(&self, mut transaction: Transaction, mut events: Vec<Event>) -> Result<()> {
-        let (seq, mac) = store::audit::lock_head(&mut transaction)
-            .await?
-            .unwrap_or_default();
+    pub async fn commit_with(&self, mut transaction: Transaction, events: Vec<Event>) -> Result<()> {
+        let head = self.lock(&mut transaction).await?;
+        self.commit_after(head, transaction, events).await
+    }
+
+    /// Nobody else appends from now until the transaction ends.
+    pub async fn lock(&self, transaction: &mut Transaction) -> Result<Head> {
+        let (seq, mac) = store::audit::lock_head(transaction).await?.unwrap_or_default();
         let found = Head { seq, mac };
         self.compare_with_memory(&found);
-        let head = found.extend(&self.core.keys.ring(), &mut events);
+        Ok(found)
+    }
+
+    /// `head` is what [`Self::lock`] gave this transaction.
+    pub async fn commit_after(
+        &self,
+        head: Head,
+        transaction: Transaction,
+        mut events: Vec<Event>,
+    ) -> Result<()> {
+        let head = head.extend(&self.core.keys.ring(), &mut events);
         store::audit::commit_with(transaction, &events).await?;
         self.remember(head);
         Ok(())

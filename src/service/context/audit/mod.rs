@@ -13,6 +13,8 @@ pub use activity::Activity;
 pub use chain::Head;
 pub(in crate::service) use flood_gate::{FloodGate, network_of};
 pub(in crate::service) use log::AuditLog;
+pub(super) use log::Chain;
+pub(super) use names::fill_in as fill_in_names;
 
 use super::Call;
 use crate::Result;

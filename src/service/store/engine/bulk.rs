@@ -26,8 +26,8 @@ impl Db {
         let mut conn = self.conn().await?;
         conn.close_after_use()?;
         // The transaction is idle for as long as its owner plans.
-        let patience = "SET LOCAL lock_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = '1h';";
-        let on_postgres = ["BEGIN;", patience, LOCK_IMPORT].concat();
+        let patience = "SET LOCAL lock_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = '1h'";
+        let on_postgres = ["BEGIN", patience, LOCK_IMPORT].join(";");
         let transaction = Transaction::open(conn, None, &on_postgres, BEGIN_ON_SQLITE).await?;
         Ok(Bulk {
             db: self.clone(),
@@ -41,7 +41,7 @@ impl Bulk {
     /// Rows must come after those that they refer to.
     pub async fn insert_all<R: Record>(&mut self, rows: &[R]) -> Result<()> {
         if !self.db.is_sqlite() {
-            return self.transaction.insert_all(rows).await;
+            return self.transaction.insert_into(R::TABLE, rows, "").await;
         }
         let table = R::TABLE;
         if self.staged.iter().all(|(staged, _)| *staged != table) {
@@ -77,7 +77,7 @@ impl Bulk {
         }
         transaction.turn = Some(self.db.turn(Lock::Records).await?);
         transaction
-            .script(&[TIMEOUTS, LOCK_RECORDS].concat(), &copy)
+            .script(&[TIMEOUTS, LOCK_RECORDS].join(";"), &copy)
             .await?;
         Ok(transaction)
     }

@@ -2,7 +2,6 @@
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use deadpool::managed::Object;
 use diesel::deserialize::FromSqlRow;
@@ -15,8 +14,8 @@ use diesel::sqlite::Sqlite;
 use futures_util::future::BoxFuture;
 use tokio::runtime::Handle;
 
-use super::driver::{Driver, Erased};
-use super::failure;
+use super::driver::{Driver, Statement};
+use super::link::{Link, lost};
 use super::pool::Manager;
 use super::share::Seat;
 use super::sql_builder::Sql;
@@ -33,50 +32,6 @@ pub trait Readable<Columns>: FromSqlRow<Columns, Pg> + FromSqlRow<Columns, Sqlit
 impl<Columns, T> Readable<Columns> for T where
     T: FromSqlRow<Columns, Pg> + FromSqlRow<Columns, Sqlite> + Send + 'static
 {
-}
-
-/// What the pool keeps: an open connection, and the state that it was left in.
-pub struct Link {
-    /// Taken out only to be closed.
-    driver: Option<Driver>,
-    statements: Arc<AtomicU64>,
-    /// Stays set when a statement's future is dropped or the connection fails.
-    unsettled: bool,
-    in_transaction: bool,
-    /// Set once it has settings that its next user would not expect.
-    is_for_one_use: bool,
-}
-
-impl Link {
-    pub(super) fn new(driver: Driver, statements: Arc<AtomicU64>) -> Self {
-        Self {
-            driver: Some(driver),
-            statements,
-            unsettled: false,
-            in_transaction: false,
-            is_for_one_use: false,
-        }
-    }
-
-    pub(super) fn is_reusable(&self) -> bool {
-        let is_lost = self.driver.as_ref().is_none_or(Driver::is_lost);
-        !(is_lost || self.unsettled || self.in_transaction || self.is_for_one_use)
-    }
-
-    fn start(&mut self) -> Result<&mut Driver> {
-        self.statements.fetch_add(1, Ordering::Relaxed);
-        self.unsettled = true;
-        self.driver.as_mut().ok_or_else(lost)
-    }
-
-    fn finish<T>(&mut self, outcome: Result<T>) -> Result<T> {
-        self.unsettled = matches!(outcome, Err(Error::Unavailable(_)));
-        outcome
-    }
-}
-
-fn lost() -> Error {
-    failure::unreachable("the connection was lost")
 }
 
 pub struct Conn {
@@ -101,7 +56,7 @@ impl Conn {
         }
     }
 
-    fn link(&mut self) -> Result<&mut Link> {
+    pub(super) fn link(&mut self) -> Result<&mut Link> {
         self.link
             .as_deref_mut()
             .filter(|link| !link.unsettled)
@@ -117,7 +72,7 @@ impl Conn {
         Q: AsQuery<Query: Fragment + 'static, SqlType: 'static>,
         T: Readable<Q::SqlType>,
     {
-        self.load_erased::<Q::SqlType, T>(Erased(Box::new(query.as_query())))
+        self.load_erased::<Q::SqlType, T>(Arc::new(query.as_query()))
     }
 
     /// For a query that gives at most one row.
@@ -139,16 +94,12 @@ impl Conn {
         Ok(self.load_one(query.returning::<Bool>()).await? == Some(true))
     }
 
+    /// With the query's type hidden, the drivers are compiled once for each kind of row.
     fn load_erased<Columns: 'static, T: Readable<Columns>>(
         &mut self,
-        query: Erased<'static>,
+        query: Statement,
     ) -> BoxFuture<'_, Result<Vec<T>>> {
-        Box::pin(async move {
-            let link = self.link()?;
-            let in_transaction = link.in_transaction;
-            let outcome = link.start()?.load::<Columns, T>(query, in_transaction).await;
-            link.finish(outcome)
-        })
+        Box::pin(async move { self.link()?.load::<Columns, T>(query).await })
     }
 
     /// Runs whichever script is for this database.
@@ -157,28 +108,34 @@ impl Conn {
         on_postgres: &'a str,
         on_sqlite: &'a str,
     ) -> BoxFuture<'a, Result<()>> {
-        Box::pin(async move {
-            let link = self.link()?;
-            let outcome = link.start()?.script(on_postgres, on_sqlite).await;
-            link.finish(outcome)
-        })
+        Box::pin(async move { self.link()?.script(on_postgres, on_sqlite).await })
+    }
+
+    /// Adds whichever statements are for this database to the backlog.
+    pub(super) fn defer_dialect(
+        &mut self,
+        on_postgres: &[&'static str],
+        on_sqlite: &[&'static str],
+    ) -> Result<()> {
+        let texts = match self.driver()? {
+            Driver::Postgres(_) => on_postgres,
+            Driver::Sqlite(_) => on_sqlite,
+        };
+        for text in texts {
+            self.link()?.backlog.push(Arc::new(Sql::new(text)));
+        }
+        Ok(())
+    }
+
+    pub(super) fn send_backlog(&mut self) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async move { self.link()?.send_backlog().await })
     }
 
     /// If this fails the connection is closed, which rolls back too.
     pub(super) async fn roll_back(mut self) {
-        let Some(link) = self.link.as_deref_mut().filter(|link| !link.unsettled) else {
-            return;
-        };
-        let Ok(driver) = link.start() else { return };
-        if driver.roll_back().await {
-            link.unsettled = false;
-            link.in_transaction = false;
+        if let Some(link) = self.link.as_deref_mut().filter(|link| !link.unsettled) {
+            link.roll_back().await;
         }
-    }
-
-    pub(super) fn mark_in_transaction(&mut self, in_transaction: bool) -> Result<()> {
-        self.link()?.in_transaction = in_transaction;
-        Ok(())
     }
 
     /// Keeps it from going back to the pool.
@@ -225,19 +182,45 @@ impl Writer {
         }
     }
 
-    /// Returns the number of rows touched.
+    /// Leaves a writer behind that refuses all work.
+    pub fn take(&mut self) -> Self {
+        Self {
+            conn: self.conn.take(),
+            holds_accounts_lock: self.holds_accounts_lock,
+        }
+    }
+
+    /// Returns once it has run.
     pub(in crate::service::store) fn execute<'a>(
         &'a mut self,
         statement: impl Fragment + 'a,
-    ) -> BoxFuture<'a, Result<usize>> {
-        self.execute_erased(Erased(Box::new(statement)))
+    ) -> BoxFuture<'a, Result<()>> {
+        self.execute_erased(Box::new(statement))
     }
 
-    fn execute_erased<'a>(&'a mut self, statement: Erased<'a>) -> BoxFuture<'a, Result<usize>> {
+    fn execute_erased<'a>(&'a mut self, statement: Box<dyn Fragment + 'a>) -> BoxFuture<'a, Result<()>> {
+        Box::pin(async move { self.conn.link()?.execute(&*statement).await })
+    }
+
+    /// It goes with the transaction's next read or with its commit, which then reports its failure.
+    pub(in crate::service::store) fn defer(
+        &mut self,
+        statement: impl Fragment + 'static,
+    ) -> BoxFuture<'_, Result<()>> {
+        self.defer_erased(Arc::new(statement))
+    }
+
+    fn defer_erased(&mut self, statement: Statement) -> BoxFuture<'_, Result<()>> {
         Box::pin(async move {
             let link = self.conn.link()?;
-            let outcome = link.start()?.execute(statement).await;
-            link.finish(outcome)
+            if !link.in_transaction {
+                return Err(Error::internal("a write is deferred outside a transaction"));
+            }
+            link.backlog.push(statement);
+            if link.backlog.is_full() {
+                link.send_backlog().await?;
+            }
+            Ok(())
         })
     }
 

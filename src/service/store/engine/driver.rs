@@ -10,20 +10,20 @@ use diesel::connection::LoadConnection;
 use diesel::deserialize::FromSqlRow;
 use diesel::pg::Pg;
 use diesel::query_builder::{AstPass, Query, QueryFragment, QueryId};
-use diesel::result::Error::DeserializationError;
+use diesel::result::Error::{self as DieselError, DeserializationError};
 use diesel::sql_types::Untyped;
 use diesel::sqlite::Sqlite;
 use diesel::{QueryResult, SqliteConnection};
 use diesel_async::{AsyncConnectionCore, AsyncPgConnection, SimpleAsyncConnection};
 use futures_util::future::BoxFuture;
-use futures_util::{FutureExt, TryStreamExt};
+use futures_util::{FutureExt, TryFutureExt, TryStreamExt};
 use tokio::time::timeout;
 
 use super::connection::{Fragment, Readable};
 use super::postgres::{Connected, Server};
 use super::watchdog::Watchdog;
-use super::{failure, sqlite};
-use crate::Result;
+use super::{failure, pipeline, sqlite};
+use crate::{Error, Result};
 
 /// Most statements end by themselves in this time, which spares the connection that a cancellation takes.
 const CANCEL_DELAY: Duration = Duration::from_millis(50);
@@ -36,47 +36,92 @@ pub enum Driver {
     Sqlite(sqlite::Connection),
 }
 
+/// It is shared, since it may have to be sent again.
+pub type Statement = Arc<dyn Fragment>;
+
+/// Which of several statements has failed. None after it has had any effect.
+pub struct Failure {
+    /// `None` if the connection itself has failed, and it is unknown how far they got.
+    pub place: Option<usize>,
+    pub error: Error,
+}
+
+impl Failure {
+    fn of((place, error): (usize, DieselError)) -> Self {
+        let error = failure::convert(error);
+        Self {
+            place: Some(place),
+            error,
+        }
+    }
+
+    fn of_all(error: Error) -> Self {
+        Self { place: None, error }
+    }
+}
+
 impl Driver {
+    /// Runs the statements `ahead` and then the query, in one round trip.
     pub async fn load<Columns: 'static, T: Readable<Columns>>(
         &mut self,
-        query: Erased<'static>,
+        ahead: &[Statement],
+        query: &Statement,
         in_transaction: bool,
-    ) -> Result<Vec<T>> {
+    ) -> Result<Vec<T>, Failure> {
+        let place = ahead.len();
         match self {
             Self::Postgres(postgres) => {
-                let rows = postgres.fetch(query, in_transaction).await?;
-                let decoded = rows.iter().map(<T as FromSqlRow<Columns, Pg>>::build_from_row);
-                decoded
-                    .collect::<Result<_, _>>()
-                    .map_err(|error| failure::convert(DeserializationError(error)))
+                let rows = postgres.fetch(ahead, &**query, in_transaction).await?;
+                let mut decoded = Vec::with_capacity(rows.len());
+                for row in &rows {
+                    let row = <T as FromSqlRow<Columns, Pg>>::build_from_row(row);
+                    decoded.push(row.map_err(|error| Failure::of((place, DeserializationError(error))))?);
+                }
+                Ok(decoded)
             }
             Self::Sqlite(sqlite) => {
+                let query = query.clone();
                 // Rows are decoded on the connection's thread. The wrapper's own `load` would first copy each value.
                 let read = move |connection: &mut SqliteConnection| {
                     let mut decoded = Vec::new();
-                    for row in LoadConnection::load(connection, query)? {
+                    for row in LoadConnection::load(connection, Erased(&*query))? {
                         let row = <T as FromSqlRow<Columns, Sqlite>>::build_from_row(&row?);
                         decoded.push(row.map_err(DeserializationError)?);
                     }
                     Ok(decoded)
                 };
-                sqlite.run(read).await
+                on_sqlite_after(sqlite, ahead, read).await
             }
         }
     }
 
-    /// Returns the number of rows touched.
-    pub async fn execute(&mut self, statement: Erased<'_>) -> Result<usize> {
+    /// In one round trip. They must be in a transaction, or PostgreSQL would go on after a failure.
+    pub async fn execute_all(&mut self, statements: &[Statement]) -> Result<(), Failure> {
         match self {
             Self::Postgres(postgres) => {
-                let running = postgres.connected.connection.execute_returning_count(statement);
-                postgres.watch.over(running).await
+                let running = pipeline::in_order(steps(&postgres.connected.connection, statements));
+                let outcome = postgres.watch.over(running).await;
+                outcome.map_err(Failure::of_all)?.map_err(Failure::of)
+            }
+            Self::Sqlite(sqlite) => on_sqlite_after(sqlite, statements, |_| Ok(())).await,
+        }
+    }
+
+    pub async fn execute(&mut self, statement: &dyn Fragment) -> Result<()> {
+        match self {
+            Self::Postgres(postgres) => {
+                let running = postgres
+                    .connected
+                    .connection
+                    .execute_returning_count(Erased(statement));
+                postgres.watch.over(running).await?.map_err(failure::convert)?;
             }
             Self::Sqlite(sqlite) => {
-                let running = sqlite.inner.execute_returning_count(statement);
-                sqlite.signals.interruptible(running).await
+                let running = sqlite.inner.execute_returning_count(Erased(statement));
+                sqlite.signals.interruptible(running).await?;
             }
         }
+        Ok(())
     }
 
     /// Runs whichever script is for this database.
@@ -86,7 +131,7 @@ impl Driver {
             Self::Sqlite(_) if on_sqlite.is_empty() => Ok(()),
             Self::Postgres(postgres) => {
                 let running = postgres.connected.connection.batch_execute(on_postgres);
-                postgres.watch.over(running).await
+                postgres.watch.over(running).await?.map_err(failure::convert)
             }
             Self::Sqlite(sqlite) => {
                 let running = sqlite.inner.batch_execute(on_sqlite);
@@ -117,6 +162,37 @@ impl Driver {
     }
 }
 
+/// Runs `statements` and then `work`, in one visit to the connection's thread.
+async fn on_sqlite_after<T: Send + 'static>(
+    sqlite: &mut sqlite::Connection,
+    statements: &[Statement],
+    work: impl FnOnce(&mut SqliteConnection) -> QueryResult<T> + Send + 'static,
+) -> Result<T, Failure> {
+    let statements = statements.to_vec();
+    let all = move |connection: &mut SqliteConnection| {
+        for (place, statement) in statements.iter().enumerate() {
+            if let Err(error) = diesel::Connection::execute_returning_count(connection, &Erased(&**statement))
+            {
+                return Ok(Err((place, error)));
+            }
+        }
+        Ok(work(connection).map_err(|error| (statements.len(), error)))
+    };
+    let outcome = sqlite.run(all).await;
+    outcome.map_err(Failure::of_all)?.map_err(Failure::of)
+}
+
+fn steps<'a>(
+    mut connection: &'a AsyncPgConnection,
+    statements: &[Statement],
+) -> Vec<BoxFuture<'a, QueryResult<()>>> {
+    let step = |statement: &Statement| {
+        let running = connection.execute_returning_count(Erased(&**statement));
+        running.map_ok(drop).boxed()
+    };
+    statements.iter().map(step).collect()
+}
+
 pub struct Postgres {
     connected: Connected,
     pub watch: Watch,
@@ -140,30 +216,38 @@ impl Postgres {
         })
     }
 
-    fn fetch(&mut self, query: Erased<'static>, in_transaction: bool) -> BoxFuture<'_, Result<Vec<PgRow>>> {
-        let connection = &mut self.connected.connection;
+    fn fetch<'a>(
+        &'a mut self,
+        ahead: &'a [Statement],
+        query: &'a dyn Fragment,
+        in_transaction: bool,
+    ) -> BoxFuture<'a, Result<Vec<PgRow>, Failure>> {
+        let mut connection = &self.connected.connection;
         let plans_anew = &mut self.plans_anew;
         let fetching = async move {
-            // A query that is not to be cached is one whose best plan depends on its values.
-            let needs_own_plan = !query.is_safe_to_cache_prepared(&Pg)?;
             // A rollback would undo a change of the setting, so a transaction keeps the one that it has.
-            if needs_own_plan != *plans_anew && !in_transaction {
-                *plans_anew = needs_own_plan;
-                let mode = if needs_own_plan {
-                    "auto"
-                } else {
-                    "force_generic_plan"
-                };
-                connection
-                    .batch_execute(&format!("SET plan_cache_mode = {mode}"))
-                    .await?;
+            if !in_transaction {
+                let choosing = choose_planning(connection, plans_anew, query);
+                choosing.await.map_err(|error| (0, error))?;
             }
-            AsyncConnectionCore::load(connection, query)
-                .await?
-                .try_collect()
-                .await
+            let mut rows = Vec::new();
+            let mut steps = steps(connection, ahead);
+            let loading = AsyncConnectionCore::load(&mut connection, Erased(query));
+            steps.push(Box::pin(async {
+                rows = loading.await?.try_collect().await?;
+                Ok(())
+            }));
+            pipeline::in_order(steps).await?;
+            Ok(rows)
         };
-        self.watch.over(fetching).boxed()
+        let watch = &self.watch;
+        Box::pin(async move {
+            watch
+                .over(fetching)
+                .await
+                .map_err(Failure::of_all)?
+                .map_err(Failure::of)
+        })
     }
 
     /// Closing alone would leave the server at work, or waiting for a lock, on a statement that nobody wants.
@@ -187,6 +271,27 @@ impl Postgres {
     }
 }
 
+/// A query that is not to be cached is one whose best plan depends on its values.
+async fn choose_planning(
+    mut connection: &AsyncPgConnection,
+    plans_anew: &mut bool,
+    query: &dyn Fragment,
+) -> QueryResult<()> {
+    let needs_own_plan = !Erased(query).is_safe_to_cache_prepared(&Pg)?;
+    if needs_own_plan == *plans_anew {
+        return Ok(());
+    }
+    *plans_anew = needs_own_plan;
+    let mode = if needs_own_plan {
+        "auto"
+    } else {
+        "force_generic_plan"
+    };
+    connection
+        .batch_execute(&format!("SET plan_cache_mode = {mode}"))
+        .await
+}
+
 /// A connection's place with the watchdog. Without one, a statement may take as long as it likes.
 #[derive(Default)]
 pub struct Watch {
@@ -196,13 +301,13 @@ pub struct Watch {
 }
 
 impl Watch {
-    async fn over<T>(&self, statement: impl Future<Output = QueryResult<T>>) -> Result<T> {
+    async fn over<T>(&self, statement: impl Future<Output = T>) -> Result<T> {
         let Some(watchdog) = &self.watchdog else {
-            return statement.await.map_err(failure::convert);
+            return Ok(statement.await);
         };
         tokio::select! {
             biased;
-            outcome = statement => outcome.map_err(failure::convert),
+            outcome = statement => Ok(outcome),
             () = watchdog.until_hopeless(self.backend.as_deref()) => Err(failure::STALLED),
         }
     }
@@ -216,7 +321,7 @@ impl Watch {
 }
 
 /// Hides a query's type, so that the drivers are compiled once rather than for each query.
-pub struct Erased<'a>(pub Box<dyn Fragment + 'a>);
+struct Erased<'a>(&'a dyn Fragment);
 
 impl QueryId for Erased<'_> {
     type QueryId = ();
@@ -229,12 +334,12 @@ impl Query for Erased<'_> {
 
 impl QueryFragment<Pg> for Erased<'_> {
     fn walk_ast<'b>(&'b self, out: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
-        QueryFragment::<Pg>::walk_ast(&*self.0, out)
+        QueryFragment::<Pg>::walk_ast(self.0, out)
     }
 }
 
 impl QueryFragment<Sqlite> for Erased<'_> {
     fn walk_ast<'b>(&'b self, out: AstPass<'_, 'b, Sqlite>) -> QueryResult<()> {
-        QueryFragment::<Sqlite>::walk_ast(&*self.0, out)
+        QueryFragment::<Sqlite>::walk_ast(self.0, out)
     }
 }

@@ -1,5 +1,6 @@
 //! What runs the tables' queries on SQLite and PostgreSQL. It knows no table of the product.
 
+pub mod backlog;
 pub mod backup_value;
 pub mod batcher;
 pub mod bulk;
@@ -10,10 +11,12 @@ mod failure;
 pub mod health;
 mod id_columns;
 pub mod layout;
+mod link;
 pub mod location;
 pub mod migrations;
 mod order;
 pub mod paging;
+mod pipeline;
 pub mod pool;
 mod postgres;
 pub mod record;

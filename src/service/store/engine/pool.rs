@@ -8,8 +8,9 @@ use anyhow::anyhow;
 use deadpool::managed::{Metrics, Pool, PoolError, QueueMode, RecycleError, RecycleResult, TimeoutType};
 use futures_util::future::BoxFuture;
 
-use super::connection::{Conn, Link};
+use super::connection::Conn;
 use super::driver::{Driver, Postgres};
+use super::link::Link;
 use super::location::DatabaseLocation;
 use super::share::{Seat, Shares};
 use super::transaction::Queues;

@@ -1,5 +1,7 @@
 //! A struct for each table's rows, and inserting any number of them.
 
+use std::borrow::Cow;
+
 use diesel::QueryResult;
 use diesel::backend::Backend;
 use diesel::pg::Pg;
@@ -13,8 +15,10 @@ use crate::Result;
 pub const ROWS_PER_INSERT: usize = 256;
 /// A statement is cached for each number of rows up to this, and for a full one.
 const CACHED_ROWS: usize = 16;
+/// Up to this many rows are worth a copy, which lets their insert be deferred.
+const DEFERRED_ROWS: usize = 64;
 
-pub trait Record: Readable<Self::Columns> + BindColumns<Pg> + BindColumns<Sqlite> + Sync + Sized {
+pub trait Record: Readable<Self::Columns> + BindColumns<Pg> + BindColumns<Sqlite> + Clone + Sync {
     type Columns;
     const TABLE: &'static str;
     /// Each name qualified by the table's, joined by commas.
@@ -88,12 +92,12 @@ macro_rules! record {
 pub(in crate::service::store) use record;
 
 /// Diesel's own batch insert has no form that both databases run.
-pub struct Insert<'a, R> {
+struct Insert<'a, R: Clone> {
     /// The record's own table, or one with the same columns.
-    pub table: &'a str,
-    pub rows: &'a [R],
+    table: &'a str,
+    rows: Cow<'a, [R]>,
     /// What follows the values, such as `ON CONFLICT`.
-    pub ending: &'a str,
+    ending: &'a str,
 }
 
 impl<DB: Backend, R: Record + BindColumns<DB>> QueryFragment<DB> for Insert<'_, R> {
@@ -123,7 +127,19 @@ impl Writer {
     }
 
     pub async fn insert_all<R: Record>(&mut self, rows: &[R]) -> Result<()> {
-        self.insert_into(R::TABLE, rows, "").await
+        // Outside a transaction, only one statement is atomic.
+        if rows.len() > DEFERRED_ROWS || !self.link()?.in_transaction {
+            return self.insert_into(R::TABLE, rows, "").await;
+        }
+        for rows in rows.chunks(CACHED_ROWS) {
+            let insert = Insert {
+                table: R::TABLE,
+                rows: Cow::Owned(rows.to_vec()),
+                ending: "",
+            };
+            self.defer(insert).await?;
+        }
+        Ok(())
     }
 
     /// Sets `columns` in the rows that `key` finds, and inserts any that it does not find.
@@ -153,6 +169,7 @@ impl Writer {
         ending: &str,
     ) -> Result<()> {
         for rows in rows.chunks(ROWS_PER_INSERT) {
+            let rows = Cow::Borrowed(rows);
             self.execute(Insert { table, rows, ending }).await?;
         }
         Ok(())

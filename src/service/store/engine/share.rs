@@ -14,7 +14,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use super::connection::Conn;
 use super::failure::BUSY;
 use super::pool::Db;
-use super::transaction::{Lock, TURN_TIMEOUT, Transaction};
+use super::transaction::{Lock, Transaction, in_turn};
 use crate::Result;
 use crate::domain::UserId;
 
@@ -106,20 +106,21 @@ impl Share {
         self.db.conn_on(Some(seat)).await
     }
 
-    /// Waits behind the caller's own writes first, and only then behind those of others.
     pub async fn begin(&self, lock: Lock) -> Result<Transaction> {
+        let place = self.place_in_queue(lock).await?;
+        let mut transaction = self.db.begin(lock).await?;
+        transaction.callers_place = Some(place);
+        Ok(transaction)
+    }
+
+    /// A write waits here behind its caller's own, and only then behind those of others.
+    pub async fn place_in_queue(&self, lock: Lock) -> Result<OwnedSemaphorePermit> {
         let places = if lock == Lock::Accounts {
             &self.of_caller.for_accounts
         } else {
             &self.of_caller.for_records
         };
-        let waiting = tokio::time::timeout(TURN_TIMEOUT, places.clone().acquire_owned());
-        let Ok(Ok(place)) = waiting.await else {
-            return Err(BUSY);
-        };
-        let mut transaction = self.db.begin(lock).await?;
-        transaction.callers_place = Some(place);
-        Ok(transaction)
+        in_turn(places.clone().acquire_owned()).await?.map_err(|_| BUSY)
     }
 
     /// The request's limit comes first, so a caller's other requests wait behind only a few of its fields.

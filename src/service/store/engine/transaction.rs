@@ -12,27 +12,28 @@ use std::time::Duration;
 use tokio::runtime::Handle;
 use tokio::sync::{Mutex, OwnedMutexGuard, OwnedSemaphorePermit};
 
+use super::backlog::Part;
 use super::connection::{Conn, Writer};
 use super::driver::{Driver, Watch};
 use super::failure::BUSY;
 use super::pool::Db;
 use crate::Result;
 
-pub(super) const TURN_TIMEOUT: Duration = Duration::from_secs(60);
+const TURN_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// The timeouts keep a frozen instance from holding up the others for good.
-pub(super) const TIMEOUTS: &str =
-    "SET LOCAL lock_timeout = '60s'; SET LOCAL idle_in_transaction_session_timeout = '60s';";
+pub(super) const TIMEOUTS: &str = "SELECT set_config('lock_timeout', '60s', true),
+    set_config('idle_in_transaction_session_timeout', '60s', true)";
 pub(super) const LOCK_RECORDS: &str =
-    "SELECT pg_advisory_xact_lock(hashtext('ttscm'), hashtext(current_schema()));";
+    "SELECT pg_advisory_xact_lock(hashtext('ttscm'), hashtext(current_schema()))";
 const LOCK_ACCOUNTS: &str =
-    "SELECT pg_advisory_xact_lock(hashtext('ttscm accounts'), hashtext(current_schema()));";
+    "SELECT pg_advisory_xact_lock(hashtext('ttscm accounts'), hashtext(current_schema()))";
 pub(super) const LOCK_IMPORT: &str =
-    "SELECT pg_advisory_xact_lock(hashtext('ttscm import'), hashtext(current_schema()));";
+    "SELECT pg_advisory_xact_lock(hashtext('ttscm import'), hashtext(current_schema()))";
 /// A running import holds the rows that it builds on. A writer that waited for one of them would make
 /// all the writers behind it wait for the import, so it gives up instead.
 const YIELD_TO_IMPORT: &str = "SELECT set_config('lock_timeout', '300ms', true)
-    WHERE NOT pg_try_advisory_xact_lock_shared(hashtext('ttscm import'), hashtext(current_schema()));";
+    WHERE NOT pg_try_advisory_xact_lock_shared(hashtext('ttscm import'), hashtext(current_schema()))";
 
 /// What a transaction is going to change.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -86,16 +87,24 @@ pub(in crate::service::store) struct LoneWriter {
     _turn: Option<Turn>,
 }
 
+/// Limits a writer's wait in a queue.
+pub async fn in_turn<T>(waiting: impl Future<Output = T>) -> Result<T> {
+    tokio::time::timeout(TURN_TIMEOUT, waiting)
+        .await
+        .map_err(|_| BUSY)
+}
+
 impl Db {
+    /// The transaction begins, and takes the lock, in the round trip of its first statement.
     pub async fn begin(&self, lock: Lock) -> Result<Transaction> {
-        let script = match lock {
-            Lock::Records => ["BEGIN;", TIMEOUTS, LOCK_RECORDS, YIELD_TO_IMPORT].concat(),
-            Lock::Accounts => ["BEGIN;", TIMEOUTS, LOCK_ACCOUNTS].concat(),
-            Lock::Everything => ["BEGIN;", TIMEOUTS, LOCK_RECORDS, LOCK_ACCOUNTS, YIELD_TO_IMPORT].concat(),
+        let on_postgres: &[&str] = match lock {
+            Lock::Records => &["BEGIN", TIMEOUTS, LOCK_RECORDS, YIELD_TO_IMPORT],
+            Lock::Accounts => &["BEGIN", TIMEOUTS, LOCK_ACCOUNTS],
+            Lock::Everything => &["BEGIN", TIMEOUTS, LOCK_RECORDS, LOCK_ACCOUNTS, YIELD_TO_IMPORT],
         };
         let turn = self.turn(lock).await?;
-        let mut transaction =
-            Transaction::open(self.conn().await?, Some(turn), &script, "BEGIN IMMEDIATE").await?;
+        let mut transaction = Transaction::on(self.conn().await?, Some(turn))?;
+        transaction.defer_dialect(on_postgres, &["BEGIN IMMEDIATE"])?;
         transaction.holds_accounts_lock = lock != Lock::Records;
         Ok(transaction)
     }
@@ -103,13 +112,9 @@ impl Db {
     /// For audit events alone. On PostgreSQL it waits for no other kind of writer.
     pub async fn begin_append(&self) -> Result<Transaction> {
         let turn = self.turn_on_sqlite().await?;
-        Transaction::open(
-            self.conn().await?,
-            turn,
-            &["BEGIN;", TIMEOUTS].concat(),
-            "BEGIN IMMEDIATE",
-        )
-        .await
+        let mut transaction = Transaction::on(self.conn().await?, turn)?;
+        transaction.defer_dialect(&["BEGIN"], &["BEGIN IMMEDIATE"])?;
+        Ok(transaction)
     }
 
     /// For changing the tables' layout. It takes as long as it needs, and waits as long for another instance's.
@@ -124,13 +129,13 @@ impl Db {
             postgres.watch = Watch::default();
         }
         let on_postgres = [
-            "BEGIN;",
+            "BEGIN",
             TIMEOUTS,
-            "SET LOCAL lock_timeout = 0; SET LOCAL statement_timeout = 0;",
+            "SET LOCAL lock_timeout = 0; SET LOCAL statement_timeout = 0",
             LOCK_RECORDS,
             LOCK_ACCOUNTS,
         ]
-        .concat();
+        .join(";");
         let on_sqlite = "PRAGMA foreign_keys = OFF; PRAGMA cache_size = -32768; BEGIN IMMEDIATE";
         let mut transaction = Transaction::open(conn, Some(turn), &on_postgres, on_sqlite).await?;
         transaction.holds_accounts_lock = true;
@@ -159,9 +164,7 @@ impl Db {
         } else {
             &queues.records
         };
-        tokio::time::timeout(TURN_TIMEOUT, queue.clone().lock_owned())
-            .await
-            .map_err(|_| BUSY)
+        in_turn(queue.clone().lock_owned()).await
     }
 
     async fn turn_on_sqlite(&self) -> Result<Option<Turn>> {
@@ -173,14 +176,8 @@ impl Db {
 }
 
 impl Transaction {
-    pub(super) async fn open(
-        mut conn: Conn,
-        turn: Option<Turn>,
-        on_postgres: &str,
-        on_sqlite: &str,
-    ) -> Result<Self> {
-        conn.mark_in_transaction(true)?;
-        conn.script(on_postgres, on_sqlite).await?;
+    fn on(mut conn: Conn, turn: Option<Turn>) -> Result<Self> {
+        conn.link()?.in_transaction = true;
         Ok(Self {
             writer: Writer::new(conn),
             turn,
@@ -189,12 +186,47 @@ impl Transaction {
         })
     }
 
-    /// Takes the lock on which appends to the audit log take turns. `0001_initial` has the trigger that takes it too.
-    pub(in crate::service::store) async fn lock_for_appending(&mut self, table: &'static str) -> Result<()> {
-        let script = format!(
-            "SET LOCAL lock_timeout = '60s'; SELECT pg_advisory_xact_lock('{table}'::regclass::oid::bigint)"
-        );
-        self.script(&script, "").await
+    /// Begins at once, with whichever script is for this database.
+    pub(super) async fn open(
+        conn: Conn,
+        turn: Option<Turn>,
+        on_postgres: &str,
+        on_sqlite: &str,
+    ) -> Result<Self> {
+        let mut transaction = Self::on(conn, turn)?;
+        transaction.script(on_postgres, on_sqlite).await?;
+        Ok(transaction)
+    }
+
+    /// Takes one more of PostgreSQL's locks before the next statement, and waits for it even during an import.
+    pub(in crate::service::store) fn lock_next(&mut self, statement: &'static str) -> Result<()> {
+        self.defer_dialect(&[TIMEOUTS, statement], &[])
+    }
+
+    /// Hands its connection to one of the mutations that share it, until [`Self::take_back`].
+    pub fn lend(&mut self) -> Result<(Part, Writer)> {
+        let part = self.link()?.backlog.open_part();
+        Ok((part, self.writer.take()))
+    }
+
+    /// Unless the part `is_kept`, nothing of it stays. An error means that the whole transaction is lost.
+    pub fn take_back(&mut self, writer: Writer, is_kept: bool) -> Result<()> {
+        self.writer = writer;
+        let backlog = &mut self.link()?.backlog;
+        if is_kept {
+            backlog.keep_open_part();
+        } else {
+            backlog.undo_open_part();
+        }
+        backlog.to_send()?;
+        Ok(())
+    }
+
+    /// Whether the last writes of a kept part went through. That is known after the next read.
+    pub fn outcome_of(&mut self, part: Part) -> Result<()> {
+        let backlog = &self.link()?.backlog;
+        backlog.check_decided()?;
+        backlog.failure_of(part).map_or(Ok(()), Err)
     }
 
     pub async fn commit_unaudited(self, _reason: Unaudited) -> Result<()> {
@@ -203,8 +235,11 @@ impl Transaction {
 
     /// Outside the store, a commit takes its audit events or a reason to have none.
     pub(in crate::service::store) async fn commit(mut self) -> Result<()> {
-        self.script("COMMIT", "COMMIT").await?;
-        self.mark_in_transaction(false)?;
+        // Behind a write that fails, PostgreSQL takes a commit for a rollback of all parts.
+        self.link()?.backlog.check_decided()?;
+        self.defer_dialect(&["COMMIT"], &["COMMIT"])?;
+        self.send_backlog().await?;
+        self.link()?.end_transaction();
         self.is_open = false;
         Ok(())
     }

@@ -27,7 +27,7 @@ pub async fn create(
     permit: Permit<'_, CreateCredential>,
     new: NewCredential,
 ) -> Result<Credential> {
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_in_group().await?;
     let company = company::require(&mut tx, permit, new.company).await?;
     let kind = credential_type::require(&mut tx, new.kind).await?;
     let owner = Owner {
@@ -57,7 +57,7 @@ pub async fn update(
     changes: CredentialChanges,
     expected_version: Option<i32>,
 ) -> Result<Credential> {
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_in_group().await?;
     let credential = require_live(&mut tx, permit, id).await?;
     let mut revision = Revision::after(&tx.author(), credential.clone())?;
     check_version("credential", credential.version, expected_version)?;
@@ -74,7 +74,7 @@ pub async fn update_fields(
     mut fields: Vec<FieldValue>,
     expected_version: Option<i32>,
 ) -> Result<Credential> {
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_in_group().await?;
     let credential = require_live(&mut tx, permit, id).await?;
     let mut revision = Revision::after(&tx.author(), credential.clone())?;
     check_version("credential", credential.version, expected_version)?;
@@ -114,7 +114,7 @@ pub async fn revert(
     id: CredentialId,
     version: i32,
 ) -> Result<Credential> {
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_in_group().await?;
     let version = i64::from(version);
     let credential = require_live(&mut tx, permit, id).await?;
     let mut revision = Revision::after(&tx.author(), credential.clone())?;

@@ -10,7 +10,7 @@ use crate::service::vault::credential_type::{self, CredentialType};
 use crate::{Error, Result};
 
 pub async fn trash(call: &Call, permit: Permit<'_, TrashCredential>, id: CredentialId) -> Result<()> {
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_in_group().await?;
     let credential = require_live(&mut tx, permit, id).await?;
     let credential = credential.with_trashed_at(&tx.ring, &call.caller()?.access, Some(tx.now))?;
     store::credential::update_trashed_at(&mut tx, &credential).await?;
@@ -23,7 +23,7 @@ pub async fn restore(
     permit: Permit<'_, RestoreCredential>,
     id: CredentialId,
 ) -> Result<Credential> {
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_in_group().await?;
     let credential = require_trashed(&mut tx, permit, id).await?;
     let credential = credential.with_trashed_at(&tx.ring, &call.caller()?.access, None)?;
     store::credential::update_trashed_at(&mut tx, &credential).await?;
@@ -33,7 +33,7 @@ pub async fn restore(
 }
 
 pub async fn purge(call: &Call, permit: Permit<'_, PurgeCredential>, id: CredentialId) -> Result<()> {
-    let mut tx = call.begin().await?;
+    let mut tx = call.begin_in_group().await?;
     let credential = require_trashed(&mut tx, permit, id).await?;
     let held = store::secure_value::load(&mut tx, permit.reach(), &[&credential], 1..=i64::MAX).await?;
     let kind = credential_type::require_row(&mut tx, credential.type_id).await?;
