@@ -2,7 +2,7 @@
 // The credentials have no secrets and no versions: lookups, pages and search read neither.
 
 import { createSecretKey, type KeyObject } from "node:crypto";
-import { unwrapRing } from "../peer/key-ring.js";
+import { type KeyRing, unwrapRing } from "../peer/key-ring.js";
 import { type Instance, MASTER_KEY } from "./instance.js";
 import { type Covered, rowMac } from "./row-mac.js";
 import { ACCOUNTS, PLACES, SYSTEMS, TRADES, VENDORS } from "./words.js";
@@ -105,9 +105,10 @@ async function addCredentials(instance: Instance, key: KeyObject, companies: num
     SELECT ${covered}, 1, coalesce(expires_at, ${NEVER}), ${mac}, sort_name, ${SEARCH_TEXT} FROM named;`);
 }
 
-const DIALECTS = {
+export const DIALECTS = {
   postgres: {
-    indexes: `SELECT indexname, indexdef || ';' FROM pg_indexes WHERE tablename = 'credentials' AND indexname NOT LIKE '%_pkey';`,
+    indexes: (table: string) =>
+      `SELECT indexname, indexdef || ';' FROM pg_indexes WHERE tablename = '${table}' AND indexname NOT LIKE '%_pkey';`,
     // A replica checks no foreign keys.
     before: "SET session_replication_role = replica; SET maintenance_work_mem = '512MB'; SET work_mem = '256MB';",
     // Autovacuum would do this by itself, but in the middle of the measurements.
@@ -116,8 +117,8 @@ const DIALECTS = {
     keyRing: "SELECT encode(wrapped, 'hex') FROM key_ring;",
   },
   sqlite: {
-    indexes: `SELECT name, replace(sql, char(10), ' ') || ';' FROM sqlite_schema
-      WHERE type = 'index' AND tbl_name = 'credentials' AND sql IS NOT NULL;`,
+    indexes: (table: string) => `SELECT name, replace(sql, char(10), ' ') || ';' FROM sqlite_schema
+      WHERE type = 'index' AND tbl_name = '${table}' AND sql IS NOT NULL;`,
     before: "PRAGMA cache_size = -500000; PRAGMA temp_store = MEMORY; PRAGMA synchronous = OFF;",
     after: "PRAGMA synchronous = FULL; PRAGMA wal_checkpoint(TRUNCATE);",
     bytes: (value: Buffer) => `X'${value.toString("hex")}'`,
@@ -125,17 +126,25 @@ const DIALECTS = {
   },
 };
 
-/** Indexes are built after the rows, from the database's own definitions of them. */
+export async function keyRingOf(instance: Instance): Promise<KeyRing> {
+  return unwrapRing(MASTER_KEY, Buffer.from(await instance.sql(DIALECTS[instance.database].keyRing), "hex"));
+}
+
+/** The table's indexes are built after its rows, from the database's own definitions of them. */
+export async function withoutIndexes(instance: Instance, table: string, addRows: () => Promise<unknown>): Promise<void> {
+  const { indexes, before, after } = DIALECTS[instance.database];
+  const definitions = (await instance.sql(indexes(table))).split("\n").map((line) => line.split(/\|(.*)/));
+  await instance.sql(definitions.map(([name]) => `DROP INDEX ${name};`).join("\n"));
+  await addRows();
+  await instance.sql([before, ...definitions.map(([, definition]) => definition), after].join("\n"));
+}
+
 export async function fill(instance: Instance, companies: number, typeId: string): Promise<void> {
-  const { indexes, before, after, keyRing } = DIALECTS[instance.database];
-  const definitions = (await instance.sql(indexes)).split("\n").map((line) => line.split(/\|(.*)/));
-  const drops = definitions.map(([name]) => `DROP INDEX ${name};`);
-  const creations = definitions.map(([, definition]) => definition);
-  const ring = unwrapRing(MASTER_KEY, Buffer.from(await instance.sql(keyRing), "hex"));
-  const key = createSecretKey(ring.row_mac, "base64");
-  await instance.sql([before, ...drops, companyRows(companies), deviceRows(companies)].join("\n"));
-  for (let first = 0; first < companies * CREDENTIALS_EACH; first += SIGNED_AT_ONCE) {
-    await addCredentials(instance, key, companies, typeId, first);
-  }
-  await instance.sql([before, ...creations, after].join("\n"));
+  const key = createSecretKey((await keyRingOf(instance)).row_mac, "base64");
+  await withoutIndexes(instance, "credentials", async () => {
+    await instance.sql([DIALECTS[instance.database].before, companyRows(companies), deviceRows(companies)].join("\n"));
+    for (let first = 0; first < companies * CREDENTIALS_EACH; first += SIGNED_AT_ONCE) {
+      await addCredentials(instance, key, companies, typeId, first);
+    }
+  });
 }

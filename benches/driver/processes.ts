@@ -83,3 +83,9 @@ export function memory(pid: number): { rss: number; pss: number } {
   const total = (line: RegExp) => sum(rollups.map((rollup) => Number(line.exec(rollup)?.[1] ?? 0))) / 1024;
   return { rss: total(/^Rss:\s+(\d+)/m), pss: total(/^Pss:\s+(\d+)/m) };
 }
+
+/** The RSS in MiB of each running child that has `argument` on its command line. */
+export function memoryOfChild(argument: string): number[] {
+  const matching = [...children].filter(({ spawnargs }) => spawnargs.includes(argument));
+  return matching.flatMap(({ pid }) => (pid ? [memory(pid).rss] : [])).filter((rss) => rss > 0);
+}

@@ -1,8 +1,8 @@
-// The MAC of a credential's row, as src/service/store/checked/credential.rs makes it.
+// The MACs of a credential's row and of an audit event, as src/service makes them.
 
 import { createHmac, type KeyObject } from "node:crypto";
 
-const PURPOSE = 16n;
+const PURPOSES = { event: 13n, credential: 16n };
 const NONE = number(-1n);
 
 /** What the MAC covers of a credential in its first version, outside the trash and without a restriction. */
@@ -21,7 +21,7 @@ export type Covered = [
 ];
 
 function number(value: bigint): Buffer {
-  const bytes = Buffer.alloc(8);
+  const bytes = Buffer.allocUnsafe(8);
   bytes.writeBigInt64BE(value);
   return bytes;
 }
@@ -36,9 +36,64 @@ export function rowMac(key: KeyObject, row: Covered): Buffer {
   const [id, company, type, createdAt, updatedAt, name, description, folder, device, expiresAt, values] = row;
   const [version, trashedAt, restriction] = [number(1n), NONE, NONE];
   const parts = [
-    [number(PURPOSE), uuid(id), uuid(company), uuid(type), version],
+    [number(PURPOSES.credential), uuid(id), uuid(company), uuid(type), version],
     [instant(createdAt), instant(updatedAt), trashedAt, restriction],
     [text(name), text(description), text(folder), uuid(device), instant(expiresAt), text(values)],
   ];
   return createHmac("sha256", key).update(Buffer.concat(parts.flat())).digest();
+}
+
+/** An audit event of one occurrence, by a session. An empty text stands for NULL. */
+export interface AuditEvent {
+  seq: number;
+  at: number;
+  action: string;
+  allowed: boolean;
+  actor: string;
+  actorName: string;
+  company: string;
+  target: string;
+  version: number | null;
+  address: string;
+  detail: string;
+  targetType: string;
+  targetName: string;
+  companyName: string;
+}
+
+/** Millions of events are signed, so their bytes are put together in one buffer. */
+const scratch = Buffer.alloc(4096);
+
+export function eventMac(key: KeyObject, previous: Buffer, event: AuditEvent): Buffer {
+  let end = 0;
+  const putNumber = (value: number) => {
+    scratch.writeInt32BE(Math.floor(value / 2 ** 32), end);
+    end = scratch.writeUInt32BE(value >>> 0, end + 4);
+  };
+  const putText = (value: string, encoding: "latin1" | "hex" = "latin1") => {
+    const length = scratch.write(value, end + 8, encoding);
+    putNumber(value ? length : -1);
+    end += length;
+  };
+  const putId = (id: string) => putText(id.replaceAll("-", ""), "hex");
+  const putFramedNumber = (value: number | null) => (value === null ? [-1] : [8, value]).forEach(putNumber);
+
+  putNumber(Number(PURPOSES.event));
+  putNumber(previous.length);
+  end += previous.copy(scratch, end);
+  putNumber(event.seq);
+  putFramedNumber(event.at);
+  putText(event.action);
+  putNumber(Number(event.allowed));
+  putId(event.actor);
+  putText(event.actorName);
+  putId("");
+  putId(event.company);
+  putText(event.target);
+  putFramedNumber(event.version);
+  putText(event.address);
+  putText(event.detail);
+  putNumber(1);
+  for (const name of [event.targetType, event.targetName, event.companyName]) putText(name);
+  return createHmac("sha256", key).update(scratch.subarray(0, end)).digest();
 }

@@ -89,6 +89,11 @@ impl PageRequest {
             with_total,
         })
     }
+
+    /// Whether a list that gave this many rows for it has no others.
+    pub fn is_whole_list(&self, rows: usize) -> bool {
+        self.after.is_none() && rows <= self.first
+    }
 }
 
 /// The number in a cursor of a list that has the newest first.

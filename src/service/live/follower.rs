@@ -184,7 +184,7 @@ impl Events {
         let mut conn = call.conn().await?;
         let filter = self.filter.clone();
         let events =
-            store::audit::oldest(&mut conn, permit.reach(), filter, numbers, EVENTS_PER_READ).await?;
+            store::audit_list::oldest(&mut conn, permit.reach(), filter, numbers, EVENTS_PER_READ).await?;
         self.position = match events.last() {
             Some(last) if events.len() as i64 == EVENTS_PER_READ => last.seq,
             _ => end.max(self.position),

@@ -1,18 +1,13 @@
 //! Audit events. They are only ever appended.
 
-use std::ops::RangeInclusive;
-
 use diesel::prelude::*;
 
-use super::engine::condition::any_of;
 use super::engine::paging::PagedTable;
 use super::engine::record::{ROWS_PER_INSERT, record};
-use super::engine::select::Select;
 use super::engine::transaction::LoneWriter;
 use super::schema::audit_events;
 use super::{Conn, Db, Transaction};
-use crate::domain::{ApiKeyId, CompanyId, Cursor, Order, Page, PageRequest, Paged, Timestamp, UserId};
-use crate::permission::Reach;
+use crate::domain::{ApiKeyId, CompanyId, Cursor, Order, Paged, Timestamp, UserId};
 use crate::{Error, Result};
 
 /// Up to this many events are one statement, and so atomic without a transaction.
@@ -54,68 +49,6 @@ impl Paged for Event {
 
 impl PagedTable for Event {
     const SEQUENCE: &'static str = "seq";
-}
-
-#[derive(Clone, Default)]
-pub struct Filter {
-    pub actor: Option<UserId>,
-    pub company: Option<CompanyId>,
-    pub target: Option<String>,
-    pub action: Option<String>,
-    /// Any of these.
-    pub actions: Option<Vec<String>>,
-    pub allowed: Option<bool>,
-    /// An action of which only the refusals are wanted.
-    pub routine_action: Option<&'static str>,
-    pub since: Option<Timestamp>,
-    pub until: Option<Timestamp>,
-}
-
-pub async fn page(
-    conn: &mut Conn,
-    reach: Reach<'_>,
-    filter: Filter,
-    request: &PageRequest,
-) -> Result<Page<Event>> {
-    matching(reach, filter).page(conn, request).await
-}
-
-/// The first of the events with these numbers, oldest first.
-pub async fn oldest(
-    conn: &mut Conn,
-    reach: Reach<'_>,
-    filter: Filter,
-    numbers: RangeInclusive<i64>,
-    limit: i64,
-) -> Result<Vec<Event>> {
-    let is_among_them = audit_events::seq.between(*numbers.start(), *numbers.end());
-    matching(reach, filter)
-        .filter(is_among_them)
-        .oldest(conn, limit)
-        .await
-}
-
-fn matching(reach: Reach<'_>, filter: Filter) -> Select<Event> {
-    let is_not_routine = |action: &str| {
-        let is_another = audit_events::action.ne(action.to_owned());
-        is_another.or(audit_events::allowed.eq(false))
-    };
-    Select::new()
-        .plan_anew()
-        .within(audit_events::company_id, reach)
-        .filter_if(filter.actor.map(|actor| audit_events::actor_id.eq(actor)))
-        .filter_if(filter.company.map(|company| audit_events::company_id.eq(company)))
-        .filter_if(filter.target.map(|target| audit_events::target_id.eq(target)))
-        .filter_if(filter.action.map(|action| audit_events::action.eq(action)))
-        .filter_if(
-            filter
-                .actions
-                .map(|actions| any_of(audit_events::action, &actions)),
-        )
-        .filter_if(filter.allowed.map(|allowed| audit_events::allowed.eq(allowed)))
-        .filter_if(filter.routine_action.map(is_not_routine))
-        .filter_if(filter.since.map(|since| audit_events::at.ge(since)))
-        .filter_if(filter.until.map(|until| audit_events::at.lt(until)))
 }
 
 /// The newest event's number and MAC, whatever state the rest of it is in.

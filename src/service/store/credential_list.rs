@@ -9,7 +9,7 @@ use diesel::sql_types::Text;
 use super::Conn;
 use super::credential::CredentialRow;
 use super::credential_search::CredentialSearch;
-use super::engine::condition::{any_of, is_any_of};
+use super::engine::condition::any_of;
 use super::engine::paging::{Child, listed_by_name};
 use super::engine::select::Select;
 use super::engine::sql_builder::Sql;
@@ -17,10 +17,9 @@ use super::schema::credentials;
 use crate::Result;
 use crate::domain::folder::FolderPath;
 use crate::domain::{
-    CompanyId, ConfigurationId, CredentialId, CredentialTypeId, Order, Page, PageRequest, Timestamp, UserId,
+    CompanyId, ConfigurationId, CredentialId, CredentialTypeId, Order, Page, PageRequest, Timestamp,
 };
-use crate::permission::action::Reveal;
-use crate::permission::{Action, Reach};
+use crate::permission::Reach;
 
 listed_by_name!(CredentialRow as "credential", RecentlyUpdated by updated_at, Expiry by sort_expiry);
 
@@ -186,91 +185,4 @@ pub async fn ids_in_folder(
         .push(" AND ")
         .append(is_in_folder(folder));
     conn.load(query.returning::<Text>()).await
-}
-
-/// The restrictions that the reader of a leaver's report lacks.
-#[derive(Default)]
-pub struct Withheld {
-    /// On credentials.
-    pub words: Vec<String>,
-    /// Each is a type and one of its keys.
-    pub fields: Vec<(CredentialTypeId, String)>,
-}
-
-impl Withheld {
-    /// An editor could write a guess into an open field, and learn from the report whether a restricted one
-    /// equals it. So a withheld value is compared only with those of its own field.
-    fn allows_comparing(&self) -> Sql {
-        if self.words.is_empty() && self.fields.is_empty() {
-            return Sql::new("true");
-        }
-        let fields: Vec<String> = self
-            .fields
-            .iter()
-            .map(|(kind, key)| format!("{kind}:{key}"))
-            .collect();
-        Sql::new("(held.field_key = known.field_key OR NOT EXISTS (SELECT 1 FROM credentials AS owner")
-            .push(" WHERE owner.id = held.credential_id AND (")
-            .append(is_any_of(Sql::new("owner.restriction"), &self.words))
-            .push(" OR ")
-            .append(is_any_of(
-                Sql::new("(owner.type_id || ':' || held.field_key)"),
-                &fields,
-            ))
-            .push(" OR ")
-            .append(is_any_of(
-                Sql::new("(owner.type_id || ':' || known.field_key)"),
-                &fields,
-            ))
-            .push(")))")
-    }
-}
-
-/// Those that now hold a value which `user` wrote or revealed, in any field or version of the same credential.
-/// Without `compares_writes`, a value that they wrote counts only until it is overwritten.
-pub async fn page_exposed(
-    conn: &mut Conn,
-    reach: Reach<'_>,
-    user: UserId,
-    compares_writes: bool,
-    withheld: &Withheld,
-    request: &PageRequest,
-) -> Result<Page<CredentialRow>> {
-    let written =
-        Sql::new("SELECT credential_id, field_key, fingerprint FROM secure_values WHERE written_by = ")
-            .text(user)
-            .push(if compares_writes {
-                ""
-            } else {
-                " AND until_version IS NULL"
-            });
-    // A reveal's `detail` is its keys, joined by ", ".
-    let reveals = Sql::new("SELECT DISTINCT target_id, target_version, ', ' || detail || ',' AS shown")
-        .push(" FROM audit_events WHERE allowed AND actor_id = ")
-        .text(user)
-        .push(" AND action = ")
-        .text(Reveal::NAME);
-    let revealed = Sql::new("SELECT seen.credential_id, seen.field_key, seen.fingerprint FROM (")
-        .append(reveals)
-        .push(
-            ") AS reveals JOIN secure_values AS seen ON seen.credential_id = target_id
-            AND seen.since_version <= target_version
-            AND (seen.until_version IS NULL OR target_version < seen.until_version)
-            AND replace(shown, ', ' || seen.field_key || ',', '') <> shown",
-        );
-    let holds_a_known_value = Sql::new("id IN (SELECT held.credential_id FROM (")
-        .append(written)
-        .push(" UNION ")
-        .append(revealed)
-        .push(
-            ") AS known JOIN secure_values AS held ON held.credential_id = known.credential_id
-            AND held.fingerprint = known.fingerprint AND held.until_version IS NULL AND ",
-        )
-        .append(withheld.allows_comparing())
-        .push(")");
-    let select = Select::new().filter(holds_a_known_value).plan_anew();
-    select
-        .within(credentials::company_id, reach)
-        .page(conn, request)
-        .await
 }

@@ -4,6 +4,7 @@
 
 pub mod api_key;
 pub mod audit;
+pub mod audit_list;
 pub mod checked;
 pub mod company;
 pub mod configuration;
@@ -12,6 +13,7 @@ pub mod credential_list;
 pub mod credential_search;
 pub mod credential_type;
 mod engine;
+pub mod exposure;
 pub mod invitation;
 pub mod kept_scope;
 pub mod key_ring;

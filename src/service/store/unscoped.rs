@@ -9,6 +9,7 @@ use diesel::sql_types::Text;
 
 use super::Conn;
 use super::audit::Event;
+use super::audit_list;
 use super::company::Company;
 use super::credential::CredentialRow;
 use super::engine::condition::{any_of, contains, is_any_of};
@@ -155,6 +156,11 @@ pub async fn audit_events(conn: &mut Conn, after: i64, limit: i64) -> Result<Vec
 
 /// The number of the first audit event at or after `instant`.
 pub async fn first_audit_event_since(conn: &mut Conn, instant: Timestamp) -> Result<Option<i64>> {
-    let later = Select::<Event>::new().filter(schema::audit_events::at.ge(instant));
+    let Some(oldest) = audit_list::stretches(conn, Some(instant), None).await?.pop() else {
+        return Ok(None);
+    };
+    let later = Select::<Event>::new()
+        .filter(schema::audit_events::seq.ge(*oldest.start()))
+        .filter(schema::audit_events::at.ge(instant));
     Ok(later.oldest(conn, 1).await?.first().map(|event| event.seq))
 }

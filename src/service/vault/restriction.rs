@@ -9,7 +9,7 @@ use crate::permission::Permit;
 use crate::permission::action::{ListExposed, ReadRole};
 use crate::service::context::Call;
 use crate::service::store;
-use crate::service::store::credential_list::Withheld;
+use crate::service::store::exposure::Withheld;
 
 /// For the catalog, in order. Like the rest of the catalog, they are not narrowed to any companies.
 pub async fn words_in_use(call: &Call, _permit: Permit<'_, ReadRole>) -> Result<Vec<String>> {

@@ -22,7 +22,8 @@ use crate::domain::{CompanyId, Page, PageRequest};
 use crate::permission::action::ReadAudit;
 use crate::permission::{Permit, Reach};
 use crate::service::store;
-pub use crate::service::store::audit::{Event, Filter};
+pub use crate::service::store::audit::Event;
+pub use crate::service::store::audit_list::Filter;
 
 /// How often whoever follows the log looks for new events.
 pub const POLL_INTERVAL: Duration = Duration::from_millis(200);
@@ -74,5 +75,5 @@ pub async fn list(
     filter: Filter,
     request: &PageRequest,
 ) -> Result<Page<Event>> {
-    store::audit::page(&mut call.conn().await?, permit.reach(), filter, request).await
+    store::audit_list::page(&mut call.conn().await?, permit.reach(), filter, request).await
 }

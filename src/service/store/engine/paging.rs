@@ -68,21 +68,29 @@ impl<R: PagedTable> Select<R> {
         self.counted(conn, rows, request).await
     }
 
+    /// The rows of the page, and one more if there is a next page.
+    pub async fn leading(&self, conn: &mut Conn, request: &PageRequest) -> Result<Vec<R>> {
+        let rest = after::<R>(self.sql(R::SELECTION), request);
+        load(conn, leading::<R>(rest, request)).await
+    }
+
+    /// The ids of all its rows from the request's cursor on, in order. It is for rows that an index finds.
+    pub async fn ids<Id: Readable<Text>>(&self, conn: &mut Conn, request: &PageRequest) -> Result<Vec<Id>> {
+        let rest = after::<R>(self.sql("id"), request);
+        conn.load(sorted::<R>(rest, request.order).returning::<Text>())
+            .await
+    }
+
     /// Its first rows by rising sequence number.
     pub async fn oldest(self, conn: &mut Conn, limit: i64) -> Result<Vec<R>> {
         let ordered = self.sql(R::SELECTION).push(" ORDER BY ").push(R::SEQUENCE);
         load(conn, ordered.push(" LIMIT ").number(limit)).await
     }
 
-    pub(super) async fn counted(
-        &self,
-        conn: &mut Conn,
-        rows: Vec<R>,
-        request: &PageRequest,
-    ) -> Result<Page<R>> {
-        let is_whole_list = request.after.is_none() && rows.len() <= request.first;
+    /// Makes the page of rows that were read for `request`, and counts the list if it asks for that.
+    pub async fn counted(&self, conn: &mut Conn, rows: Vec<R>, request: &PageRequest) -> Result<Page<R>> {
         let total = match request.with_total {
-            true if is_whole_list => Some(rows.len() as i64),
+            true if request.is_whole_list(rows.len()) => Some(rows.len() as i64),
             true => Some(self.count(conn).await?),
             false => None,
         };

@@ -45,7 +45,7 @@ impl<R: PagedTable> Select<R> {
         if self.has_few_rows(conn).await? {
             return self.page_of_all_matches(conn, request).await;
         }
-        let rows: Vec<R> = load(conn, self.sifted(request)).await?;
+        let rows = self.sift(conn, request).await?;
         if rows.len() > request.first {
             return self.through_text_index().counted(conn, rows, request).await;
         }
@@ -68,7 +68,8 @@ impl<R: PagedTable> Select<R> {
         Ok(Page::cut(rows, request, Some(total)))
     }
 
-    fn sifted(&self, request: &PageRequest) -> Sql {
+    /// The start of the page, as far as it lies among the next rows in the list's order.
+    pub async fn sift(&self, conn: &mut Conn, request: &PageRequest) -> Result<Vec<R>> {
         let rows = Sql::new("SELECT * FROM ")
             .push(R::TABLE)
             .append(self.base.clone());
@@ -82,7 +83,7 @@ impl<R: PagedTable> Select<R> {
             .push(" WHERE true")
             .append(self.filters.clone())
             .append(self.search.clone().unwrap_or_default());
-        leading::<R>(sifted, request)
+        load(conn, leading::<R>(sifted, request)).await
     }
 
     fn first_matches(&self, request: &PageRequest) -> Sql {

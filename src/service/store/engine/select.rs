@@ -121,6 +121,12 @@ impl<R: Record> Select<R> {
         self
     }
 
+    /// Takes the `INDEXED BY` clause that SQLite is to follow.
+    pub fn through(mut self, hint: &'static str) -> Self {
+        self.index_hint = hint;
+        self
+    }
+
     /// From here on, SQLite reads just the candidates, by their row ids. Without any, it scans the text.
     pub(super) fn through_search_index(mut self) -> Self {
         if let Some(candidates) = self.candidates.take() {
@@ -162,7 +168,7 @@ impl<R: Record> Select<R> {
             .append(self.filters.clone())
     }
 
-    pub(super) async fn count(&self, conn: &mut Conn) -> Result<i64> {
+    pub async fn count(&self, conn: &mut Conn) -> Result<i64> {
         let count = conn.load_one(self.sql("count(*)").returning::<BigInt>()).await?;
         Ok(count.unwrap_or_default())
     }

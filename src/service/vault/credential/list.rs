@@ -13,6 +13,7 @@ use crate::service::context::Call;
 use crate::service::store;
 pub use crate::service::store::credential_list::Filter;
 use crate::service::store::credential_search::CredentialSearch;
+use crate::service::store::exposure::Exposure;
 use crate::service::vault::restriction;
 
 /// A search looks at just what its caller could read through the credential's guarded fields.
@@ -92,11 +93,13 @@ pub async fn list_exposed(
     // is right. So that report compares values only for those who may read them anyway.
     let may_reveal = |reveal: Permit<'_, Reveal>| reveal.reach().scope().includes(permit.reach().scope());
     let compares_writes = call.caller()?.user() != Some(user) || call.permit().is_ok_and(may_reveal);
-    let withheld = restriction::withheld(call, permit).await?;
-    let mut conn = call.conn().await?;
-    let reach = permit.reach();
-    let page =
-        store::credential_list::page_exposed(&mut conn, reach, user, compares_writes, &withheld, request)
-            .await?;
+    let exposure = Exposure {
+        user,
+        compares_writes,
+        withheld: restriction::withheld(call, permit).await?,
+    };
+    let page = exposure
+        .page(&mut call.conn().await?, permit.reach(), request)
+        .await?;
     Ok(checked(call, page))
 }
