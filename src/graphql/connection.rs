@@ -34,9 +34,27 @@ impl<Node: PageNode> Connection<Node> {
 }
 
 /// A plan holds no fragments, so the field's own selections are all there is to look at.
+fn selected(field: &Field) -> impl Iterator<Item = &Field> {
+    let selections = field.selection_set.node.items.iter();
+    selections.filter_map(|selection| match &selection.node {
+        Selection::Field(field) => Some(&field.node),
+        _ => None,
+    })
+}
+
+fn selected_as<'a>(field: &'a Field, name: &'a str) -> impl Iterator<Item = &'a Field> {
+    selected(field).filter(move |field| field.name.node == name)
+}
+
 pub fn wants_total(field: &Field) -> bool {
-    let mut selections = field.selection_set.node.items.iter();
-    selections.any(|selection| matches!(&selection.node, Selection::Field(field) if field.node.name.node == "totalCount"))
+    selected_as(field, "totalCount").next().is_some()
+}
+
+/// The names of what a list's field selects of its records, through `nodes` or `edges`.
+pub fn selected_of_records(field: &Field) -> impl Iterator<Item = &str> {
+    let through_edges = selected_as(field, "edges").flat_map(|edges| selected_as(edges, "node"));
+    let records = selected_as(field, "nodes").chain(through_edges);
+    records.flat_map(selected).map(|field| field.name.node.as_str())
 }
 
 impl<Node: PageNode> TypeName for Connection<Node> {

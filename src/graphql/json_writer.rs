@@ -33,9 +33,10 @@ impl<T: JsonObject> JsonObject for &T {
 }
 
 /// Makes a type a [`JsonObject`], and names its busiest resolvers. Their values are written with no future
-/// and no copy. A guarded one cannot be among them, since its result does not serialize.
+/// and no copy. A guarded one cannot be among them, since its result does not serialize. After `else`
+/// comes a method that may write any other field.
 macro_rules! direct_fields {
-    ($type:ty $({ $($field:literal => $resolver:ident),* })?) => {
+    ($type:ty $({ $($field:literal => $resolver:ident),* } $(else $other:ident)?)?) => {
         impl crate::graphql::json_writer::JsonObject for $type {$(
             fn write_direct_field(
                 &self,
@@ -44,7 +45,7 @@ macro_rules! direct_fields {
             ) -> Option<serde_json::Result<()>> {
                 match ctx.item.node.name.node.as_str() {
                     $($field => Some(serde_json::to_writer(json, &self.$resolver(ctx))),)*
-                    _ => None,
+                    _ => None$(.or_else(|| self.$other(ctx, json)))?,
                 }
             }
         )?}
@@ -112,17 +113,51 @@ async fn write_object<T: JsonObject>(
         };
         let ctx = ctx.with_field(field);
         write_key(index, &field.node.response_key().node, json);
-        let written = match object.write_direct_field(&ctx, json) {
+        let written = match write_without_future(object, &ctx, json) {
             Some(written) => written,
-            None if field.node.name.node == "__typename" => {
-                serde_json::to_writer(&mut *json, &T::type_name())
-            }
             None => write_value(&object.resolve_field(&ctx).await?.unwrap_or_default(), json),
         };
         written.map_err(failure)?;
     }
     json.push(b'}');
     Ok(())
+}
+
+fn write_without_future<T: JsonObject>(
+    object: &T,
+    ctx: &Context<'_>,
+    json: &mut Vec<u8>,
+) -> Option<serde_json::Result<()>> {
+    if ctx.item.node.name.node == "__typename" {
+        return Some(serde_json::to_writer(json, &T::type_name()));
+    }
+    object.write_direct_field(ctx, json)
+}
+
+/// Writes `object` as the value of the field of `ctx`, if all that is selected of it is direct.
+pub fn write_direct_object<T: JsonObject>(
+    object: Option<T>,
+    ctx: &Context<'_>,
+    json: &mut Vec<u8>,
+) -> Option<serde_json::Result<()>> {
+    let Some(object) = object else {
+        return Some(serde_json::to_writer(json, &Value::Null));
+    };
+    let start = json.len();
+    json.push(b'{');
+    for (index, selection) in ctx.item.node.selection_set.node.items.iter().enumerate() {
+        let mut written = None;
+        if let Selection::Field(field) = &selection.node {
+            write_key(index, &field.node.response_key().node, json);
+            written = write_without_future(&object, &ctx.with_field(field), json);
+        }
+        if !matches!(written, Some(Ok(()))) {
+            json.truncate(start);
+            return written;
+        }
+    }
+    json.push(b'}');
+    Some(Ok(()))
 }
 
 /// A GraphQL name needs no escaping.

@@ -9,10 +9,10 @@ use super::order::ListOrder;
 use super::page_node;
 use crate::domain::CompanyId;
 use crate::domain::search::Search;
-use crate::graphql::connection::Connection;
-use crate::graphql::guard::{Guarded, OfCompany, Root, guard_across, guard_in};
+use crate::graphql::connection::{Connection, selected_of_records};
+use crate::graphql::guard::{Guarded, OfCompany, Root, call, guard_across, guard_in};
 use crate::graphql::input::exact;
-use crate::graphql::json_writer::{Json, direct_fields};
+use crate::graphql::json_writer::{Json, direct_fields, write_direct_object};
 use crate::graphql::scalar::DateTime;
 use crate::graphql::siblings::{Sibling, keys_of};
 use crate::permission::action::{
@@ -22,7 +22,18 @@ use crate::service::vault::{company, configuration, credential};
 
 page_node!(Company(company::Company) by company::Company);
 
-direct_fields!(Company { "id" => id, "name" => name, "website" => website, "phone" => phone });
+direct_fields!(Company { "id" => id, "name" => name, "website" => website, "phone" => phone } else write_granted_address);
+
+impl Company {
+    /// A refusal is left to the resolver, which reports it.
+    fn write_granted_address(&self, ctx: &Context<'_>, json: &mut Vec<u8>) -> Option<serde_json::Result<()>> {
+        if ctx.item.node.name.node != "address" {
+            return None;
+        }
+        let permit = call(ctx).caller().ok()?.access.permit_in(self.0.id).ok()?;
+        write_direct_object(self.0.address(permit).map(Address), ctx, json)
+    }
+}
 
 /// A client company.
 #[Object]
@@ -230,6 +241,24 @@ struct CompanyFilter {
     updated_since: Option<DateTime>,
 }
 
+/// A field that is not named here gets all columns.
+fn wanted_by(ctx: &Context<'_>) -> company::Wanted {
+    let mut wanted = company::Wanted::default();
+    for field in selected_of_records(&ctx.item.node) {
+        match field {
+            "__typename" | "id" | "name" | "externalId" | "website" | "phone" => {}
+            "myPermissions" | "configurations" | "credentials" | "folders" => {}
+            "address" => wanted.address = true,
+            "version" | "archivedAt" | "createdAt" | "updatedAt" => wanted.history = true,
+            _ => {
+                wanted.address = true;
+                wanted.history = true;
+            }
+        }
+    }
+    wanted
+}
+
 #[derive(Default)]
 pub struct CompanyQuery;
 
@@ -265,7 +294,7 @@ impl CompanyQuery {
                 archived: filter.archived,
                 updated_since: filter.updated_since.map(|instant| instant.0),
             };
-            let page = company::list(call, permit, filter, &request).await?;
+            let page = company::list(call, permit, filter, wanted_by(ctx), &request).await?;
             Ok(Connection::from(page))
         })
         .await

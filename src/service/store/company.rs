@@ -3,6 +3,7 @@
 use diesel::prelude::*;
 
 use super::engine::condition::{any_of, within};
+use super::engine::left_out::OrBlank;
 use super::engine::paging::{Child, listed_by_name};
 use super::engine::record::{Record, record};
 use super::engine::select::Select;
@@ -28,10 +29,14 @@ record! {
         pub(in crate::service) region: Option<String>,
         pub(in crate::service) postal_code: Option<String>,
         pub(in crate::service) country: Option<String>,
+        #[diesel(deserialize_as = OrBlank<Timestamp>)]
         pub created_at: Timestamp,
+        #[diesel(deserialize_as = OrBlank<Timestamp>)]
         pub updated_at: Timestamp,
         pub sort_name: String,
+        #[diesel(deserialize_as = OrBlank<String>)]
         pub(in crate::service) search_text: String,
+        #[diesel(deserialize_as = OrBlank<i64>)]
         pub version: i64,
         pub archived_at: Option<Timestamp>,
     }
@@ -77,10 +82,21 @@ pub struct Filter {
     pub updated_since: Option<Timestamp>,
 }
 
+/// What a page needs of each company, besides its names and contacts. There are few choices, since each is
+/// another statement for every connection to keep.
+#[derive(Clone, Copy, Default)]
+pub struct Wanted {
+    pub address: bool,
+    /// Its version and its instants.
+    pub history: bool,
+}
+
+/// What is not `wanted` may be blank in its rows, so they are only for showing.
 pub async fn page(
     conn: &mut Conn,
     reach: Reach<'_>,
     filter: Filter,
+    wanted: Wanted,
     request: &PageRequest,
 ) -> Result<Page<Company>> {
     let is_archived = companies::archived_at.is_not_null();
@@ -88,7 +104,15 @@ pub async fn page(
     let mut select = Select::new()
         .search(companies::search_text, filter.search.as_ref())
         .filter_if(filter.archived.map(|archived| is_archived.eq(archived)))
-        .range_if(Order::RecentlyUpdated, is_recent);
+        .range_if(Order::RecentlyUpdated, is_recent)
+        .without(&["search_text"]);
+    if !wanted.address {
+        select = select.without(&["line1", "line2", "city", "region", "postal_code", "country"]);
+    }
+    // A cursor holds the column that its order goes by.
+    if !wanted.history && request.order == Order::Name {
+        select = select.without(&["created_at", "updated_at", "version", "archived_at"]);
+    }
     if let Some(external_id) = filter.external_id {
         select = select.filter(companies::external_id.eq(external_id)).narrowed();
     }

@@ -9,7 +9,7 @@ use crate::permission::{Action, CompanyAction, Permit};
 use crate::service::context::audit::Event;
 use crate::service::context::{Call, Tx};
 use crate::service::store;
-pub use crate::service::store::company::{Company, Filter};
+pub use crate::service::store::company::{Company, Filter, Wanted};
 use crate::{Error, Result};
 
 #[derive(Default)]
@@ -160,9 +160,10 @@ pub async fn list(
     call: &Call,
     permit: Permit<'_, ListCompanies>,
     filter: Filter,
+    wanted: Wanted,
     request: &PageRequest,
 ) -> Result<Page<Company>> {
-    store::company::page(&mut call.conn().await?, permit.reach(), filter, request).await
+    store::company::page(&mut call.conn().await?, permit.reach(), filter, wanted, request).await
 }
 
 pub async fn create(

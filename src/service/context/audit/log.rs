@@ -24,6 +24,7 @@ impl AuditLog {
         let chain = Arc::new(Chain {
             core,
             memory: Mutex::default(),
+            transactions: Arc::default(),
         });
         let shared = chain.clone();
         // Hanging up is no way to keep an event out of the log.
@@ -56,6 +57,14 @@ impl AuditLog {
 pub(in crate::service::context) struct Chain {
     core: Core,
     memory: Mutex<Memory>,
+    /// Each transaction of this process that is about to append holds a copy.
+    transactions: Arc<()>,
+}
+
+/// The head, as the transaction that holds the log's lock has found it.
+pub(in crate::service::context) struct LockedHead {
+    head: Head,
+    _counted: Arc<()>,
 }
 
 /// The head as this process last left it.
@@ -91,6 +100,10 @@ impl Chain {
             return Ok(false);
         }
         let mut appender = Appender::new(&self.core.db).await?;
+        let is_about_to_move = Arc::strong_count(&self.transactions) > 1;
+        if is_about_to_move {
+            return Ok(false);
+        }
         let Some(head) = self.memory().head.clone() else {
             return Ok(false);
         };
@@ -115,17 +128,17 @@ impl Chain {
     }
 
     /// Nobody else appends from now until the transaction ends.
-    pub async fn lock(&self, transaction: &mut Transaction) -> Result<Head> {
+    pub async fn lock(&self, transaction: &mut Transaction) -> Result<LockedHead> {
+        let _counted = self.transactions.clone();
         let (seq, mac) = store::audit::lock_head(transaction).await?.unwrap_or_default();
-        let found = Head { seq, mac };
-        self.compare_with_memory(&found);
-        Ok(found)
+        let head = Head { seq, mac };
+        self.compare_with_memory(&head);
+        Ok(LockedHead { head, _counted })
     }
 
-    /// `head` is what [`Self::lock`] gave this transaction.
     pub async fn commit_after(
         &self,
-        head: Head,
+        LockedHead { head, _counted }: LockedHead,
         transaction: Transaction,
         mut events: Vec<Event>,
     ) -> Result<()> {

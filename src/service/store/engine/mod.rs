@@ -11,6 +11,7 @@ mod failure;
 pub mod health;
 mod id_columns;
 pub mod layout;
+pub mod left_out;
 mod link;
 pub mod location;
 pub mod migrations;

@@ -56,7 +56,7 @@ impl<R: PagedTable> Select<R> {
         if self.search.is_some() {
             return self.page_of_matches(conn, request).await;
         }
-        let rest = after::<R>(self.sql(R::SELECTION), request);
+        let rest = after::<R>(self.rows(), request);
         // To find the few rows of a range, a walk in another order would go through the whole table.
         let has_other_range = self.ranges.iter().any(|order| *order != request.order);
         let sql = if has_other_range && self.has_few_rows(conn).await? {
@@ -70,7 +70,7 @@ impl<R: PagedTable> Select<R> {
 
     /// The rows of the page, and one more if there is a next page.
     pub async fn leading(&self, conn: &mut Conn, request: &PageRequest) -> Result<Vec<R>> {
-        let rest = after::<R>(self.sql(R::SELECTION), request);
+        let rest = after::<R>(self.rows(), request);
         load(conn, leading::<R>(rest, request)).await
     }
 
@@ -83,7 +83,7 @@ impl<R: PagedTable> Select<R> {
 
     /// Its first rows by rising sequence number.
     pub async fn oldest(self, conn: &mut Conn, limit: i64) -> Result<Vec<R>> {
-        let ordered = self.sql(R::SELECTION).push(" ORDER BY ").push(R::SEQUENCE);
+        let ordered = self.rows().push(" ORDER BY ").push(R::SEQUENCE);
         load(conn, ordered.push(" LIMIT ").number(limit)).await
     }
 
@@ -157,8 +157,7 @@ impl<R: PagedTable> Select<R> {
         let own_rows = after::<R>(of_parent(all_rows, R::PARENT_COLUMN), request);
         let lateral = Sql::new("LATERAL (");
         let by_row_id = Sql::new(R::TABLE).push(" ON ").push(R::TABLE).push(".rowid IN (");
-        Sql::new("SELECT ")
-            .push(R::SELECTION)
+        self.columns()
             .append(from_parents(parents))
             .push(" CROSS JOIN ")
             .on_postgres(lateral)

@@ -42,14 +42,14 @@ macro_rules! record {
         $(#[$meta:meta])*
         $name:ident in $table:ident {
             $first_visibility:vis $first:ident: $first_type:ty,
-            $($visibility:vis $field:ident: $type:ty,)*
+            $($(#[$field_meta:meta])* $visibility:vis $field:ident: $type:ty,)*
         }
     ) => {
         #[derive(Clone, diesel::Queryable)]
         $(#[$meta])*
         pub struct $name {
             $first_visibility $first: $first_type,
-            $($visibility $field: $type,)*
+            $($(#[$field_meta])* $visibility $field: $type,)*
         }
 
         // Rows are read by position, so this refuses fields that are not in the table's order.

@@ -87,7 +87,7 @@ impl<R: PagedTable> Select<R> {
     }
 
     fn first_matches(&self, request: &PageRequest) -> Sql {
-        let rest = after::<R>(self.sql(R::SELECTION), request);
+        let rest = after::<R>(self.rows(), request);
         let found_then_sorted = limited(sorted::<R>(rest.clone(), request.order), request);
         if request.order != Order::Name || self.is_narrowed {
             return found_then_sorted;

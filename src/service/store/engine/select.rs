@@ -33,6 +33,8 @@ pub struct Select<R> {
     pub(super) ranges: Vec<Order>,
     /// Follows the table's name on SQLite.
     index_hint: &'static str,
+    /// The columns that a page need not read.
+    left_out: Vec<&'static str>,
     row: PhantomData<fn() -> R>,
 }
 
@@ -47,6 +49,7 @@ impl<R: Record> Select<R> {
             is_narrowed: false,
             ranges: Vec::new(),
             index_hint: "",
+            left_out: Vec::new(),
             row: PhantomData,
         }
     }
@@ -74,6 +77,12 @@ impl<R: Record> Select<R> {
         let Some(condition) = condition else { return self };
         self.ranges.push(order);
         self.filter(condition).narrowed().plan_anew()
+    }
+
+    /// Its rows may then come without these columns. See `left_out.rs`.
+    pub fn without(mut self, columns: &[&'static str]) -> Self {
+        self.left_out.extend(columns);
+        self
     }
 
     /// Says that one of its conditions has an index of its own.
@@ -148,6 +157,27 @@ impl<R: Record> Select<R> {
 
     fn usable_text_index(&self) -> Option<&'static str> {
         self.text_index.filter(|_| !self.is_narrowed)
+    }
+
+    /// From `SELECT` to the last column.
+    pub(super) fn columns(&self) -> Sql {
+        if self.left_out.is_empty() {
+            return Sql::new("SELECT ").push(R::SELECTION);
+        }
+        let mut sql = Sql::default();
+        for (place, (name, qualified)) in R::COLUMN_NAMES.iter().zip(R::SELECTION.split(',')).enumerate() {
+            let column = if self.left_out.contains(name) {
+                "NULL"
+            } else {
+                qualified
+            };
+            sql = sql.push(if place == 0 { "SELECT " } else { "," }).push(column);
+        }
+        sql
+    }
+
+    pub(super) fn rows(&self) -> Sql {
+        self.columns().append(self.source())
     }
 
     pub(super) fn sql(&self, selection: &'static str) -> Sql {

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use futures_util::future::join;
+
 use super::{Credential, Version};
 use crate::crypto::totp::Totp;
 use crate::domain::{CredentialId, FieldDefinition, Secret, Timestamp, ValueType};
@@ -126,19 +128,24 @@ struct Safe<'a> {
 impl<'a> Safe<'a> {
     async fn load(call: &'a Call, reach: Reach<'a>, targets: &[Target<'_>]) -> Result<Self> {
         let credentials: Vec<&Credential> = targets.iter().map(|target| target.credential).collect();
-        let types =
-            credential_type::load(call, credentials.iter().map(|credential| credential.type_id)).await?;
+        let types = credential_type::load(call, credentials.iter().map(|credential| credential.type_id));
+        let current_values = async {
+            if targets.iter().any(|target| target.version.is_some()) {
+                return Ok(Vec::new());
+            }
+            call.app
+                .lookups
+                .current_values(call.share(), reach, &credentials)
+                .await
+        };
+        let (types, current_values) = join(types, current_values).await;
         let mut safe = Self {
             reach,
             access: &call.caller()?.access,
             ring: call.ring(),
-            types,
-            values: HashMap::new(),
+            types: types?,
+            values: by_credential(current_values?),
         };
-        if targets.iter().all(|target| target.version.is_none()) {
-            let current = call.app.lookups.current_values(call.share(), reach, &credentials);
-            safe.values = by_credential(current.await?);
-        }
         // The current values do not do for a past version, nor after an edit since the credential was read.
         if !targets.iter().all(|target| safe.has_values_of(*target)) {
             let versions = targets.iter().map(|target| target.version_number());
