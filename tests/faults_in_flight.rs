@@ -4,31 +4,7 @@ use tokio::task::JoinHandle;
 
 use crate::support::*;
 
-struct Watched {
-    server: Server,
-    admin: Client,
-    metrics: Client,
-}
-
 impl Watched {
-    async fn start(database: &Database, flags: &[&str]) -> Self {
-        let mut server = database
-            .serve(&[flags, &["--metrics-listen", "127.0.0.1:0"]].concat())
-            .await;
-        Self {
-            admin: server.admin().await,
-            metrics: server.metrics(),
-            server,
-        }
-    }
-
-    async fn until_running(&self, count: usize) {
-        let line = format!("ttscm_graphql_requests_running {count}\n");
-        let is_so =
-            async || String::from_utf8_lossy(&self.metrics.get("/metrics").await.bytes).contains(&line);
-        eventually(&line, is_so).await;
-    }
-
     fn spawn_mutation(&self, company: &'static str) -> JoinHandle<Reply> {
         let admin = self.admin.clone();
         tokio::spawn(async move { admin.try_company(company).await })

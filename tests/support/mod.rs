@@ -15,6 +15,7 @@ mod relay;
 mod release;
 mod socket;
 mod transfer;
+mod watched;
 
 pub use app::{ADMIN_EMAIL, PASSWORD, TestApp, http_options};
 pub use client::{Client, Reply};
@@ -27,6 +28,7 @@ pub use release::Release;
 pub use serde_json::{Value, json};
 pub use socket::{Listener, Socket};
 pub use transfer::assert_contains;
+pub use watched::Watched;
 
 /// A well-formed id that nothing has.
 pub const ABSENT: &str = "01900000-0000-7000-8000-000000000000";
