@@ -236,3 +236,50 @@ async fn nothing_is_kept_or_acknowledged_of_a_group_whose_events_cannot_be_writt
         .assert_made("companies", "company.create", acknowledged)
         .await;
 }
+
+#[tokio::test]
+async fn nobody_is_told_of_a_write_that_its_group_then_loses() {
+    let office = Office::open().await;
+    let id = office.watched.admin.company("Acme").await;
+    office
+        .refuse_rows("audit_events", "NEW.action = 'company.delete' AND NEW.allowed")
+        .await;
+    let delete = format!(r#"mutation {{ deleteCompany(id: "{id}") {{ id }} }}"#);
+
+    let replies = office
+        .all_at_once(async |writer, _| writer.query(&delete).await)
+        .await;
+
+    // `NOT_FOUND` would say that the company is gone.
+    assert_eq!(
+        replies.iter().map(Reply::code).collect::<Vec<_>>(),
+        ["INTERNAL"; WRITERS]
+    );
+    assert_eq!(office.watched.admin.company_names().await, ["Acme"]);
+    assert_eq!(office.database.count("audit_events WHERE NOT allowed").await, 0);
+}
+
+/// A server may have nowhere to write but its data folder, and what it stores belongs nowhere else.
+#[tokio::test]
+async fn on_sqlite_a_mutation_makes_no_temporary_file() {
+    let database = Database::sqlite();
+    let folder = database.folder().join("temporary");
+    std::fs::create_dir(&folder).unwrap();
+    let mut serve = database.command(&["serve"]);
+    serve.env("SQLITE_TMPDIR", &folder);
+    let server = Server::start(&database, serve).await;
+    let admin = server.admin().await;
+    // SQLite unlinks such a file at once, so only the folder's time shows it.
+    let untouched = std::time::UNIX_EPOCH;
+    std::fs::File::open(&folder)
+        .unwrap()
+        .set_modified(untouched)
+        .unwrap();
+
+    let company = admin.company("Acme").await;
+    admin
+        .credential(&company, "Router", &[("password", "secret")])
+        .await;
+
+    assert_eq!(folder.metadata().unwrap().modified().unwrap(), untouched);
+}

@@ -113,6 +113,7 @@ where
 {
     let call = call(ctx);
     let outcome = async { resolve(call, call.permit()?).await }.await;
+    let outcome = call.once_certain(outcome).await;
     Guarded(settle(ctx, A::NAME, None, outcome), PhantomData)
 }
 
@@ -156,7 +157,7 @@ where
         }
         resolve(call, call.permit()?).await
     };
-    let outcome = outcome.await;
+    let outcome = call.once_certain(outcome.await).await;
     Guarded(settle(ctx, A::NAME, None, outcome), PhantomData)
 }
 

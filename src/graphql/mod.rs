@@ -83,7 +83,6 @@ impl Api {
     pub async fn execute(&self, plan: Plan, call: Call, request_id: String) -> Response {
         let (request, shared) = request_for(plan.document, call, request_id);
         let response = self.schema.execute(request).await;
-        shared.call.wait_for_group().await;
         shared.call.record_refusals_and_wait().await;
         response
     }

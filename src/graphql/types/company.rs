@@ -249,10 +249,10 @@ fn wanted_by(ctx: &Context<'_>) -> company::Wanted {
             "__typename" | "id" | "name" | "externalId" | "website" | "phone" => {}
             "myPermissions" | "configurations" | "credentials" | "folders" => {}
             "address" => wanted.address = true,
-            "version" | "archivedAt" | "createdAt" | "updatedAt" => wanted.history = true,
+            "version" | "archivedAt" | "createdAt" | "updatedAt" => wanted.version_and_instants = true,
             _ => {
                 wanted.address = true;
-                wanted.history = true;
+                wanted.version_and_instants = true;
             }
         }
     }

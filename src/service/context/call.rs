@@ -3,9 +3,8 @@
 use std::net::IpAddr;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use tokio_util::sync::CancellationToken;
-
 use super::audit::{Activity, Event, network_of};
+use super::group_commit::EarlierWrites;
 use super::{App, Ring};
 use crate::domain::{ApiKeyId, SessionId, Timestamp, UserId, text};
 use crate::permission::{Access, Action, Permit};
@@ -61,8 +60,8 @@ pub struct Call {
     pub(super) refusals: Mutex<Vec<Event>>,
     /// Of the several records that a mutation names, the one that it failed for.
     pub(super) missed_target: Mutex<Option<String>>,
-    /// The end of the last group of mutations that it has been in.
-    pub(super) group_end: Mutex<Option<CancellationToken>>,
+    /// Of the last mutation that it has made in a group.
+    pub(super) earlier_writes: Mutex<Option<EarlierWrites>>,
     share: OnceLock<Share>,
 }
 
@@ -76,7 +75,7 @@ impl Call {
             must_enrol: false,
             refusals: Mutex::default(),
             missed_target: Mutex::default(),
-            group_end: Mutex::default(),
+            earlier_writes: Mutex::default(),
             share: OnceLock::new(),
         }
     }

@@ -11,14 +11,13 @@ use std::time::{Duration, Instant};
 
 use futures_util::FutureExt;
 use tokio::sync::{OwnedSemaphorePermit, mpsc, oneshot};
-use tokio_util::sync::CancellationToken;
 
 use super::audit::{Chain, Event};
 use super::{Core, Ring};
 use crate::service::store::{Lock, Share, Transaction, TransactionPart, Writer, in_turn};
 use crate::{Error, Result};
 
-/// With more than 64 savepoints in one transaction, all of PostgreSQL's readers get slower.
+/// PostgreSQL keeps 64 savepoints of a transaction in shared memory. With more, all readers must look them up.
 const MAX_MEMBERS: usize = 32;
 /// After this long a group takes nobody else, since its first members are waiting for their answers.
 const MAX_TIME_OPEN: Duration = Duration::from_millis(20);
@@ -31,10 +30,19 @@ pub struct GroupCommits(mpsc::UnboundedSender<Reply<Loan>>);
 pub struct Loan {
     pub writer: Writer,
     pub ring: Arc<Ring>,
-    /// Is cancelled when the group has committed or failed.
-    pub group_end: CancellationToken,
+    /// `None` if no mutation before it in the group has written.
+    pub earlier_writes: Option<EarlierWrites>,
     callers_place: Option<OwnedSemaphorePermit>,
     way_back: Option<oneshot::Sender<(Writer, Option<Finished>)>>,
+}
+
+/// What the mutations before one in its group have written. It sees that before it is durable.
+pub struct EarlierWrites(oneshot::Receiver<Result<()>>);
+
+impl EarlierWrites {
+    pub async fn committed(self) -> Result<()> {
+        self.0.await.map_err(|_| no_answer())?
+    }
 }
 
 /// A mutation that has done its work, and waits for the commit.
@@ -107,22 +115,22 @@ async fn run_group(
         Ok(begun) => begun,
         Err(error) => return drop(first.send(Err(error))),
     };
-    let end = CancellationToken::new();
-    let _ending = end.clone().drop_guard();
     let mut members = Vec::new();
+    let mut onlookers = Vec::new();
     let outcome = async {
         let mut group = Group {
             transaction,
             ring,
-            end,
             members: &mut members,
+            onlookers: &mut onlookers,
         };
         group.serve(first, queue).await?;
         group.commit(chain).await
     };
     let outcome = outcome.await;
-    for (_, member) in members {
-        drop(member.reply.send(outcome.clone()));
+    let replies = members.into_iter().map(|(_, member)| member.reply);
+    for reply in replies.chain(onlookers) {
+        drop(reply.send(outcome.clone()));
     }
 }
 
@@ -135,9 +143,10 @@ async fn begin(core: &Core) -> Result<(Transaction, Arc<Ring>)> {
 struct Group<'a> {
     transaction: Transaction,
     ring: Arc<Ring>,
-    end: CancellationToken,
     /// Those whose answer is the commit's.
     members: &'a mut Vec<(TransactionPart, Finished)>,
+    /// The other ends of the [`EarlierWrites`].
+    onlookers: &'a mut Vec<Reply<()>>,
 }
 
 impl Group<'_> {
@@ -168,7 +177,7 @@ impl Group<'_> {
         let loan = Loan {
             writer,
             ring: self.ring.clone(),
-            group_end: self.end.clone(),
+            earlier_writes: self.earlier_writes(),
             callers_place: None,
             way_back: Some(way_back),
         };
@@ -178,6 +187,15 @@ impl Group<'_> {
         let is_kept = finished.is_some();
         self.members.extend(finished.map(|finished| (part, finished)));
         self.transaction.take_back(writer, is_kept)
+    }
+
+    fn earlier_writes(&mut self) -> Option<EarlierWrites> {
+        if self.members.is_empty() {
+            return None;
+        }
+        let (reply, answer) = oneshot::channel();
+        self.onlookers.push(reply);
+        Some(EarlierWrites(answer))
     }
 
     /// A member whose last writes have failed is answered here, and leaves no event.

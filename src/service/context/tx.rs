@@ -3,12 +3,10 @@
 use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, MutexGuard, PoisonError};
 
-use tokio_util::sync::CancellationToken;
-
 use super::audit::{Event, fill_in_names};
-use super::group_commit::Loan;
+use super::group_commit::{EarlierWrites, Loan};
 use super::{Call, Ring};
-use crate::domain::{Timestamp, UserId};
+use crate::domain::{Change, Timestamp, UserId};
 use crate::permission::Access;
 use crate::service::store::{Lock, Transaction, Unaudited, Writer};
 use crate::{Error, Result};
@@ -47,8 +45,8 @@ impl Call {
     /// As [`Self::begin`], but it shares its commit with the mutations that wait at the same time. They wait
     /// for it in return, so this is for a change to one record.
     pub(in crate::service) async fn begin_in_group(&self) -> Result<Tx<'_>> {
-        let loan = self.app.group_commits.join(self.share()).await?;
-        *self.last_group() = Some(loan.group_end.clone());
+        let mut loan = self.app.group_commits.join(self.share()).await?;
+        *self.earlier_writes() = loan.earlier_writes.take();
         Ok(Tx {
             call: self,
             ring: loan.ring.clone(),
@@ -57,17 +55,29 @@ impl Call {
         })
     }
 
-    /// A mutation may have failed over what another of its group wrote, such as a newer version.
-    /// The caller must not hear of that before it is durable, and there to be read.
-    pub async fn wait_for_group(&self) {
-        let end = self.last_group().take();
-        if let Some(end) = end {
-            end.cancelled().await;
+    /// A rename also rewrites the search text of any number of credentials, so it commits alone.
+    pub(in crate::service) async fn begin_edit(&self, name: &Change<String>) -> Result<Tx<'_>> {
+        match name {
+            Some(_) => self.begin().await,
+            None => self.begin_in_group().await,
         }
     }
 
-    fn last_group(&self) -> MutexGuard<'_, Option<CancellationToken>> {
-        self.group_end.lock().unwrap_or_else(PoisonError::into_inner)
+    /// A mutation may have failed over what another of its group wrote, such as a newer version. The caller
+    /// hears of that only once it is durable. If it never is, they hear what became of the group instead.
+    pub async fn once_certain<T>(&self, outcome: Result<T>) -> Result<T> {
+        if outcome.is_ok() {
+            return outcome;
+        }
+        let earlier_writes = self.earlier_writes().take();
+        if let Some(earlier_writes) = earlier_writes {
+            earlier_writes.committed().await?;
+        }
+        outcome
+    }
+
+    fn earlier_writes(&self) -> MutexGuard<'_, Option<EarlierWrites>> {
+        self.earlier_writes.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(in crate::service) async fn begin_with(&self, lock: Lock) -> Result<Tx<'_>> {

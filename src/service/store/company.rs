@@ -87,8 +87,7 @@ pub struct Filter {
 #[derive(Clone, Copy, Default)]
 pub struct Wanted {
     pub address: bool,
-    /// Its version and its instants.
-    pub history: bool,
+    pub version_and_instants: bool,
 }
 
 /// What is not `wanted` may be blank in its rows, so they are only for showing.
@@ -110,7 +109,7 @@ pub async fn page(
         select = select.without(&["line1", "line2", "city", "region", "postal_code", "country"]);
     }
     // A cursor holds the column that its order goes by.
-    if !wanted.history && request.order == Order::Name {
+    if !wanted.version_and_instants && request.order == Order::Name {
         select = select.without(&["created_at", "updated_at", "version", "archived_at"]);
     }
     if let Some(external_id) = filter.external_id {

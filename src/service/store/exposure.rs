@@ -123,6 +123,7 @@ impl Exposure {
         let revealed = Sql::new("SELECT 1")
             .append(self.their_reveals())
             .push(" AND target_id = credentials.id");
+        // The `|| ''` keeps the database from starting at the index of writers.
         let written = Sql::new("SELECT 1 FROM secure_values WHERE credential_id = credentials.id")
             .push(" AND written_by || '' = ")
             .text(self.user);

@@ -190,7 +190,7 @@ pub async fn update(
     changes: CompanyChanges,
     expected_version: Option<i32>,
 ) -> Result<Company> {
-    let mut tx = call.begin_in_group().await?;
+    let mut tx = call.begin_edit(&changes.name).await?;
     let mut company = require(&mut tx, permit, id).await?;
     check_version("company", company.version, expected_version)?;
     let edit = company.apply(changes, tx.now)?;

@@ -131,7 +131,7 @@ pub async fn update(
     changes: ConfigurationChanges,
     expected_version: Option<i32>,
 ) -> Result<Configuration> {
-    let mut tx = call.begin_in_group().await?;
+    let mut tx = call.begin_edit(&changes.name).await?;
     let mut configuration = require(&mut tx, permit, id).await?;
     check_version("configuration", configuration.version, expected_version)?;
     let edit = configuration.apply(changes, tx.now)?;

@@ -57,7 +57,8 @@ impl AuditLog {
 pub(in crate::service::context) struct Chain {
     core: Core,
     memory: Mutex<Memory>,
-    /// Each transaction of this process that is about to append holds a copy.
+    /// A counter: each transaction of this process that is about to append holds a copy. Meanwhile an append
+    /// without the lock would only collide.
     transactions: Arc<()>,
 }
 

@@ -167,7 +167,8 @@ impl Index {
     }
 }
 
-/// For PostgreSQL. With `=` it would drop the column from the order, which the primary key could then give too.
+/// Makes PostgreSQL use the index of `column`. With a plain `=`, only `seq` would be left to sort by, and
+/// PostgreSQL might walk the primary key instead.
 fn in_index_order(column: &'static str, array: Sql, condition: Sql) -> Sql {
     Sql::new(column)
         .push(" = ANY(")

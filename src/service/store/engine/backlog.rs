@@ -42,8 +42,8 @@ pub struct Backlog {
     owners: Vec<Owner>,
     parts_so_far: usize,
     open_part: Option<Part>,
-    /// Set when a write of the open part or of the transaction has failed. Whoever made it was told that it
-    /// would happen, so nothing more may be sent until it is undone.
+    /// Set when a write of the open part or of the transaction has failed. Deferring it has already returned
+    /// `Ok`, so nothing more may be sent until it is undone.
     spoiled: Option<(Owner, Error)>,
     failed_parts: Vec<(Part, Error)>,
 }
@@ -75,8 +75,8 @@ impl Backlog {
     pub fn mark_failed(&mut self, place: usize, error: Error) -> Result<()> {
         match self.owners.get(place).copied() {
             Some(Owner::Part(part)) if self.open_part != Some(part) => {
-                let is_over = |owner: &&Owner| **owner == Owner::Part(part);
-                let next_part = place + self.owners[place..].iter().take_while(is_over).count();
+                let is_of_failed_part = |owner: &&Owner| **owner == Owner::Part(part);
+                let next_part = place + self.owners[place..].iter().take_while(is_of_failed_part).count();
                 self.start_with_rollback(next_part);
                 self.failed_parts.push((part, error));
                 Ok(())
@@ -116,8 +116,9 @@ impl Backlog {
         }
     }
 
-    /// Replaces the first `count` statements. A rollback must come first: behind a statement that fails, it would
-    /// go back to that one's savepoint, and let the statements after it succeed unseen.
+    /// Replaces the first `count` statements. All savepoints have one name and none is released, so a rollback
+    /// goes to the newest that was made. That is why it must be sent first. Behind a statement that fails, it
+    /// would go to that one's savepoint, and let the statements after it succeed unseen.
     fn start_with_rollback(&mut self, count: usize) {
         let rollback: Statement = Arc::new(Sql::new("ROLLBACK TO SAVEPOINT part"));
         self.statements.splice(..count, [rollback]);

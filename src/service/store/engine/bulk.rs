@@ -5,13 +5,12 @@
 
 use super::pool::Db;
 use super::record::Record;
+use super::sqlite::settings_for_bulk;
 use super::transaction::{LOCK_IMPORT, LOCK_RECORDS, Lock, TIMEOUTS, Transaction};
 use crate::Result;
 
-/// With SQLite's default cache of 2 MB, a large transaction would write each index page over and over.
 /// Checking each row's foreign keys would take a quarter of the time under the lock.
-const BEGIN_ON_SQLITE: &str = "PRAGMA cache_size = -32768; PRAGMA foreign_keys = OFF;
-    PRAGMA temp.secure_delete = OFF; BEGIN";
+const BEGIN_ON_SQLITE: &str = "PRAGMA foreign_keys = OFF; PRAGMA temp.secure_delete = OFF; BEGIN";
 
 pub struct Bulk {
     db: Db,
@@ -28,7 +27,8 @@ impl Db {
         // The transaction is idle for as long as its owner plans.
         let patience = "SET LOCAL lock_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = '1h'";
         let on_postgres = ["BEGIN", patience, LOCK_IMPORT].join(";");
-        let transaction = Transaction::open(conn, None, &on_postgres, BEGIN_ON_SQLITE).await?;
+        let on_sqlite = format!("{}; {BEGIN_ON_SQLITE}", settings_for_bulk());
+        let transaction = Transaction::open(conn, None, &on_postgres, &on_sqlite).await?;
         Ok(Bulk {
             db: self.clone(),
             transaction,

@@ -19,8 +19,10 @@ use diesel_async::{AsyncConnection, SimpleAsyncConnection};
 use super::failure;
 use crate::{Error, Result};
 
+/// A savepoint keeps the old form of each page. In a temporary file those would leave the data folder, and a
+/// server with nowhere else to write could not save anything.
 const SETTINGS: &str = "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON;
-    PRAGMA journal_size_limit = 16777216";
+    PRAGMA journal_size_limit = 16777216; PRAGMA temp_store = MEMORY";
 const WAL_ATTEMPTS: usize = 100;
 /// The wait is for other processes, such as an import. Writers of this process queue on a mutex.
 const LOCK_PATIENCE: Duration = Duration::from_secs(60);
@@ -110,6 +112,18 @@ pub async fn connect(path: &Path) -> anyhow::Result<Connection> {
         }
     }
     anyhow::bail!("another process keeps {} locked", path.display())
+}
+
+/// The settings for work on whole tables, such as an import or a new index. They last as long as the connection.
+pub fn settings_for_bulk() -> String {
+    let named_folders = ["SQLITE_TMPDIR", "TMPDIR"]
+        .into_iter()
+        .filter_map(std::env::var_os);
+    let mut folders = named_folders.chain(["/var/tmp".into(), "/tmp".into()]);
+    let has_temporary_folder = folders.any(|folder| tempfile::tempfile_in(folder).is_ok());
+    let store = if has_temporary_folder { "FILE" } else { "MEMORY" };
+    // With the default cache of 2 MB, a large transaction would write each index page over and over.
+    format!("PRAGMA cache_size = -32768; PRAGMA temp_store = {store}")
 }
 
 /// An existing file is never opened here: closing it would drop the locks that SQLite holds on it.

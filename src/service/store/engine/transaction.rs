@@ -17,6 +17,7 @@ use super::connection::{Conn, Writer};
 use super::driver::{Driver, Watch};
 use super::failure::BUSY;
 use super::pool::Db;
+use super::sqlite::settings_for_bulk;
 use crate::Result;
 
 const TURN_TIMEOUT: Duration = Duration::from_secs(60);
@@ -136,8 +137,11 @@ impl Db {
             LOCK_ACCOUNTS,
         ]
         .join(";");
-        let on_sqlite = "PRAGMA foreign_keys = OFF; PRAGMA cache_size = -32768; BEGIN IMMEDIATE";
-        let mut transaction = Transaction::open(conn, Some(turn), &on_postgres, on_sqlite).await?;
+        let on_sqlite = format!(
+            "{}; PRAGMA foreign_keys = OFF; BEGIN IMMEDIATE",
+            settings_for_bulk()
+        );
+        let mut transaction = Transaction::open(conn, Some(turn), &on_postgres, &on_sqlite).await?;
         transaction.holds_accounts_lock = true;
         Ok(transaction)
     }
@@ -235,7 +239,7 @@ impl Transaction {
 
     /// Outside the store, a commit takes its audit events or a reason to have none.
     pub(in crate::service::store) async fn commit(mut self) -> Result<()> {
-        // Behind a write that fails, PostgreSQL takes a commit for a rollback of all parts.
+        // After a failed write, PostgreSQL would turn this commit into a rollback of all parts.
         self.link()?.backlog.check_decided()?;
         self.defer_dialect(&["COMMIT"], &["COMMIT"])?;
         self.send_backlog().await?;
