@@ -17,7 +17,7 @@ const earlierBinary = process.env.BENCH_UPGRADE_FROM;
 
 const PAGE_SIZE = 50;
 const SAMPLES = 7;
-const AUDITOR = ["audit.*", "credential.fetch", "credential.fetch.many", "user.fetch"];
+const AUDITOR = ["audit.*", "credential.fetch", "credential.fetch.many"];
 
 type Scope = "all" | "two" | "many";
 
@@ -81,10 +81,7 @@ async function secondsOf(work: () => Promise<unknown>): Promise<number> {
   return (performance.now() - started) / 1000;
 }
 
-/** With an earlier binary, that one makes the database, and the seconds are those of the next start. */
-async function createInstance(database: Database): Promise<{ instance: Instance; startSeconds: number }> {
-  const binary = required("TTSCM_BINARY");
-  process.env.TTSCM_BINARY = earlierBinary ?? binary;
+async function filledInstance(database: Database): Promise<Instance> {
   const instance = await Instance.create(database, "audit");
   const typeId = await instance.loginTypeId();
   await instance.restart(async () => {
@@ -92,8 +89,7 @@ async function createInstance(database: Database): Promise<{ instance: Instance;
     await addSecureValues(instance);
     await addEvents(instance, events);
   });
-  process.env.TTSCM_BINARY = binary;
-  return { instance, startSeconds: await secondsOf(() => instance.restart()) };
+  return instance;
 }
 
 async function auditors(instance: Instance): Promise<Record<Scope, string>> {
@@ -129,19 +125,25 @@ async function verify(instance: Instance): Promise<string[]> {
   return [figure(await verifying), `${figure(sizes[0] ?? NaN, 1)}, ${figure(sizes.at(-1) ?? NaN, 1)}`];
 }
 
-async function measure(database: Database): Promise<string[]> {
-  progress(`Filling ${DATABASE_TITLES[database]} with ${figure(events)} events`);
-  const { instance, startSeconds } = await createInstance(database);
+async function measure(instance: Instance): Promise<string[]> {
+  progress(`Measuring ${DATABASE_TITLES[instance.database]}`);
+  const startSeconds = await secondsOf(() => instance.restart());
   const tokens = await auditors(instance);
-  progress("Measuring");
   const column = [];
   for (const example of CASES) column.push(await latencyOf(instance, tokens[example.scope], example));
   if (holds) console.log(`${instance.databaseUrl}, ${instance.server.url}`);
   return [...column, ...(await verify(instance)), figure(startSeconds, 1)];
 }
 
+// An earlier binary makes the databases in its own format, so that the next start upgrades them.
+const binary = required("TTSCM_BINARY");
+process.env.TTSCM_BINARY = earlierBinary ?? binary;
+progress(`Filling each database with ${figure(events)} events`);
+const instances = await Promise.all(databases.map(filledInstance));
+process.env.TTSCM_BINARY = binary;
+
 const columns: string[][] = [];
-for (const database of databases) columns.push(await measure(database));
+for (const instance of instances) columns.push(await measure(instance));
 const titles = [
   ...CASES.map(({ title }) => title),
   "`audit verify`, s",
