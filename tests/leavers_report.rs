@@ -26,6 +26,10 @@ async fn its_pages_hold_exactly_the_secrets_that_are_still_known() {
         } else if was_touched {
             known.push(name);
         }
+        // The trash is listed among the others.
+        if number % 3 == 0 {
+            admin.mutate("deleteCredential", &id).await.data();
+        }
     }
     let of_leaver = format!(r#"userId: "{}""#, leaver.id);
 

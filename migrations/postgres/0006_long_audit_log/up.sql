@@ -1,6 +1,7 @@
 -- Indexes by which every filter of the audit log, and the leaver's report, stay quick as the log grows.
 
 CREATE INDEX audit_events_by_action ON audit_events (action, seq);
+CREATE INDEX audit_events_by_action_and_actor ON audit_events (action, actor_id, seq);
 CREATE INDEX audit_refusals ON audit_events (seq) WHERE NOT allowed;
 CREATE INDEX audit_refusals_by_action ON audit_events (action, seq) WHERE NOT allowed;
 

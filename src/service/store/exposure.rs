@@ -14,6 +14,9 @@ use crate::permission::{Action, Reach};
 /// Credentials are examined in batches, the first of which fits a page, and the last of which has this size.
 const LARGEST_BATCH: usize = 2000;
 
+/// The report lists the trash too, which has its own index of names.
+const LIVE_AND_TRASHED: [&str; 2] = ["trashed_at IS NULL", "trashed_at IS NOT NULL"];
+
 /// The restrictions that the reader of a leaver's report lacks.
 #[derive(Default)]
 pub struct Withheld {
@@ -73,7 +76,7 @@ impl Exposure {
         let covered = || Select::new().plan_anew().within(credentials::company_id, reach);
         let touched = covered().filter(self.was_touched());
         let exposed = covered().filter(self.was_worth_examining());
-        let mut rows = exposed.sift(conn, request).await?;
+        let mut rows = exposed.sift_both(conn, LIVE_AND_TRASHED, request).await?;
         if rows.len() <= request.first {
             let ids = touched.ids(conn, request).await?;
             rows = self.first_exposed(conn, reach, &ids, request).await?;

@@ -12,6 +12,7 @@ use diesel::sql_types::BigInt;
 use super::period::Stretch;
 use super::{Filter, is_among};
 use crate::Result;
+use crate::domain::UserId;
 use crate::permission::Reach;
 use crate::service::store::Conn;
 use crate::service::store::engine::condition::is_any_of;
@@ -23,9 +24,10 @@ const MANY_EVENTS: i64 = 20_000;
 pub struct Index {
     /// Follows the table's name on SQLite.
     pub hint: &'static str,
-    /// Its first column, and the values that the filter wants there. The next column is `seq`.
+    /// Its first column, and the values that the filter wants there. Its last column is `seq`.
     key: Option<(&'static str, Vec<String>)>,
-    has_only_refusals: bool,
+    /// What else a statement must say to go through it, from an `AND` on.
+    condition: Sql,
 }
 
 impl Index {
@@ -34,55 +36,73 @@ impl Index {
         Self {
             hint,
             key: Some((column, distinct.into_iter().collect())),
-            has_only_refusals: false,
+            condition: Sql::default(),
         }
     }
 
     /// Those that hold every event which the filter and the permit leave.
     pub fn all_for(reach: Reach<'_>, filter: &Filter) -> Vec<Self> {
-        let mut indexes = Vec::new();
-        if let Some(target) = &filter.target {
-            indexes.push(Self::by(
-                "target_id",
-                " INDEXED BY audit_events_by_target",
-                &[target],
-            ));
-        }
-        if let Some(actor) = filter.actor {
-            indexes.push(Self::by(
-                "actor_id",
-                " INDEXED BY audit_events_by_actor",
-                &[actor],
-            ));
-        }
-        let scope = reach.scope();
-        if filter.company.is_some() || !scope.holds_unlisted() {
-            let companies = filter
-                .company
-                .as_ref()
-                .map_or(scope.listed(), std::slice::from_ref);
-            indexes.push(Self::by(
-                "company_id",
-                " INDEXED BY audit_events_by_company",
-                companies,
-            ));
-        }
         let one_action = filter.action.as_ref().map(std::slice::from_ref);
+        let actions = one_action.or(filter.actions.as_deref());
         let wants_refusals = filter.allowed == Some(false);
-        match one_action.or(filter.actions.as_deref()) {
-            Some(actions) if wants_refusals => indexes.push(Self {
-                has_only_refusals: true,
-                ..Self::by("action", " INDEXED BY audit_refusals_by_action", actions)
-            }),
-            Some(actions) => indexes.push(Self::by("action", " INDEXED BY audit_events_by_action", actions)),
-            None if wants_refusals => indexes.push(Self {
+        let indexes = [
+            filter.target.as_ref().map(|target| Self::of_target(target)),
+            filter.actor.map(|actor| Self::of_actor(actor, actions)),
+            Self::of_companies(reach, filter),
+            wants_refusals.then(|| Self::of_refusals(actions)),
+            // The indexes of an actor and of refusals go by the action too, and have fewer events.
+            actions
+                .filter(|_| filter.actor.is_none() && !wants_refusals)
+                .map(Self::of_actions),
+        ];
+        indexes.into_iter().flatten().collect()
+    }
+
+    fn of_target(target: &str) -> Self {
+        Self::by("target_id", " INDEXED BY audit_events_by_target", &[target])
+    }
+
+    fn of_actions(actions: &[String]) -> Self {
+        Self::by("action", " INDEXED BY audit_events_by_action", actions)
+    }
+
+    fn of_actor(actor: UserId, actions: Option<&[String]>) -> Self {
+        let Some(actions) = actions else {
+            return Self::by("actor_id", " INDEXED BY audit_events_by_actor", &[actor]);
+        };
+        Self {
+            condition: Sql::new(" AND actor_id = ").text(actor),
+            ..Self::by("action", " INDEXED BY audit_events_by_action_and_actor", actions)
+        }
+    }
+
+    fn of_companies(reach: Reach<'_>, filter: &Filter) -> Option<Self> {
+        let scope = reach.scope();
+        let companies = match &filter.company {
+            Some(company) => std::slice::from_ref(company),
+            None if scope.holds_unlisted() => return None,
+            None => scope.listed(),
+        };
+        Some(Self::by(
+            "company_id",
+            " INDEXED BY audit_events_by_company",
+            companies,
+        ))
+    }
+
+    fn of_refusals(actions: Option<&[String]>) -> Self {
+        let condition = Sql::new(" AND NOT allowed");
+        let Some(actions) = actions else {
+            return Self {
                 hint: " INDEXED BY audit_refusals",
                 key: None,
-                has_only_refusals: true,
-            }),
-            None => {}
+                condition,
+            };
+        };
+        Self {
+            condition,
+            ..Self::by("action", " INDEXED BY audit_refusals_by_action", actions)
         }
-        indexes
     }
 
     /// The one with the fewest events in the stretch, and among equals the one with the fewest values to merge.
@@ -158,11 +178,7 @@ impl Index {
             .dialect("", self.hint)
             .push(" WHERE ")
             .append(is_among(stretch))
-            .push(if self.has_only_refusals {
-                " AND NOT allowed"
-            } else {
-                ""
-            })
+            .append(self.condition.clone())
             .plan_anew()
     }
 }

@@ -70,14 +70,41 @@ impl<R: PagedTable> Select<R> {
 
     /// The start of the page, as far as it lies among the next rows in the list's order.
     pub async fn sift(&self, conn: &mut Conn, request: &PageRequest) -> Result<Vec<R>> {
+        self.sift_among(conn, self.next_rows("true", request), request)
+            .await
+    }
+
+    /// As [`Self::sift`], for a list that no one index has in order. Each of the two conditions has such an index.
+    pub async fn sift_both(
+        &self,
+        conn: &mut Conn,
+        parts: [&'static str; 2],
+        request: &PageRequest,
+    ) -> Result<Vec<R>> {
+        let [one, other] = parts.map(|part| {
+            let next_rows = self.next_rows(part, request);
+            Sql::new("SELECT * FROM (").append(next_rows).push(") AS part")
+        });
+        let merged = ordered::<R>(one.push(" UNION ALL ").append(other), request.order);
+        self.sift_among(conn, merged.push(" LIMIT ").number(SIFTED_ROWS), request)
+            .await
+    }
+
+    fn next_rows(&self, condition: &'static str, request: &PageRequest) -> Sql {
         let rows = Sql::new("SELECT * FROM ")
             .push(R::TABLE)
-            .append(self.base.clone());
-        let next_rows = ordered::<R>(after::<R>(rows, request), request.order);
+            .append(self.base.clone())
+            .push(" AND ")
+            .push(condition);
+        let in_order = ordered::<R>(after::<R>(rows, request), request.order);
+        in_order.push(" LIMIT ").number(SIFTED_ROWS)
+    }
+
+    async fn sift_among(&self, conn: &mut Conn, next_rows: Sql, request: &PageRequest) -> Result<Vec<R>> {
         let sifted = Sql::new("SELECT ")
             .push(R::SELECTION)
             .push(" FROM (")
-            .append(next_rows.push(" LIMIT ").number(SIFTED_ROWS))
+            .append(next_rows)
             .push(") AS ")
             .push(R::TABLE)
             .push(" WHERE true")
