@@ -1,14 +1,11 @@
 //! Sessions.
 
-use diesel::dsl::SqlTypeOf;
 use diesel::prelude::*;
 
-use super::engine::condition::{any_of, is_any_of};
-use super::engine::record::{Record, record};
-use super::engine::sql_builder::Sql;
-use super::role::{Membership, RoleRow};
-use super::schema::sessions;
-use super::user::{self, UserRow, UserWithRoles};
+use super::engine::condition::any_of;
+use super::engine::record::record;
+use super::schema::{memberships, roles, sessions, users};
+use super::user::{self, UserWithRoles};
 use super::{Conn, Db, Writer};
 use crate::Result;
 use crate::domain::{SessionId, Timestamp, UserId};
@@ -36,23 +33,13 @@ pub async fn of_users(conn: &mut Conn, users: &[UserId]) -> Result<Vec<Session>>
 }
 
 pub async fn find_with_users(conn: &mut Conn, ids: &[SessionId]) -> Result<Vec<(Session, UserWithRoles)>> {
-    // Every request takes this way, and diesel would spend a twentieth of its time on quoting these names.
-    let columns = [
-        Session::SELECTION,
-        UserRow::SELECTION,
-        Membership::SELECTION,
-        RoleRow::SELECTION,
-    ];
-    let query = Sql::new("SELECT ")
-        .append(Sql::joined(columns.map(Sql::new)))
-        .push(
-            ", (SELECT generation FROM key_ring LIMIT 1) FROM sessions JOIN users ON users.id = sessions.user_id
-            LEFT JOIN memberships ON memberships.user_id = users.id
-            LEFT JOIN roles ON roles.id = memberships.role_id WHERE ",
-        )
-        .append(is_any_of(Sql::new("sessions.id"), ids));
-    type Columns = (sessions::SqlType, SqlTypeOf<user::with_role_columns>);
-    let rows = conn.load(query.returning::<Columns>()).await?;
+    let query = sessions::table
+        .inner_join(users::table)
+        .left_join(memberships::table.on(memberships::user_id.eq(users::id)))
+        .left_join(roles::table.on(roles::id.eq(memberships::role_id)))
+        .filter(any_of(sessions::id, ids))
+        .select((sessions::all_columns, user::with_role_columns()));
+    let rows = conn.load(query).await?;
     Ok(user::grouped(rows, |session: &Session, _| session.id))
 }
 
