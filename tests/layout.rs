@@ -331,6 +331,14 @@ fn released_migrations_are_unchanged() {
             include_str!("../migrations/sqlite/0005_need_to_know/up.sql"),
             "a49646f699caeffd414b9c7ee623d721b3211f8806bfd2e4191b0f8022a05639",
         ),
+        (
+            include_str!("../migrations/postgres/0006_long_audit_log/up.sql"),
+            "cdf95fc37ea2ebe9b32c0f6414dba6264b20a8c3db240dbf9a0b38bef84f6744",
+        ),
+        (
+            include_str!("../migrations/sqlite/0006_long_audit_log/up.sql"),
+            "47f3eccc42b1e1cc2ed0b5dab23e7a8c92acf4aa51fec3721c6661a98a76908d",
+        ),
     ] {
         let digest = aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, sql.as_bytes());
         assert_eq!(data_encoding::HEXLOWER.encode(digest.as_ref()), released_digest);
