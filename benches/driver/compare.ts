@@ -14,7 +14,7 @@ import { load, type Run, wrkArguments, writeRequests } from "./wrk.js";
 
 const seconds = count("BENCH_SECONDS", 3);
 const warmUpSeconds = count("BENCH_WARM_UP", 2);
-const rounds = count("BENCH_ROUNDS", 5, 0);
+const rounds = count("BENCH_ROUNDS", 7, 0);
 const companies = count("BENCH_COMPANIES", 1000, LARGEST_PAGE);
 const holds = count("BENCH_HOLD", 0, 0) > 0;
 const delayMillis = count("BENCH_DELAY", 0, 0);
@@ -43,8 +43,15 @@ interface Contender {
   name: (typeof serverNames)[number];
   instance: Instance;
   workload: Workload;
-  /** The fastest of these for a request is measured. */
+  /** All are measured, and the table shows the fastest for each request. */
   setups: Setup[];
+}
+
+/** A setup's rounds of one request. */
+interface Entry extends Setup {
+  contender: Contender;
+  file: string;
+  runs: Run[];
 }
 
 const isPeer = ({ name }: Contender) => PEERS.some((peer) => peer.name === name);
@@ -80,14 +87,16 @@ async function prepare(database: Database): Promise<Contender[]> {
   return all.filter(({ name }) => serverNames.includes(name));
 }
 
-/** Warms up every setup, and returns the fastest. */
-async function warmUp({ setups }: Contender, file: string) {
-  for (const { server } of setups) await load(server, file, warmUpSeconds);
-  if (setups.length === 1) return nth(setups, 0);
-  const trials = [];
-  for (const setup of setups) trials.push({ setup, rate: (await load(setup.server, file, seconds)).rate });
-  progress(trials.map(({ setup, rate }) => `${setup.title}: ${figure(rate)}/s`).join("; "));
-  return trials.reduce((best, trial) => (trial.rate > best.rate ? trial : best)).setup;
+const medianRate = ({ runs }: Entry) => median(runs.map(({ rate }) => rate));
+
+/** It judges by all rounds, since a single one is too noisy to pick a peer's better setup. */
+function fastestOfEach(entries: Entry[]): Entry[] {
+  const fastest = new Map<Contender, Entry>();
+  for (const entry of entries) {
+    const best = fastest.get(entry.contender);
+    if (!best || medianRate(entry) > medianRate(best)) fastest.set(entry.contender, entry);
+  }
+  return [...fastest.values()];
 }
 
 async function countRecorded(contender: Contender, action: string): Promise<number> {
@@ -105,15 +114,15 @@ async function checkedLoad(contender: Contender, { recordedAs }: Request, server
   return run;
 }
 
-/** Returns a row of the table for each contender. */
-async function measure(request: Request, contenders: Contender[]): Promise<string[][]> {
+async function measure(request: Request, contenders: Contender[]): Promise<Entry[]> {
   progress(request.title);
-  const entries: (Setup & { contender: Contender; file: string; runs: Run[] })[] = [];
+  const entries: Entry[] = [];
   for (const contender of contenders) {
     if (request.isOursAlone && isPeer(contender)) continue;
     const file = writeRequests(contender.instance.database, request, contender.workload);
-    entries.push({ contender, file, ...(await warmUp(contender, file)), runs: [] });
+    for (const setup of contender.setups) entries.push({ ...setup, contender, file, runs: [] });
   }
+  for (const { server, file } of entries) await load(server, file, warmUpSeconds);
   for (let round = 0; round < rounds; round++) {
     // Each round starts with another server, so that none always follows the same one.
     for (let turn = 0; turn < entries.length; turn++) {
@@ -121,6 +130,11 @@ async function measure(request: Request, contenders: Contender[]): Promise<strin
       runs.push(await checkedLoad(contender, request, server, file));
     }
   }
+  progress(entries.map((entry) => `${entry.title}: ${figure(medianRate(entry))}/s`).join("; "));
+  return fastestOfEach(entries);
+}
+
+function tableRows(request: Request, entries: Entry[]): string[][] {
   const runsOfPeers = peers.map(({ name }) => entries.find(({ contender }) => contender.name === name)?.runs);
   return entries.map(({ contender, title, runs }, index) => {
     const middle = (key: keyof Run, digits = 0) => figure(median(runs.map((run) => run[key])), digits);
@@ -150,7 +164,7 @@ function describe({ instance, workload, setups }: Contender): void {
 const contenders = [...(await prepare("postgres")), ...(await prepare("sqlite"))];
 if (rounds > 0) {
   const rows = [];
-  for (const request of requests) rows.push(...(await measure(request, contenders)));
+  for (const request of requests) rows.push(...tableRows(request, await measure(request, contenders)));
   console.log(`\n${machine()}. ${figure(companies)} companies. Medians (least–most) of ${rounds} rounds of ${seconds} s.`);
   const costs = ["p99, ms", "Server CPU, µs a request", "PostgreSQL CPU, µs a request", "RSS (PSS), MiB"];
   printTable(["Request", "Server", "Requests a second", ...peers.map(({ title }) => `Times ${title}`), ...costs], rows);
