@@ -2,16 +2,17 @@
 
 use diesel::prelude::*;
 
+use super::credential_type::TypeRow;
 use super::engine::condition::{any_of, within};
 use super::engine::left_out::OrBlank;
 use super::engine::paging::{Child, listed_by_name};
 use super::engine::record::{Record, record};
 use super::engine::select::Select;
-use super::schema::{companies, configurations, credentials};
+use super::schema::{companies, configurations, credential_types, credentials};
 use super::{Conn, Writer};
 use crate::Result;
 use crate::domain::search::Search;
-use crate::domain::{CompanyId, Order, Page, PageRequest, Timestamp};
+use crate::domain::{CompanyId, CredentialTypeId, Order, Page, PageRequest, Timestamp};
 use crate::permission::Reach;
 
 record! {
@@ -62,6 +63,20 @@ pub async fn find_all(conn: &mut Conn, reach: Reach<'_>, ids: &[CompanyId]) -> R
         .filter(within(companies::id, reach))
         .filter(any_of(companies::id, ids));
     conn.load(query).await
+}
+
+/// With the type that a new credential of it is to have, if that exists.
+pub async fn find_with_type(
+    conn: &mut Conn,
+    reach: Reach<'_>,
+    id: CompanyId,
+    kind: CredentialTypeId,
+) -> Result<Option<(Company, Option<TypeRow>)>> {
+    let query = companies::table
+        .left_join(credential_types::table.on(credential_types::id.eq(kind)))
+        .filter(companies::id.eq(id))
+        .filter(within(companies::id, reach));
+    conn.load_one(query).await
 }
 
 /// Oldest first.

@@ -266,4 +266,10 @@ diesel::joinable!(memberships -> users (user_id));
 diesel::joinable!(sessions -> users (user_id));
 
 diesel::allow_tables_to_appear_in_same_query!(api_keys, key_ring, memberships, roles, sessions, users);
-diesel::allow_tables_to_appear_in_same_query!(credentials, credential_versions);
+diesel::allow_tables_to_appear_in_same_query!(
+    companies,
+    credential_types,
+    credential_versions,
+    credentials,
+    secure_values
+);

@@ -11,8 +11,7 @@ use crate::permission::{CompanyAction, Permit};
 use crate::service::context::audit::Event;
 use crate::service::context::{Call, Tx};
 use crate::service::store;
-use crate::service::vault::credential_type::CredentialType;
-use crate::service::vault::{company, credential_type};
+use crate::service::vault::credential_type::{self, CredentialType};
 use crate::{Error, Result};
 
 pub struct NewCredential {
@@ -28,8 +27,10 @@ pub async fn create(
     new: NewCredential,
 ) -> Result<Credential> {
     let mut tx = call.begin_in_group().await?;
-    let company = company::require(&mut tx, permit, new.company).await?;
-    let kind = credential_type::require(&mut tx, new.kind).await?;
+    // One statement, since the whole group waits for each round trip.
+    let found = store::company::find_with_type(&mut tx, permit.reach(), new.company, new.kind).await?;
+    let (company, kind) = found.ok_or(Error::NotFound("company"))?;
+    let kind = CredentialType::verify(&tx.ring, kind.ok_or(Error::NotFound("credential type"))?)?;
     let owner = Owner {
         id: company.id,
         name: company.name.clone(),
