@@ -49,6 +49,7 @@ mod playground;
 mod records;
 mod releases;
 mod required_mfa;
+mod reveal_lookup;
 mod rotation;
 mod saving;
 mod schema;

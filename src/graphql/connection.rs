@@ -46,8 +46,12 @@ fn selected_as<'a>(field: &'a Field, name: &'a str) -> impl Iterator<Item = &'a 
     selected(field).filter(move |field| field.name.node == name)
 }
 
+pub fn selects(field: &Field, name: &str) -> bool {
+    selected_as(field, name).next().is_some()
+}
+
 pub fn wants_total(field: &Field) -> bool {
-    selected_as(field, "totalCount").next().is_some()
+    selects(field, "totalCount")
 }
 
 /// The names of what a list's field selects of its records, through `nodes` or `edges`.

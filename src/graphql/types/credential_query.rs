@@ -6,7 +6,7 @@ use super::credential::Credential;
 use super::order::CredentialOrder;
 use crate::domain::folder::FolderPath;
 use crate::domain::{CompanyId, ConfigurationId, CredentialId, CredentialTypeId, UserId};
-use crate::graphql::connection::Connection;
+use crate::graphql::connection::{Connection, selects};
 use crate::graphql::guard::{Guarded, Root, guard_across};
 use crate::graphql::input::{exact, optional_id};
 use crate::graphql::scalar::DateTime;
@@ -49,7 +49,12 @@ impl CredentialQuery {
     async fn credential(&self, ctx: &Context<'_>, id: ID) -> Guarded<FetchCredential, Credential> {
         guard_across(ctx, self, |call, permit| async move {
             let id = CredentialId::parse("id", &id)?;
-            Ok(credential::find(call, permit, id).await?.map(Credential::from))
+            let found = if selects(&ctx.item.node, "secureValues") {
+                credential::find_to_reveal(call, permit, id).await?
+            } else {
+                credential::find(call, permit, id).await?
+            };
+            Ok(found.map(Credential::from))
         })
         .await
     }

@@ -8,7 +8,8 @@ use super::checked::Credential;
 use super::company::Company;
 use super::credential::{self, CredentialRow};
 use super::engine::batcher::SharedRead;
-use super::engine::condition::any_of;
+use super::engine::condition::{always, any_of, within};
+use super::reveal_data::{self, RevealData};
 use super::schema::{companies, credentials};
 use super::secure_value::{self, SealedValue};
 use super::{Db, Share};
@@ -21,6 +22,7 @@ use crate::permission::Reach;
 pub struct Lookups {
     companies: SharedRead<CompanyId, Company>,
     credentials: SharedRead<CredentialId, CredentialRow>,
+    credentials_to_reveal: SharedRead<CredentialId, (CredentialRow, RevealData)>,
     current_values: SharedRead<CredentialId, Vec<SealedValue>>,
 }
 
@@ -29,6 +31,7 @@ impl Lookups {
         Self {
             companies: SharedRead::spawn(db.clone(), load_companies),
             credentials: SharedRead::spawn(db.clone(), load_credentials),
+            credentials_to_reveal: SharedRead::spawn(db.clone(), load_credentials_to_reveal),
             current_values: SharedRead::spawn(db.clone(), load_current_values),
         }
     }
@@ -52,6 +55,21 @@ impl Lookups {
             return self.credentials.find(id).await;
         }
         credential::find(&mut share.conn().await?, reach, id).await
+    }
+
+    /// Finds a trashed one too.
+    pub async fn credential_to_reveal(
+        &self,
+        share: &Share,
+        reach: Reach<'_>,
+        id: CredentialId,
+    ) -> Result<Option<(CredentialRow, RevealData)>> {
+        if reach.scope().is_all() {
+            return self.credentials_to_reveal.find(id).await;
+        }
+        let is_covered = within(credentials::company_id, reach);
+        let mut found = reveal_data::find_all(&mut share.conn().await?, &[id], is_covered).await?;
+        Ok(found.remove(&id))
     }
 
     pub async fn current_values(
@@ -78,6 +96,10 @@ async fn load_credentials(db: Db, ids: Vec<CredentialId>) -> Result<HashMap<Cred
     let query = credentials::table.filter(any_of(credentials::id, &ids));
     let rows: Vec<CredentialRow> = db.conn().await?.load(query).await?;
     Ok(rows.into_iter().map(|row| (row.id, row)).collect())
+}
+
+async fn load_credentials_to_reveal(db: Db, ids: Vec<CredentialId>) -> Result<reveal_data::Found> {
+    reveal_data::find_all(&mut db.conn().await?, &ids, always()).await
 }
 
 async fn load_current_values(

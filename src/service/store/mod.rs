@@ -18,6 +18,7 @@ pub mod invitation;
 pub mod kept_scope;
 pub mod key_ring;
 mod lookups;
+pub mod reveal_data;
 pub mod role;
 mod schema;
 pub mod secure_value;

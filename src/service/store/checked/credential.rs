@@ -1,6 +1,7 @@
 //! A credential whose MAC has been checked.
 
 use std::ops::Deref;
+use std::sync::Arc;
 
 use super::{DAMAGED_NAME, Version};
 use crate::crypto::{KeyRing, Mac, Purpose};
@@ -8,12 +9,15 @@ use crate::domain::{StoredValues, Timestamp};
 use crate::error::log_tampering;
 use crate::permission::Access;
 use crate::service::store::credential::CredentialRow;
+use crate::service::store::reveal_data::RevealData;
 use crate::{Error, Result};
 
 #[derive(Clone)]
 pub struct Credential {
     pub(in crate::service::store) row: CredentialRow,
     pub(super) is_intact: bool,
+    /// Set if it was looked up to be revealed.
+    pub(in crate::service) reveal_data: Option<Arc<RevealData>>,
 }
 
 /// Covers every column but those that are computed from these. A change needs a migration that signs all rows anew.
@@ -49,7 +53,11 @@ impl Credential {
             row.restriction = None;
             row.field_values.clear();
         }
-        Self { row, is_intact }
+        Self {
+            row,
+            is_intact,
+            reveal_data: None,
+        }
     }
 
     pub fn is_intact(&self) -> bool {

@@ -88,6 +88,7 @@ impl Editable {
         Credential {
             row: self.row,
             is_intact: true,
+            reveal_data: None,
         }
     }
 }

@@ -40,11 +40,15 @@ pub fn is_any_of(text: Sql, values: &[impl Display]) -> Sql {
         .dialect(")", "))")
 }
 
+pub fn always<C>() -> Condition<C> {
+    condition(Sql::new("true"))
+}
+
 /// Whether a permit covers the company in `column`. A row of no company takes a permit for all of them.
 pub fn within<C: AnyColumn>(column: C, reach: Reach<'_>) -> Condition<C> {
     let scope = reach.scope();
     if scope.is_all() {
-        return condition(Sql::new("true"));
+        return always();
     }
     let is_listed = any_of(column, scope.listed());
     if scope.holds_unlisted() {

@@ -12,6 +12,7 @@ mod revision;
 mod trash;
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 pub(in crate::service) use change::detach;
 pub use change::{NewCredential, create, revert, update, update_fields};
@@ -32,7 +33,7 @@ pub use trash::{purge, restore, trash};
 use super::credential_type::{self, Types};
 use crate::crypto::KeyRing;
 use crate::domain::{CredentialId, CredentialTypeId, Page, PageRequest, StoredValues};
-use crate::permission::action::{FetchCredential, FetchFields, FetchHistory};
+use crate::permission::action::{FetchCredential, FetchFields, FetchHistory, Reveal};
 use crate::permission::{Access, CompanyAction, Node, Permit};
 use crate::service::context::{Call, Tx};
 use crate::service::store;
@@ -96,6 +97,29 @@ pub async fn find(
         .await?;
     let live = found.filter(|row| row.trashed_at.is_none());
     Ok(live.map(|row| Credential::check(&call.ring(), row)))
+}
+
+/// As [`find`], for a request that goes on to reveal it. Where the caller may do that, one statement serves both.
+pub async fn find_to_reveal(
+    call: &Call,
+    permit: Permit<'_, FetchCredential>,
+    id: CredentialId,
+) -> Result<Option<Credential>> {
+    let Ok(to_reveal) = call.permit::<Reveal>() else {
+        return find(call, permit, id).await;
+    };
+    let lookups = &call.app.lookups;
+    let found = lookups.credential_to_reveal(call.share(), to_reveal.reach(), id);
+    let Some((row, data)) = found.await? else {
+        // It may be in a company whose credentials they see, but whose secrets they do not.
+        return find(call, permit, id).await;
+    };
+    if row.trashed_at.is_some() || !permit.reach().contains(row.company_id) {
+        return Ok(None);
+    }
+    let mut credential = Credential::check(&call.ring(), row);
+    credential.reveal_data = Some(Arc::new(data));
+    Ok(Some(credential))
 }
 
 pub async fn list_versions(

@@ -16,7 +16,7 @@ use crate::service::context::{Call, Ring};
 use crate::service::store;
 use crate::service::store::checked::Cleared;
 use crate::service::store::secure_value::{SealedValue, by_credential};
-use crate::service::vault::credential_type::{self, Types};
+use crate::service::vault::credential_type::{self, CredentialType, Types};
 use crate::{Error, Result};
 
 /// A credential as it is now, or one of its versions.
@@ -71,8 +71,10 @@ pub async fn reveal(
                 .event(permit)
                 .credential(target.credential)
                 .detail(shown.join(", "));
+            let data = target.credential.reveal_data.as_ref();
             events.push(Event {
                 target_version: Some(target.version_number()),
+                company_name: data.and_then(|data| data.company_name.clone()),
                 ..event
             });
         }
@@ -128,23 +130,13 @@ struct Safe<'a> {
 impl<'a> Safe<'a> {
     async fn load(call: &'a Call, reach: Reach<'a>, targets: &[Target<'_>]) -> Result<Self> {
         let credentials: Vec<&Credential> = targets.iter().map(|target| target.credential).collect();
-        let types = credential_type::load(call, credentials.iter().map(|credential| credential.type_id));
-        let current_values = async {
-            if targets.iter().any(|target| target.version.is_some()) {
-                return Ok(Vec::new());
-            }
-            call.app
-                .lookups
-                .current_values(call.share(), reach, &credentials)
-                .await
-        };
-        let (types, current_values) = join(types, current_values).await;
+        let (types, current_values) = types_and_current_values(call, reach, targets).await?;
         let mut safe = Self {
             reach,
             access: &call.caller()?.access,
             ring: call.ring(),
-            types: types?,
-            values: by_credential(current_values?),
+            types,
+            values: by_credential(current_values),
         };
         // The current values do not do for a past version, nor after an edit since the credential was read.
         if !targets.iter().all(|target| safe.has_values_of(*target)) {
@@ -277,6 +269,33 @@ impl<'a> Safe<'a> {
             .try_open(&self.ring, sealed)
             .ok_or_else(|| Error::Tampered(sealed.describe()))
     }
+}
+
+async fn types_and_current_values(
+    call: &Call,
+    reach: Reach<'_>,
+    targets: &[Target<'_>],
+) -> Result<(Types, Vec<SealedValue>)> {
+    if let [target] = targets
+        && let Some(data) = &target.credential.reveal_data
+    {
+        let kind = CredentialType::verify(&call.ring(), data.kind.clone());
+        let types = Types::from([(data.kind.id, kind.map(Arc::new))]);
+        return Ok((types, data.current_values.clone()));
+    }
+    let credentials: Vec<&Credential> = targets.iter().map(|target| target.credential).collect();
+    let types = credential_type::load(call, credentials.iter().map(|credential| credential.type_id));
+    let current_values = async {
+        if targets.iter().any(|target| target.version.is_some()) {
+            return Ok(Vec::new());
+        }
+        call.app
+            .lookups
+            .current_values(call.share(), reach, &credentials)
+            .await
+    };
+    let (types, current_values) = join(types, current_values).await;
+    Ok((types?, current_values?))
 }
 
 /// A credential that has moved since it was read has its values sealed for another company.
