@@ -9,6 +9,7 @@ import { nth } from "./words.js";
 import type { Request, Workload } from "./workload.js";
 
 const DISTINCT_REQUESTS = 10_000;
+const SETTLING_MILLIS = 200;
 const SCRIPT = join(process.cwd(), "benches/driver/load.lua");
 const postgresPid = parseInt(readFileSync(join(required("POSTGRES_FOLDER"), "data/postmaster.pid"), "utf8"));
 
@@ -40,6 +41,8 @@ export async function load(server: Server, file: string, seconds: number): Promi
     run("wrk", wrkArguments(server, file, seconds)),
     sleep(seconds * 800).then(() => memory(server.pid)),
   ]);
+  // wrk hangs up on its last requests, which ends some backends. One that ends during the count would be missed.
+  await sleep(SETTLING_MILLIS);
   const summary: Record<"requests" | "micros" | "p99Micros" | "failed", number> = JSON.parse(output.split("\n").at(-1) ?? "");
   const { requests, micros, p99Micros, failed } = summary;
   if (failed > 0 || requests === 0) throw new Error(`${failed} of ${requests} requests failed:\n${output}`);
