@@ -125,6 +125,31 @@ async fn a_write_that_the_database_refuses_fails_alone_and_leaves_no_event() {
         .await;
 }
 
+/// An operator's `statement_timeout` ends a statement in the same way.
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_statement_that_is_cancelled_fails_alone() {
+    let office = Office::open().await;
+    office.refuse_rows("companies", "NEW.name LIKE 'Slow%'").await;
+    let by_cancelling = "CREATE OR REPLACE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql
+        AS $$ BEGIN PERFORM pg_cancel_backend(pg_backend_pid()), pg_sleep(60); END $$";
+    office.database.execute(by_cancelling).await;
+    let name = |number: usize| ["Quick", "Slow"][number % 2].to_owned();
+
+    let replies = office
+        .all_at_once(async |writer, number| create_company(writer, name(number)).await)
+        .await;
+
+    for pair in replies.chunks(2) {
+        assert!(has_succeeded(&pair[0]), "{}", pair[0].body);
+        assert_eq!(pair[1].code(), "UNAVAILABLE");
+        assert_contains(pair[1].message(), &["statement_timeout"]);
+    }
+    office
+        .assert_made("companies", "company.create", made_ids(&replies))
+        .await;
+}
+
 #[tokio::test]
 async fn a_credential_that_fails_at_any_of_its_rows_leaves_none_and_spares_its_neighbours() {
     let office = Office::open().await;

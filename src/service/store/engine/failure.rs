@@ -8,6 +8,8 @@ use crate::Error;
 
 pub const BUSY: Error = Error::Unavailable("the database is busy: try again shortly");
 pub const STALLED: Error = Error::Unavailable("the database does not answer: try again shortly");
+pub const CANCELLED: Error =
+    Error::Unavailable("the database cancelled a statement, as its `statement_timeout` does: try again");
 const DISK_FULL: Error = Error::Unavailable("the database's disk is full or failing, so nothing was written");
 const READ_ONLY: Error = Error::Unavailable("the database is read-only, so nothing was written");
 const UNTRANSLATABLE: &str = "the text has a character that the database's encoding lacks: \
@@ -18,6 +20,7 @@ const UNTRANSLATABLE_CHARACTER: &str = "22P05";
 const DEADLOCK_DETECTED: &str = "40P01";
 const NO_DISK_SPACE: &str = "53100";
 const LOCK_NOT_AVAILABLE: &str = "55P03";
+const QUERY_CANCELED: &str = "57014";
 /// Out of resources, shutting down, or an I/O error.
 const SERVER_TROUBLE: [&str; 3] = ["53", "57", "58"];
 
@@ -50,6 +53,10 @@ pub fn convert(error: DieselError) -> Error {
             READ_ONLY
         }
         (_, LOCK_NOT_AVAILABLE, _) | (.., "database is locked") => BUSY,
+        (_, QUERY_CANCELED, _) => {
+            tracing::warn!("the database has cancelled a statement: {message}");
+            CANCELLED
+        }
         (_, UNTRANSLATABLE_CHARACTER, _) => Error::conflict(UNTRANSLATABLE),
         (DatabaseErrorKind::UnableToSendCommand | DatabaseErrorKind::ClosedConnection, ..) => {
             unreachable(message)

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::backlog::Backlog;
 use super::connection::{Fragment, Readable};
 use super::driver::{Driver, Failure, Statement};
-use super::failure::{self, BUSY};
+use super::failure::{self, BUSY, CANCELLED};
 use crate::{Error, Result};
 
 pub struct Link {
@@ -105,9 +105,11 @@ impl Link {
         self.unsettled = true;
     }
 
-    /// A lock that was not to be had says nothing against the connection.
+    /// A lock that was not to be had, or a statement that took too long, says nothing against the connection.
     fn finish(&mut self, error: Option<&Error>) {
-        self.unsettled = error.is_some_and(|error| matches!(error, Error::Unavailable(_)) && *error != BUSY);
+        let is_unavailable = matches!(error, Some(Error::Unavailable(_)));
+        let is_of_one_statement = error.is_some_and(|error| [BUSY, CANCELLED].contains(error));
+        self.unsettled = is_unavailable && !is_of_one_statement;
     }
 
     /// `None` if an earlier part of the transaction has failed, and the rest is to be sent again.
