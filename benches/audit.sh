@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The audit log at ten million events, and an upgrade. docs/performance.md has the method and the options.
+# The audit log at ten million events. docs/performance.md has the method and the options.
 set -euo pipefail
 [ -z "${TTSCM_BINARY:-}" ] || TTSCM_BINARY=$(realpath -e "$TTSCM_BINARY")
 cd "$(dirname "$0")/.."

@@ -1,4 +1,4 @@
-// The audit log at ten million events: its filters, the leaver's report, `audit verify`, and an upgrade.
+// The audit log at ten million events: its filters, the leaver's report, and `audit verify`.
 
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -6,14 +6,13 @@ import { call, type Operation } from "./api.js";
 import { fill, idOf } from "./bulk.js";
 import { addEvents, addSecureValues, COMPANIES, day, RARE_ACTION, REVEAL, userId, USERS } from "./history.js";
 import { type Database, DATABASE_TITLES, DATABASES, Instance } from "./instance.js";
-import { chosen, count, required } from "./options.js";
+import { chosen, count } from "./options.js";
 import { memoryOfChild } from "./processes.js";
-import { figure, machine, median, printTable, progress } from "./report.js";
+import { figure, machine, median, printTable, progress, secondsOf } from "./report.js";
 
 const events = count("BENCH_EVENTS", 10_000_000, 1_000_000);
 const databases = chosen("BENCH_SERVERS", DATABASES);
 const holds = count("BENCH_HOLD", 0, 0) > 0;
-const earlierBinary = process.env.BENCH_UPGRADE_FROM;
 
 const PAGE_SIZE = 50;
 const SAMPLES = 7;
@@ -75,12 +74,6 @@ const CASES = [
   report("The same, with `totalCount`", USERS.everywhere, "totalCount"),
 ];
 
-async function secondsOf(work: () => Promise<unknown>): Promise<number> {
-  const started = performance.now();
-  await work();
-  return (performance.now() - started) / 1000;
-}
-
 async function filledInstance(database: Database): Promise<Instance> {
   const instance = await Instance.create(database, "audit");
   const typeId = await instance.loginTypeId();
@@ -127,29 +120,19 @@ async function verify(instance: Instance): Promise<string[]> {
 
 async function measure(instance: Instance): Promise<string[]> {
   progress(`Measuring ${DATABASE_TITLES[instance.database]}`);
-  const startSeconds = await secondsOf(() => instance.restart());
   const tokens = await auditors(instance);
   const column = [];
   for (const example of CASES) column.push(await latencyOf(instance, tokens[example.scope], example));
   if (holds) console.log(`${instance.databaseUrl}, ${instance.server.url}`);
-  return [...column, ...(await verify(instance)), figure(startSeconds, 1)];
+  return [...column, ...(await verify(instance))];
 }
 
-// An earlier binary makes the databases in its own format, so that the next start upgrades them.
-const binary = required("TTSCM_BINARY");
-process.env.TTSCM_BINARY = earlierBinary ?? binary;
 progress(`Filling each database with ${figure(events)} events`);
 const instances = await Promise.all(databases.map(filledInstance));
-process.env.TTSCM_BINARY = binary;
 
 const columns: string[][] = [];
 for (const instance of instances) columns.push(await measure(instance));
-const titles = [
-  ...CASES.map(({ title }) => title),
-  "`audit verify`, s",
-  "Its RSS after a second and at its end, MiB",
-  earlierBinary ? "The start that upgrades, s" : "A start, s",
-];
+const titles = [...CASES.map(({ title }) => title), "`audit verify`, s", "Its RSS after a second and at its end, MiB"];
 console.log(`\n${machine()}. ${figure(events)} events.`);
 printTable(
   ["Median (first request), ms", ...databases.map((database) => DATABASE_TITLES[database])],

@@ -1,14 +1,12 @@
 // How long others wait during an import, and beside one caller's slow requests.
 
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { call, send } from "./api.js";
 import { DATABASE_TITLES, DATABASES, Instance } from "./instance.js";
 import { chosen, count } from "./options.js";
-import { scratch } from "./processes.js";
+import { writePasswordsFile } from "./passwords-file.js";
 import { figure, machine, median, printTable, progress } from "./report.js";
-import { ACCOUNTS, nth, SYSTEMS, VENDORS } from "./words.js";
+import { nth } from "./words.js";
 
 const credentials = count("BENCH_CREDENTIALS", 100_000, 100);
 const databases = chosen("BENCH_SERVERS", DATABASES);
@@ -18,21 +16,6 @@ const SLOW_REQUESTS = 4;
 const ALIASES = 600;
 
 type Probe = () => Promise<unknown>;
-
-/** 100 credentials a company, in no order, with three secure values each. */
-function writeFile(): string {
-  const lines = ["id,organization,name,password_category,username,password,url,notes"];
-  for (let id = 0; id < credentials; id++) {
-    const number = (id * 7919) % credentials;
-    const company = `Client ${number % Math.ceil(credentials / 100)}`;
-    const name = `${nth(VENDORS, number)} ${nth(SYSTEMS, number)} a${number}`;
-    const user = nth(ACCOUNTS, number);
-    lines.push(`${id},${company},${name},Network,${user},p-${id}-${number},https://host${id}.example,Rack ${id % 40}`);
-  }
-  const file = join(scratch, "passwords.csv");
-  writeFileSync(file, lines.join("\n"));
-  return file;
-}
 
 /** Repeats `probe` until `work` has ended, and returns how long each took, in milliseconds. */
 async function latenciesDuring(work: Promise<unknown>, probe: Probe): Promise<number[]> {
@@ -95,7 +78,7 @@ async function measureSlowRequests(instance: Instance): Promise<string[]> {
   return [median(latencies), Math.max(...latencies), answered.length].map((value) => figure(value));
 }
 
-const file = writeFile();
+const file = writePasswordsFile(credentials);
 const duringImport: string[][] = [];
 const besideSlowRequests: string[][] = [];
 for (const database of databases) {

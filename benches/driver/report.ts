@@ -28,3 +28,9 @@ export function printTable(headings: string[], rows: string[][]): void {
 export function machine(): string {
   return `${cpus().length} cores of ${cpus()[0]?.model}, ${figure(totalmem() / 2 ** 30)} GiB, Node.js ${process.versions.node}`;
 }
+
+export async function secondsOf(work: () => Promise<unknown>): Promise<number> {
+  const started = performance.now();
+  await work();
+  return (performance.now() - started) / 1000;
+}
