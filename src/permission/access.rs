@@ -123,7 +123,7 @@ impl Access {
 
     /// Refuses when a node is held for no company. Otherwise the permit carries the companies covered.
     // Left as a call, a granted guard takes about four times as long in the guard benchmark.
-    #[inline]
+    #[inline(always)]
     pub fn permit<A: Action>(&self) -> Result<Permit<'_, A>> {
         if self.unrestricted.includes(A::NODE_SET) {
             return Ok(Permit::new(&Scope::All));
