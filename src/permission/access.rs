@@ -122,7 +122,7 @@ impl Access {
     }
 
     /// Refuses when a node is held for no company. Otherwise the permit carries the companies covered.
-    // Left as a call, a granted guard takes about four times as long in the guard benchmark.
+    // Left as a call, a granted guard takes several times as long in the guard benchmark.
     #[inline(always)]
     pub fn permit<A: Action>(&self) -> Result<Permit<'_, A>> {
         if self.unrestricted.includes(A::NODE_SET) {
